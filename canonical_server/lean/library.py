@@ -23,7 +23,7 @@ def module_path(root: Path, module: str, suffix: str) -> Path:
     *folders, last = map(str, names.components(module) or [""])
     if any("/" in part or "\0" in part or part in ("", "..") for part in (*folders, last)):
         raise SetupError(f"`{module}` is not a module name")
-    return Path(root, *folders, last + suffix)
+    return root / "/".join((*folders, last + suffix))
 
 
 def find_module(search_path: Sequence[Path], module: str) -> Path | None:
@@ -119,6 +119,7 @@ class Libraries:
     def _closure(self, search_path: Sequence[Path], header: Header) -> list[Module]:
         seen: set[str] = set()
         ordered: list[Module] = []
+        spellings: dict[int, str] = {}
 
         def visit(name: str) -> None:
             if name in seen:
@@ -130,7 +131,7 @@ class Libraries:
             key = (path, not header.is_module or name in header.import_all)
             module = self._modules.get(key)
             if module is None or module.stamp != stamp(path):
-                module = self._modules[key] = Module(*key)
+                module = self._modules[key] = Module(*key, spellings)
                 module.close()
             for imported in module.imports:
                 visit(imported)

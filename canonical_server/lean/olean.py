@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from array import array
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from canonical_server.kernel.declarations import (
@@ -28,6 +28,7 @@ Position = tuple[int, int]
 
 _AXIOM, _DEFINITION, _THEOREM, _OPAQUE, _QUOTIENT, _INDUCTIVE, _CONSTRUCTOR, _RECURSOR = range(8)
 _ABBREVIATION, _IRREDUCIBLE, _CONSTANT_KEY = 1, 2, 4
+_extension_hash = cache(name_hash)
 
 
 def stamp(path: Path) -> Stamp:
@@ -40,18 +41,26 @@ def stamp(path: Path) -> Stamp:
 
 
 class Module:
-    """With `private`, a `module` is read with the bodies that it hides."""
+    """With `private`, a `module` is read with the bodies that it hides.
 
-    def __init__(self, path: Path, private: bool) -> None:
+    Modules that are read together may share `spellings`, to decode each import's name only once.
+    """
+
+    def __init__(self, path: Path, private: bool, spellings: dict[int, str] | None = None) -> None:
         self.path, self.private, self.stamp = path, private, stamp(path)
-        self._paths = [path]
+        self._paths = [str(path)]
         if private and os.path.exists(hidden := f"{path}.private"):
-            self._paths += [Path(f"{path}.server"), Path(hidden)]
+            self._paths += [f"{path}.server", hidden]
         self._open: Heap | None = None
         self._declarations: dict[int, Declaration] = {}
         heap = self.heap
         imports, self._names, self._constants, _, self._entries = heap.fields(heap.root, 5)
-        self.imports = [heap.name(heap.fields(entry, 1)[0]) for entry in heap.array(imports)]
+        imported = [heap.fields(entry, 1)[0] for entry in heap.array(imports)]
+        spellings = {} if spellings is None else spellings
+        self.imports = [
+            spellings.get(key) or spellings.setdefault(key, heap.name(name))
+            for key, name in zip(heap.name_hashes(imported), imported, strict=True)
+        ]
         self.hashes = array("Q", heap.name_hashes(heap.array(self._names)))
         """Of the name of each declaration."""
 
@@ -115,18 +124,23 @@ class Module:
             return Recursor(*base, *counts, rules, bool(heap.flag(value)))
         return Declaration(*base)
 
-    def _extension(self, name: str) -> tuple[int, ...]:
-        """What the module added to one of the environment's extensions."""
+    @cached_property
+    def _extensions(self) -> tuple[array[int], array[int]]:
+        """The hashes of their names, and their entries."""
         heap = self.heap
         pairs = [heap.fields(pair, 2) for pair in heap.array(self._entries)]
         hashes = heap.name_hashes([extension for extension, _ in pairs])
-        wanted = name_hash(name)
-        return heap.array(pairs[hashes.index(wanted)][1]) if wanted in hashes else ()
+        return array("Q", hashes), array("Q", [entries for _, entries in pairs])
+
+    def _extension(self, name: str) -> tuple[int, ...]:
+        """What the module added to one of the environment's extensions."""
+        hashes, entries = self._extensions
+        wanted = _extension_hash(name)
+        return self.heap.array(entries[hashes.index(wanted)]) if wanted in hashes else ()
 
     def _pairs(self, extension: str) -> list[tuple[str, int]]:
-        heap = self.heap
-        pairs = [heap.fields(entry, 2) for entry in self._extension(extension)]
-        return [(heap.name(name), value) for name, value in pairs]
+        pairs = [self.heap.fields(entry, 2) for entry in self._extension(extension)]
+        return [(self.heap.name(name), value) for name, value in pairs]
 
     @cached_property
     def _irreducible(self) -> set[str]:

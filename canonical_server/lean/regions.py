@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import mmap
+import os
 import struct
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,29 +12,40 @@ from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
 
 FORMAT = 2
-_HEADER = struct.Struct("<5sBB33s40sQ")
+_HEADER = struct.Struct("<5sBB33s40sQQ")
 _WORD = struct.Struct("<Q")
 _ARRAY, _STRING, _BIGNUM = 246, 249, 250
 _MASK = (1 << 64) - 1
 _MURMUR = 0xC6A4A7935BD1E995
 
 
+def _layout(words: int) -> struct.Struct:
+    return struct.Struct(f"<{words}Q")
+
+
+_FEW_WORDS = [_layout(words) for words in range(16)]
+
+
 class Heap:
     """The parts of one module. A value is a word: odd for a scalar, else an object's address."""
 
-    def __init__(self, paths: Sequence[Path]) -> None:
+    def __init__(self, paths: Sequence[Path | str]) -> None:
         self.path = paths[0]
         self._parts: list[tuple[int, int, mmap.mmap]] = []
         self._names: dict[int, str] = {1: ""}
         for path in paths:
             self._map(path)
 
-    def _map(self, path: Path) -> None:
+    def _map(self, path: Path | str) -> None:
         try:
-            with open(path, "rb", buffering=0) as file:
-                data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-            magic, version, flags, lean, _, base = _HEADER.unpack_from(data)
-            first, final = (_WORD.unpack_from(data, at)[0] for at in (_HEADER.size, -8))
+            descriptor = os.open(path, os.O_RDONLY)
+            try:
+                data = mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ)
+                # Reading costs less than a page fault, and most of a part is never touched.
+                header = os.read(descriptor, _HEADER.size)
+            finally:
+                os.close(descriptor)
+            magic, version, flags, lean, _, base, first = _HEADER.unpack(header)
         except OSError as error:
             raise SetupError(f"cannot read {path}: {error.strerror}") from None
         except (ValueError, struct.error):
@@ -49,7 +61,8 @@ class Heap:
         self._limb = 8 if flags & 1 else 4
         self._parts.append((base, base + len(data), data))
         # Older versions of Lean put the root's address last.
-        self.root: int = first if self._parts[0][0] <= first < base + len(data) else final
+        is_first = self._parts[0][0] <= first < base + len(data)
+        self.root: int = first if is_first else _WORD.unpack_from(data, -8)[0]
 
     def image(self) -> tuple[int, bytes]:
         """The first part's address and bytes, padded so that an object's words can be overread."""
@@ -66,18 +79,25 @@ class Heap:
         raise self.damaged()
 
     def _words(self, address: int, count: int) -> tuple[int, ...]:
-        data = self._bytes(address, 8 * count)
-        return struct.unpack(f"<{count}Q", data)
+        for start, end, data in self._parts:
+            if start <= address <= end - 8 * count:
+                layout = _FEW_WORDS[count] if count < len(_FEW_WORDS) else _layout(count)
+                return layout.unpack_from(data, address - start)
+        raise self.damaged()
 
     def tag(self, value: int) -> int:
         return value >> 1 if value & 1 else self._bytes(value, 8)[7]
 
     def fields(self, value: int, count: int) -> tuple[int, ...]:
         """The first fields of a constructor. They were written before it, so there is no cycle."""
-        header, *found = self._words(value, count + 1)
-        if (header >> 48) & 255 < count or any(f >= value and not f & 1 for f in found):
+        words = self._words(value, count + 1)
+        if (words[0] >> 48) & 255 < count:
             raise self.damaged()
-        return tuple(found)
+        found = words[1:]
+        for field in found:
+            if field >= value and not field & 1:
+                raise self.damaged()
+        return found
 
     def flag(self, value: int, offset: int = 0) -> int:
         """A byte of the unboxed fields, which follow the others."""
@@ -131,10 +151,14 @@ class Heap:
         """The hash that Lean stored in each name: far cheaper than the name."""
         read = _WORD.unpack_from
         found = [0] * len(values)
+        lowest, highest = min(values, default=0), max(values, default=0)
         for start, end, data in self._parts:
-            for i, value in enumerate(values):
-                if start <= value <= end - 32:
-                    found[i] = read(data, value - start + 24)[0]
+            if lowest < end and start <= highest:
+                shift, last = start - 24, end - 32
+                found = [
+                    read(data, value - shift)[0] if start <= value <= last else known
+                    for value, known in zip(values, found, strict=True)
+                ]
         return found
 
 
