@@ -154,21 +154,21 @@ elab "timed " inner:tactic : tactic => do
 async def large_import(client: Client, folder: Path) -> Rows:
     """Our own share: reading the imports, translating and searching, without Lean's time."""
     file = folder / "Large.lean"
-    goals = [
-        "(l : List Nat) (h : l = []) : l.length = 0",
-        "(l : List Bool) (h : [] = l) : l.length = 0",
-    ]
+    elements = ["Nat", "Bool", "Int", "Unit", "Char", "String"]
+    goals = [f"(l : List {element}) (h : l = []) : l.length = 0" for element in elements]
     text = "import Lean\n" + "".join(
         f"theorem g{n} {g} := sorry -- canonical []\n" for n, g in enumerate(goals)
     )
-    cold, warm = [
-        (await prove(client, file, text=text, only=f"g{n}")).holes[0].seconds for n in range(2)
+    cold, *warm = [
+        (await prove(client, file, text=text, only=f"g{n}")).holes[0].seconds
+        for n in range(len(goals))
     ]
     state = State(Home(str(folder)), Settings())
     async with state.workspace.open(file, text, None) as document:
         search_path, header = document.setup.search_path, document.outline.header
         loading = await timed(lambda: state.thinker.run(Libraries().load, search_path, header))
         checking = await timed(lambda: state.thinker.run(document.library.is_current))
+        instances = await timed(lambda: state.thinker.run(lambda: document.library.instances))
         (goal,) = (await document.sites(find_holes(document.outline)[:1])).popitem()[1].goals
         indexing = await timed(lambda: state.tools.selector.shelves.of(document.library))
         stored = await timed(lambda: Shelves(state.store, state.thinker).of(document.library))
@@ -182,7 +182,8 @@ async def large_import(client: Client, folder: Path) -> Rows:
     print(f"Under `import Lean`, with premise selection, the daemon holds {memory >> 20} MB.")
     return [
         row("`import Lean`: a cold goal", [loading + cold]),
-        row("`import Lean`: a warm goal", [checking + warm]),
+        row("`import Lean`: a warm goal", [checking + seconds for seconds in warm]),
+        row("`import Lean`: the table of instances", [instances]),
         row("`import Lean`: indexing lemmas", [indexing]),
         row("`import Lean`: the index from the store", [stored]),
         row("`import Lean`: selecting premises", queries),

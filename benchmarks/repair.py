@@ -11,6 +11,8 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import psutil
+
 from benchmarks.breakage import generate
 from benchmarks.harness import COMMAND, fresh_daemon, table
 from canonical_server.daemon.failures import proof_of
@@ -21,7 +23,7 @@ from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.client import Client
 
-HEADER = ["run", "broken", "repaired", "searches", "seconds", "daemon, MB"]
+HEADER = ["run", "broken", "repaired", "searches", "seconds", "daemon's MB, by quarter"]
 
 
 def statements(folder: Path) -> list[str]:
@@ -42,7 +44,13 @@ async def repair(client: Client, folder: Path, name: str, *flags: str) -> list[o
     process = await asyncio.create_subprocess_exec(
         *COMMAND, "repair", "--json", *flags, cwd=folder, **pipes
     )
-    records = [json.loads(line) for line in (await process.communicate())[0].splitlines()]
+    output, sizes = asyncio.create_task(process.communicate()), []
+    while not output.done():
+        await asyncio.wait([output], timeout=1)
+        sizes.append(psutil.Process(before.pid).memory_info())
+    # Without the pages of mapped `.olean` files, which come and go.
+    own = [(size.rss - getattr(size, "shared", 0)) >> 20 for size in sizes]
+    records = [json.loads(line) for line in output.result()[0].splitlines()]
     seconds, after = time.monotonic() - started, await client.request(methods.STATUS, Params())
     assert statements(folder) == stated, "a statement changed"
     for record in records:
@@ -55,7 +63,7 @@ async def repair(client: Client, folder: Path, name: str, *flags: str) -> list[o
         repaired,
         after.searches - before.searches,
         f"{seconds:.0f}",
-        after.memory >> 20,
+        ", ".join(str(own[(len(own) - 1) * quarter // 4]) for quarter in range(1, 5)),
     ]
 
 
