@@ -31,6 +31,8 @@ from protocol_schemas.options import Options
 
 INDEXING_ALLOWANCE, MAX_INDEXING = 0.1, 60.0
 """Seconds of indexing that count against the timeout, and how many more a goal waits for."""
+HEAD_START = 0.03
+"""Seconds that the first search has to itself, however long its translation took."""
 GRACE = 0.8
 """Seconds that a term of bare recursors waits, in case lemmas give one that reads better."""
 
@@ -72,6 +74,7 @@ class Race:
         self._picking: asyncio.Task[list[str]] | None = None
         self._lanes = lanes if goal.has_tactics else None
         self._has_lane = self._selects = False
+        self._writing = 0
         self._held: list[list[Rendering]] = []
         self.is_complete = True
         self.lacks_lemmas = False
@@ -93,6 +96,7 @@ class Race:
         bench = self._bench
         self._selects = any(stage.picks for stage in later)
         running = {asyncio.create_task(self._search(first, 1.0))}
+        alone_until = bench.elapsed + HEAD_START
         try:
             while not bench.is_done and (running or later):
                 timeout = self._options.timeout + MAX_INDEXING * self.lacks_lemmas
@@ -100,12 +104,14 @@ class Race:
                     for renderings in self._held:
                         await bench.offer(renderings)
                     return False
-                if later and (not running or later[0].start <= bench.elapsed):
+                due = max(later[0].start, alone_until) if later else timeout
+                # A new stage would take the thread from an answer that is being written.
+                if later and (not running or (due <= bench.elapsed and not self._writing)):
                     if later[0].picks and self._lanes and not self._has_lane:
                         self._has_lane = await bench.queue_for(self._lanes)
                     running.add(asyncio.create_task(self._stage(later.pop(0))))
                     continue
-                wait = max((later[0].start if later else timeout) - bench.elapsed, 0.005)
+                wait = max(min(due, timeout) - bench.elapsed, 0.005)
                 wait = min(wait, 0.1) if self.lacks_lemmas else wait
                 ended, running = await asyncio.wait(
                     running, timeout=wait, return_when="FIRST_COMPLETED"
@@ -200,11 +206,16 @@ class Race:
         if (proof := await self._turns.follow(attempt, weight)) is not None:
             await self._offer(lambda: proof)
 
+    async def _write(self, term: Callable[[], Expr]) -> list[Rendering]:
+        self._writing += 1
+        try:
+            return await self._tools.thinker.run(lambda: render(self._goal, term(), self._premises))
+        finally:
+            self._writing -= 1
+
     async def _offer(self, term: Callable[[], Expr]) -> None:
         try:
-            renderings = await self._tools.thinker.run(
-                lambda: render(self._goal, term(), self._premises)
-            )
+            renderings = await self._write(term)
         except KernelError as error:
             log.debug("a term cannot be written: %s", error, exc_info=error)
         except (AssertionError, LookupError, ValueError):
