@@ -228,7 +228,7 @@ class Reducer:
         if body is None:
             return None, None
         # The alternatives are hidden, so that reduction stops on reaching one.
-        masks = {i: FVar("", PROP) for i in _alternatives(self.env[head.name].type, args)}
+        masks = {i: FVar("", PROP) for i in alternatives(self.env[head.name].type, args)}
         hidden = {mask: args[i] for i, mask in masks.items()}
         e = self.whnf_core(beta(body, [masks.get(i, arg) for i, arg in enumerate(args)]))
         while isinstance(inner := unapply(e)[0], Const) and (body := self.body(inner)):
@@ -242,7 +242,7 @@ class Reducer:
         return None, self.whnf(stuck[0]) if stuck else None
 
 
-def _alternatives(matcher_type: Expr, args: tuple[Expr, ...]) -> list[int]:
+def alternatives(matcher_type: Expr, args: tuple[Expr, ...]) -> list[int]:
     """The positions of the arguments that return the same motive as the whole."""
 
     def motive(e: Expr, depth: int) -> int:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from canonical_server.kernel import literals
 from canonical_server.kernel.expr import Const, Expr, FVar, Proj, apply, head_name, unapply
-from canonical_server.kernel.reduction import is_matcher
+from canonical_server.kernel.reduction import alternatives, is_match, is_matcher
 from canonical_server.kernel.substitution import beta, constants, free_variables, substitute
 from canonical_server.kernel.unification import Unifier
 from canonical_server.translate.inlining import Inliner
@@ -37,6 +37,10 @@ def cases(kernel: Inliner, name: str, params: Sequence[FVar]) -> list[Case] | No
         found.append(case)
         if len(found) > MAX_CASES:
             return None
+    if is_match(name):
+        # In an impossible case the kernel would go on to `False.rec`, but the elaborator stops.
+        taken = {params[i] for i in alternatives(kernel.env[name].type, tuple(params))}
+        found = [case for case in found if taken.intersection(free_variables(case.body))]
     calls_itself = kernel.is_recursive(name) and name in constants(body)
     return None if calls_itself and not all(case.splits for case in found) else found
 

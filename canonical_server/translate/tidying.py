@@ -51,9 +51,9 @@ class Tidier:
         try:
             if kernel is not None and kernel.is_proof(whole):
                 statement = kernel.infer(whole)
-                if head_name(statement) == "Eq" and is_link(whole):
+                if head_name(statement) == "Eq":
                     type_, a, b = unapply(statement)[1]
-                    if is_def_eq(kernel, a, b):
+                    if a == b or (is_link(whole) and is_def_eq(kernel, a, b)):
                         return call("Eq.refl", type_, a)
                 for part in _parts(args):
                     if kernel.is_proof(part) and is_def_eq(kernel, kernel.infer(part), statement):
