@@ -155,14 +155,16 @@ async def large_import(client: Client, folder: Path) -> Rows:
     """Our own share: reading the imports, translating and searching, without Lean's time."""
     file = folder / "Large.lean"
     elements = ["Nat", "Bool", "Int", "Unit", "Char", "String"]
-    goals = [f"(l : List {element}) (h : l = []) : l.length = 0" for element in elements]
+    hypotheses = ["l = []", "[] = l"]
+    goals = [f"(l : List {e}) (h : {h}) : l.length = 0" for h in hypotheses for e in elements]
     text = "import Lean\n" + "".join(
         f"theorem g{n} {g} := sorry -- canonical []\n" for n, g in enumerate(goals)
     )
-    cold, *warm = [
+    cold, *later = [
         (await prove(client, file, text=text, only=f"g{n}")).holes[0].seconds
         for n in range(len(goals))
     ]
+    new, warm = later[: len(elements) - 1], later[len(elements) - 1 :]
     state = State(Home(str(folder)), Settings())
     async with state.workspace.open(file, text, None) as document:
         search_path, header = document.setup.search_path, document.outline.header
@@ -182,6 +184,7 @@ async def large_import(client: Client, folder: Path) -> Rows:
     print(f"Under `import Lean`, with premise selection, the daemon holds {memory >> 20} MB.")
     return [
         row("`import Lean`: a cold goal", [loading + cold]),
+        row("`import Lean`: a goal with a new type", [checking + seconds for seconds in new]),
         row("`import Lean`: a warm goal", [checking + seconds for seconds in warm]),
         row("`import Lean`: the table of instances", [instances]),
         row("`import Lean`: indexing lemmas", [indexing]),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import random
 from collections.abc import AsyncIterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,7 +15,7 @@ from canonical_server.daemon.outcomes import Outcome
 from canonical_server.daemon.pipeline import Manner
 from canonical_server.daemon.state import Settings, State
 from canonical_server.kernel import names
-from canonical_server.kernel.declarations import Declaration, Inductive, Theorem
+from canonical_server.kernel.declarations import Constructor, Declaration, Inductive, Theorem
 from canonical_server.kernel.goal import Goal, Scope
 from canonical_server.kernel.structures import as_projection
 from canonical_server.lean.environment import FileEnvironment, Locals
@@ -45,6 +45,18 @@ def _is_field(env: FileEnvironment, name: str) -> bool:
     if not isinstance(env.get(names.parent(name)), Inductive):
         return False
     return as_projection(env, name) is not None
+
+
+def _locals(module: Module) -> Locals:
+    """Constructors and fields begin where their type does: `@[ext]` is written above them."""
+    own = Locals.of(module)
+    env = FileEnvironment(Library(), own)
+
+    def is_member(name: str) -> bool:
+        is_under_type = isinstance(env.get(names.parent(name)), Inductive)
+        return is_under_type and (isinstance(env.get(name), Constructor) or _is_field(env, name))
+
+    return replace(own, starts={n: at for n, at in own.starts.items() if not is_member(n)})
 
 
 @dataclass
@@ -79,7 +91,7 @@ class Toolbox:
         module = subject.module
         libraries = self.state.workspace.libraries
         library = libraries.load(self.setup.search_path, Header(tuple(module.imports)))
-        env = FileEnvironment(library, Locals.of(module), module.starts[subject.name])
+        env = FileEnvironment(library, _locals(module), module.starts[subject.name])
         return Goal(env, (), subject.declaration.type, Scope(), has_tactics=True)
 
     async def accepts(self, subject: Subject, term: str, must_agree: bool = False) -> bool:

@@ -42,6 +42,7 @@ async def main(arguments: argparse.Namespace) -> None:
         share,
     ]
     print(table(["theorems", "solved", "timeout", "exhausted", "error", "Lean rejected"], [row]))
+    print("With a rejection:", *(name for name, outcome in outcomes.items() if outcome.rejected))
     if arguments.save:
         solved = {name: outcome.status == "solved" for name, outcome in outcomes.items()}
         await asyncio.to_thread(arguments.save.write_text, json.dumps(solved))
