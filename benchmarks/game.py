@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 
 from benchmarks.harness import LEAN_FILES, fresh_daemon, prove, table
-from canonical_server.lean.holes import find_holes
-from canonical_server.lean.outline import Outline
+from canonical_server.lean.source.holes import find_holes
+from canonical_server.lean.source.outline import Outline
 from protocol_schemas.client import Client
 from protocol_schemas.files import HoleResult
 from protocol_schemas.options import Options

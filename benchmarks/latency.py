@@ -19,10 +19,10 @@ from pygls.lsp.client import LanguageClient
 
 from benchmarks.harness import COMMAND, ROOT, fresh_daemon, percentile, prove, table
 from canonical_server.daemon.home import Home
-from canonical_server.daemon.shelves import Shelves
 from canonical_server.daemon.state import Settings, State
-from canonical_server.lean.holes import find_holes
-from canonical_server.lean.library import Libraries
+from canonical_server.lean.library.imports import Libraries
+from canonical_server.lean.source.holes import find_holes
+from canonical_server.premises.indexes import LemmaIndexCache
 from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.client import Client
@@ -173,7 +173,9 @@ async def large_import(client: Client, folder: Path) -> Rows:
         instances = await timed(lambda: state.thinker.run(lambda: document.library.instances))
         (goal,) = (await document.sites(find_holes(document.outline)[:1])).popitem()[1].goals
         indexing = await timed(lambda: state.tools.selector.shelves.of(document.library))
-        stored = await timed(lambda: Shelves(state.store, state.thinker).of(document.library))
+        stored = await timed(
+            lambda: LemmaIndexCache(state.store, state.thinker).of(document.library)
+        )
         queries = [
             await timed(lambda: state.tools.selector.pick(goal, 48, True)) for _ in range(REPEATS)
         ]

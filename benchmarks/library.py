@@ -11,22 +11,22 @@ from tempfile import TemporaryDirectory
 
 from canonical_server.daemon import access
 from canonical_server.daemon.home import Home
-from canonical_server.daemon.outcomes import Outcome
-from canonical_server.daemon.pipeline import Manner
 from canonical_server.daemon.state import Settings, State
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Constructor, Declaration, Inductive, Theorem
 from canonical_server.kernel.goal import Goal, Scope
 from canonical_server.kernel.structures import as_projection
-from canonical_server.lean.environment import FileEnvironment, Locals
-from canonical_server.lean.library import Library
-from canonical_server.lean.olean import Module
-from canonical_server.lean.outline import Header
-from canonical_server.lean.project import Setup, module_name, plain_setup
-from canonical_server.lean.server import LeanServer
-from canonical_server.lean.theorem_index import GENERATED
-from canonical_server.lean.toolchain import Toolchains
-from canonical_server.translate.rendering import Rendering
+from canonical_server.lean.library.environment import FileEnvironment, Locals
+from canonical_server.lean.library.imports import Library
+from canonical_server.lean.library.olean import Module
+from canonical_server.lean.library.theorem_index import GENERATED
+from canonical_server.lean.project.setup import Setup, module_name, plain_setup
+from canonical_server.lean.project.toolchain import Toolchains
+from canonical_server.lean.session.server import LeanServer
+from canonical_server.lean.source.outline import Header
+from canonical_server.pipeline.outcomes import Outcome
+from canonical_server.pipeline.suggesting import RequestPolicy
+from canonical_server.writing.rendering import Rendering
 from protocol_schemas.options import Options
 
 
@@ -121,7 +121,7 @@ class Toolbox:
                     return rendering
             return None
 
-        return await state.pipeline.suggest(goal, options, judge, Manner(use_store=False))
+        return await state.pipeline.suggest(goal, options, judge, RequestPolicy(use_store=False))
 
 
 @contextlib.asynccontextmanager

@@ -15,10 +15,10 @@ import psutil
 
 from benchmarks.breakage import generate
 from benchmarks.harness import COMMAND, fresh_daemon, table
-from canonical_server.daemon.failures import proof_of
-from canonical_server.lean.outline import Outline
-from canonical_server.lean.project import lean_files
-from canonical_server.lean.text import Edit, apply_edits
+from canonical_server.lean.project.setup import lean_files
+from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.text import Edit, apply_edits
+from canonical_server.repair.failures import proof_of
 from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.client import Client

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.harness import table
 from benchmarks.library import Subject, toolbox
-from canonical_server.daemon.outcomes import Outcome
+from canonical_server.pipeline.outcomes import Outcome
 from protocol_schemas.options import Options
 
 

@@ -77,6 +77,18 @@ class HoleResult(Message):
     candidates: int = 0
     """How many terms Lean was shown."""
     rejected: int = 0
+    wall_seconds: float = 0.0
+    """From the start of the request to this result."""
+    prover: str = ""
+    """Which prover found the first suggestion."""
+    axioms: list[str] = []
+    """The axioms, other than Lean's three, that the first suggestion rests on."""
+    admitted: list[str] = []
+    """The theorems that it uses and that still rest on `sorry` in the text as it was sent."""
+    counterexample: str | None = None
+    """Values for the variables, such as `n = 0, l = [1]`, at which Lean finds the goal false."""
+    outline: Suggestion | None = None
+    """A script that Lean accepts, with `sorry` for the cases that are still open."""
 
 
 class HoleEvent(Message):
@@ -88,6 +100,8 @@ class SuggestionEvent(Message):
     request: RequestId
     span: Span
     suggestion: Suggestion
+    replaces: str | None = None
+    """The text of an earlier suggestion for this span, of which this is a better form."""
 
 
 class ProveResult(Message):

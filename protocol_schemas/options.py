@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError
 from protocol_schemas.base import (
     DEFAULT_TIMEOUT,
     MAX_PREMISES,
+    MAX_TIMEOUT,
     Count,
     Message,
     Timeout,
@@ -39,6 +40,16 @@ class Options(Message):
     """Pick premises from the file and its imports. By default, only if none are given."""
     library: bool = True
     """Pick from the imports too, and not just from the file."""
+    tactics: bool = True
+    """Use Lean's own tactics, where the file has them."""
+    classical: bool = True
+    """Allow a proof that rests on choice."""
+    admitted: bool = False
+    """Earlier theorems count even while they rest on `sorry`."""
+    polish: float = Field(default=1.0, ge=0, le=MAX_TIMEOUT)
+    """Seconds to look for a better proof, once there is one."""
+    without: list[str] = []
+    """Provers and strategies to leave out, by the names in docs/architecture.md."""
     debug: bool = False
     """Save the problem in the state folder, in the format that `solve` reads."""
 
@@ -47,7 +58,19 @@ class OptionError(ValueError):
     """The text is not a list of options, or a value is out of range."""
 
 
-_SWITCHES = ("synth", "pi", "simp", "monomorphize", "destruct", "suggestions", "library", "debug")
+_SWITCHES = (
+    "synth",
+    "pi",
+    "simp",
+    "monomorphize",
+    "destruct",
+    "suggestions",
+    "library",
+    "tactics",
+    "classical",
+    "admitted",
+    "debug",
+)
 _SPELLINGS = {"premises": "suggestions"}
 _ITEM = re.compile(
     r"""\s*(?:(?P<seconds>\d+(?:\.\d+)?)(?![\w.])
@@ -104,7 +127,7 @@ def _setting(text: str) -> tuple[str, bool | int]:
     if found is None:
         raise OptionError(f"cannot read the option `{text.strip()[:40]}`; write `(count := 3)`")
     name, value = found.groups()
-    if (name in ("count", "timeout", "workers")) != value.isdigit():
+    if (name in ("count", "timeout", "workers", "polish")) != value.isdigit():
         raise OptionError(
             f"the option `{_switch(name) if value.isdigit() else name}` cannot be {value}"
         )

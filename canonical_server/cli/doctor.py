@@ -12,13 +12,13 @@ from canonical_server import __version__
 from canonical_server.cli.output import BROKEN, OK, Output
 from canonical_server.daemon import access
 from canonical_server.daemon.home import Home, HomeError
-from canonical_server.daemon.store import FORMAT, stored_format
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.olean import Module
-from canonical_server.lean.outline import Outline
-from canonical_server.lean.project import Lake
-from canonical_server.lean.text import read_source
-from canonical_server.lean.toolchain import Toolchain, Toolchains, lake_root
+from canonical_server.lean.library.olean import Module
+from canonical_server.lean.project.setup import Lake
+from canonical_server.lean.project.toolchain import Toolchain, Toolchains, lake_root
+from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.text import read_source
+from canonical_server.store.database import FORMAT, stored_format
 from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.client import RpcError

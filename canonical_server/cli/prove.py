@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,9 +19,9 @@ from canonical_server.cli.output import (
 )
 from canonical_server.daemon import access
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.outline import Outline
-from canonical_server.lean.saving import edited_source, replace_file
-from canonical_server.lean.text import BOM, read_source
+from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.saving import edited_source, replace_file
+from canonical_server.lean.source.text import BOM, read_source
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Message
 from protocol_schemas.client import Client, RpcError
@@ -35,6 +36,8 @@ class Prove:
     only: str | None
     write: bool
     as_json: bool
+    budget: float | None = None
+    """Seconds for all the files, after which no search starts."""
 
     async def run(self, files: Sequence[Path], address: str | None, output: Output) -> int:
         sources = {file: read_source(file) for file in files}
@@ -43,11 +46,12 @@ class Prove:
             sources = {
                 f: sources[f] for f, o in outlines.items() if o.declares(self.only)
             } or sources
-        status = OK
+        status, started = OK, time.monotonic()
         async with await access.connect(address) as client:
             for file, source in sources.items():
+                left = None if self.budget is None else self.budget - (time.monotonic() - started)
                 try:
-                    status = max(status, await self._file(client, file, source, output))
+                    status = max(status, await self._file(client, file, source, left, output))
                 except (RpcError, SetupError) as error:
                     if isinstance(error, RpcError) and error.code != ErrorCode.SETUP:
                         raise
@@ -55,7 +59,9 @@ class Prove:
                     status = BROKEN
         return status
 
-    async def _file(self, client: Client, file: Path, source: str, output: Output) -> int:
+    async def _file(
+        self, client: Client, file: Path, source: str, budget: float | None, output: Output
+    ) -> int:
         name, text = str(file), source.removeprefix(BOM)
 
         def listen(event: Message) -> None:
@@ -83,6 +89,7 @@ class Prove:
             options=self.options,
             only=self.only,
             combine=self.write,
+            budget=budget,
         )
         answer = await client.request(methods.PROVE, params, listen)
         if not answer.holes:

@@ -10,7 +10,7 @@ from pathlib import Path
 from canonical_server.cli.output import BROKEN, OK, UNSOLVED, Output, hole_record, hole_text
 from canonical_server.daemon import access
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.saving import replace_file
+from canonical_server.lean.source.saving import replace_file
 from canonical_server.repair import reports
 from canonical_server.repair.project import find_sources
 from canonical_server.repair.run import FileReport, Plan, repair_files

@@ -7,8 +7,10 @@ import os
 
 from canonical_server.daemon import launching
 from canonical_server.daemon.home import Home, HomeError
-from canonical_server.lean.toolchain import VARIABLES
+from canonical_server.lean.project.toolchain import lean_environment
 from protocol_schemas.client import Client
+
+__all__ = ["connect", "connect_if_running", "lean_environment", "parse_address"]
 
 
 def parse_address(address: str) -> tuple[str, int]:
@@ -36,14 +38,3 @@ async def connect(address: str | None = None) -> Client:
 async def connect_if_running() -> Client | None:
     opened = launching.try_connect(Home())
     return Client(*await asyncio.open_unix_connection(sock=opened)) if opened else None
-
-
-def lean_environment() -> dict[str, str]:
-    """This process's choice of Lean, with paths that hold in any folder."""
-    found = {name: os.environ[name] for name in VARIABLES if name in os.environ}
-    if os.sep in found.get("CANONICAL_LEAN", ""):
-        found["CANONICAL_LEAN"] = os.path.abspath(found["CANONICAL_LEAN"])
-    for name in {"PATH", "LEAN_PATH"} & found.keys():
-        entries = filter(None, found[name].split(os.pathsep))
-        found[name] = os.pathsep.join(map(os.path.abspath, entries))
-    return found

@@ -13,23 +13,23 @@ from pathlib import Path
 from pygls.exceptions import JsonRpcException
 
 from canonical_server.daemon.connection import Connection, refusal
-from canonical_server.daemon.document import Document
-from canonical_server.daemon.pipeline import Manner
 from canonical_server.daemon.proving import Proving
-from canonical_server.daemon.refining import refine
-from canonical_server.daemon.remote_goals import read_goal
-from canonical_server.daemon.reporting import Reporter
-from canonical_server.daemon.solving import solve
 from canonical_server.daemon.state import State
 from canonical_server.engine.codec import show, term_from_json
 from canonical_server.engine.syntax import ProblemError
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.outline import Header
-from canonical_server.translate.rendering import Rendering
+from canonical_server.lean.source.outline import Header
+from canonical_server.pipeline.document import Document
+from canonical_server.pipeline.refining import refine
+from canonical_server.pipeline.remote_goals import read_goal
+from canonical_server.pipeline.reporting import Reporter
+from canonical_server.pipeline.solving import solve
+from canonical_server.pipeline.suggesting import RequestPolicy
 from canonical_server.workers.jobs import WorkerError
 from canonical_server.workers.slices import Json
+from canonical_server.writing.rendering import Rendering
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Params, RequestId
 from protocol_schemas.files import (
@@ -176,7 +176,7 @@ class Handlers:
                 del self._verdicts[request]
 
         outcome = await state.pipeline.suggest(
-            goal, options, judge, Manner(urgent=True, use_store=False)
+            goal, options, judge, RequestPolicy(urgent=True, use_store=False)
         )
         message = outcome.message.replace("`-- canonical", "`canonical")
         return GoalResult(status=outcome.status, seconds=outcome.seconds, message=message)

@@ -7,21 +7,21 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from canonical_server.daemon.combining import combine
-from canonical_server.daemon.document import Document
-from canonical_server.daemon.failures import PROOF_KEYWORDS
-from canonical_server.daemon.filling import Filler, Filling
-from canonical_server.daemon.mending import Mender
-from canonical_server.daemon.outcomes import Outcome
-from canonical_server.daemon.pipeline import Manner, Pipeline
-from canonical_server.daemon.reporting import Reporter
-from canonical_server.daemon.tasks import together
 from canonical_server.kernel.inference import Kernel
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.holes import Hole, find_holes
-from canonical_server.lean.outline import Command
-from canonical_server.lean.probing import Site
-from canonical_server.lean.text import Edit
+from canonical_server.lean.session.probing import Site
+from canonical_server.lean.source.holes import Hole, find_holes
+from canonical_server.lean.source.outline import Command
+from canonical_server.lean.source.text import Edit
+from canonical_server.pipeline.combining import combine
+from canonical_server.pipeline.document import Document
+from canonical_server.pipeline.filling import Filler, Filling
+from canonical_server.pipeline.outcomes import Outcome
+from canonical_server.pipeline.reporting import Reporter
+from canonical_server.pipeline.suggesting import Pipeline, RequestPolicy
+from canonical_server.pipeline.tasks import together
+from canonical_server.repair.failures import PROOF_KEYWORDS
+from canonical_server.repair.mending import Mender
 from protocol_schemas.files import Prepared, ProveParams, ProveResult, Span, TextEdit
 from protocol_schemas.options import OptionError, Options, parse_options
 
@@ -36,7 +36,9 @@ class Proving:
         self.document, self.params, self.reporter = document, params, reporter
         is_urgent, is_repair = params.priority == "interactive", params.sources is not None
         lanes = asyncio.Semaphore(max(pipeline.tools.backend.size // WORKERS_A_LANE, 1))
-        self._filler = Filler(pipeline, Manner(is_urgent, trust_failures=is_repair, lanes=lanes))
+        self._filler = Filler(
+            pipeline, RequestPolicy(is_urgent, trust_failures=is_repair, lanes=lanes)
+        )
         self._pipeline = pipeline
         self._mender = Mender(document, params, self.fill, self.is_selected, reporter)
         self._slots = asyncio.Semaphore(params.options.workers or pipeline.tools.backend.size)

@@ -12,17 +12,17 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from canonical_server.daemon.document import Document, Probes
-from canonical_server.daemon.thinker import Thinker
-from canonical_server.lean.building import Builder, Confine, source_root
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.library import Libraries, Library
-from canonical_server.lean.olean import stamp
-from canonical_server.lean.outline import Outline
-from canonical_server.lean.project import Lake, Setup, plain_setup
-from canonical_server.lean.server import LeanServer
-from canonical_server.lean.text import BOM, MAX_FILE_BYTES, read_source
-from canonical_server.lean.toolchain import Toolchain, Toolchains, lake_root
+from canonical_server.lean.library.imports import Libraries, Library
+from canonical_server.lean.library.olean import stamp
+from canonical_server.lean.project.building import Builder, Confine, source_root
+from canonical_server.lean.project.setup import Lake, Setup, plain_setup
+from canonical_server.lean.project.toolchain import Toolchain, Toolchains, lake_root
+from canonical_server.lean.session.server import LeanServer
+from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.text import BOM, MAX_FILE_BYTES, read_source
+from canonical_server.pipeline.document import Document, Probes
+from canonical_server.pipeline.thinker import Thinker
 
 MAX_WARM_FILES = 4
 KEEP_BUILDS_SECONDS = 30 * 86_400

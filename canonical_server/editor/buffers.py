@@ -10,9 +10,9 @@ from functools import cached_property
 
 from lsprotocol import types
 
-from canonical_server.lean.holes import Hole, find_holes
-from canonical_server.lean.outline import Outline
-from canonical_server.lean.text import Encoding
+from canonical_server.lean.source.holes import Hole, find_holes
+from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.text import Encoding
 from protocol_schemas.files import Span, Suggestion, TextEdit
 
 

@@ -18,7 +18,7 @@ from canonical_server.editor.actions import TITLES, Actions, Offer
 from canonical_server.editor.buffers import Buffer, Site, Snapshot
 from canonical_server.editor.searching import FAULTS, Searcher
 from canonical_server.editor.window import Window
-from canonical_server.lean.text import BOM, Encoding
+from canonical_server.lean.source.text import BOM, Encoding
 from protocol_schemas.base import describe
 
 QUIET_SECONDS = 0.5

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.outline import read_header
-from canonical_server.lean.project import lean_files
-from canonical_server.lean.text import read_source
+from canonical_server.lean.project.setup import lean_files
+from canonical_server.lean.source.outline import read_header
+from canonical_server.lean.source.text import read_source
 
 
 @dataclass(eq=False, slots=True)

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from canonical_server import __version__
-from canonical_server.lean.text import BOM, Lines
+from canonical_server.lean.source.text import BOM, Lines
 from canonical_server.repair.run import FileReport
 from protocol_schemas.files import HoleResult, Span
 

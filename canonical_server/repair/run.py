@@ -6,8 +6,8 @@ import time
 from collections.abc import AsyncIterator, Callable, Sequence
 from dataclasses import dataclass
 
-from canonical_server.daemon import access
-from canonical_server.lean.saving import edited_source
+from canonical_server.lean.project.toolchain import lean_environment
+from canonical_server.lean.source.saving import edited_source
 from canonical_server.repair.project import Source
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Message
@@ -69,7 +69,7 @@ async def repair_files(
         params = ProveParams(
             file=str(source.path),
             text=source.text,
-            environment=access.lean_environment(),
+            environment=lean_environment(),
             options=plan.options,
             combine=True,
             mend=True,

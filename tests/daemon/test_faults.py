@@ -11,7 +11,7 @@ import sys
 import psutil
 import pytest
 
-from canonical_server.lean.toolchain import bundled_runtime
+from canonical_server.lean.project.toolchain import bundled_runtime
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Params
 from protocol_schemas.client import RpcError

@@ -7,7 +7,7 @@ import pytest
 import pytest_lsp
 from lsprotocol import types
 
-from canonical_server.lean.text import Edit, Lines, apply_edits
+from canonical_server.lean.source.text import Edit, Lines, apply_edits
 from tests.support.lean import HEADER, complaints
 from tests.support.product import COMMAND, until
 

@@ -9,9 +9,9 @@ from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.instances import Synthesizer
 from canonical_server.kernel.reduction import TooComplex
 from canonical_server.kernel.unification import Unifier, is_def_eq
-from canonical_server.lean.environment import FileEnvironment, Locals
-from canonical_server.lean.library import Library
-from canonical_server.lean.olean import Module
+from canonical_server.lean.library.environment import FileEnvironment, Locals
+from canonical_server.lean.library.imports import Library
+from canonical_server.lean.library.olean import Module
 from tests.support.lean import basics_olean
 
 NAT = Const("Nat")

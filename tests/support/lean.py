@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from canonical_server.lean.toolchain import bundled_runtime
+from canonical_server.lean.project.toolchain import bundled_runtime
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from canonical_server.daemon import launching
 from canonical_server.daemon.home import Home
-from canonical_server.lean.toolchain import VARIABLES
+from canonical_server.lean.project.toolchain import VARIABLES
 from protocol_schemas.client import Client
 from protocol_schemas.files import ProveParams
 from protocol_schemas.methods import PROVE

@@ -3,12 +3,12 @@
 import pytest
 
 from canonical_server.kernel.expr import Const, FVar, call
-from canonical_server.lean.environment import FileEnvironment, Locals
-from canonical_server.lean.library import Library
-from canonical_server.lean.olean import Module
+from canonical_server.lean.library.environment import FileEnvironment, Locals
+from canonical_server.lean.library.imports import Library
+from canonical_server.lean.library.olean import Module
 from canonical_server.translate.case_trees import cases
 from canonical_server.translate.inlining import Inliner
-from canonical_server.translate.tidying import Tidier
+from canonical_server.writing.tidying import Tidier
 from tests.support.lean import HEADER, basics_olean, run_bare
 
 DEFINITIONS = """

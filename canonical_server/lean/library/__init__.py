@@ -1,0 +1,1 @@
+"""Compiled modules, read in place."""

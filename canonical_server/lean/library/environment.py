@@ -1,0 +1,108 @@
+"""The environment at a point of a file: its imports, and what the file has declared so far."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Declaration, Environment
+from canonical_server.kernel.structures import numbered_projection
+from canonical_server.lean.library.imports import Library
+from canonical_server.lean.library.olean import Module, Position
+
+
+@dataclass(frozen=True, slots=True)
+class Locals:
+    """The declarations of the file itself."""
+
+    get: Callable[[str], Declaration | None]
+    names: Sequence[str] = ()
+    instances: Sequence[tuple[str, str, int]] = ()
+    aliases: Sequence[tuple[str, str]] = ()
+    protected: Collection[str] = ()
+    starts: dict[str, Position] = field(default_factory=dict)
+    simp: Collection[str] = ()
+    admitted: Collection[str] = ()
+    """Those whose text has a `sorry` or an error, or names another such."""
+    is_elided: bool = False
+    """Tactic proofs were skipped, so a `sorry` in a value means nothing."""
+
+    @staticmethod
+    def of(module: Module) -> Locals:
+        places = {name: index for index, name in enumerate(module.names())}
+
+        def get(name: str) -> Declaration | None:
+            return module.declaration(places[name]) if name in places else None
+
+        tables = module.instances, module.aliases, module.protected, module.starts, module.simp
+        return Locals(get, list(places), *tables)
+
+    def start(self, name: str) -> Position | None:
+        """What Lean generates for a declaration begins where that does."""
+        while name and name not in self.starts:
+            name = names.parent(name)
+        return self.starts.get(name)
+
+
+class FileEnvironment(Environment):
+    """With `before`, it lacks the declarations that begin there or later.
+
+    A goal within a recursive definition may have `mentioned` it, which is then an opaque constant.
+    """
+
+    def __init__(
+        self,
+        library: Library,
+        own: Locals,
+        before: Position | None = None,
+        mentioned: Collection[str] = (),
+    ) -> None:
+        self.library, self.own, self._before, self._mentioned = library, own, before, mentioned
+        self._found: dict[str, Declaration | None] = {}
+
+    def get(self, name: str) -> Declaration | None:
+        if name not in self._found:
+            self._found[name] = self._find(name) if name else None
+        return self._found[name]
+
+    def _find(self, name: str) -> Declaration | None:
+        if (own := self.own.get(name)) is not None:
+            if not self.is_later(name):
+                return own
+            return (
+                Declaration(name, own.level_params, own.type) if name in self._mentioned else None
+            )
+        if imported := self.library.find(name):
+            return imported[1]
+        return numbered_projection(self, name) if name[-1].isdigit() else None
+
+    def is_later(self, name: str) -> bool:
+        if self._before is None or self.own.get(name) is None or _is_auxiliary(name):
+            return False
+        start = self.own.start(name)
+        return start is not None and start >= self._before
+
+    def instances(self, class_name: str) -> Sequence[str]:
+        own = [(name, rank) for owner, name, rank in self.own.instances if owner == class_name]
+        visible = [pair for pair in own if not self.is_later(pair[0])]
+        pairs = [*self.library.instances.get(class_name, ()), *visible]
+        return [name for name, _ in sorted(pairs, key=lambda pair: pair[1])][::-1]
+
+    def aliases(self, name: str) -> Sequence[str]:
+        own = [target for alias, target in self.own.aliases if alias == name]
+        return [target for target in (*own, *self.library.aliases.get(name, ())) if target in self]
+
+    def exported_as(self, name: str) -> Sequence[str]:
+        imported = self.library.find(name)
+        pairs = imported[0].aliases if imported else self.own.aliases
+        return [alias for alias, target in pairs if target == name]
+
+    def is_protected(self, name: str) -> bool:
+        imported = self.library.find(name)
+        return name in (imported[0].protected if imported else self.own.protected)
+
+
+def _is_auxiliary(name: str) -> bool:
+    """Lean makes these while it elaborates a declaration, so its own goals may mention them."""
+    return names.last(name).startswith(("match_", "_proof_", "proof_", "_sparseCasesOn_", "_simp_"))

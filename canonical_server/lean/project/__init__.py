@@ -1,0 +1,1 @@
+"""Toolchains, Lake projects, and compiling with them."""

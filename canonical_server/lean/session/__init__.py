@@ -1,0 +1,1 @@
+"""Lean at work on one file: its goals, tactics run on them, and checking."""

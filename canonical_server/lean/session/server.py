@@ -1,0 +1,129 @@
+"""A warm Lean process that holds one document, and re-elaborates only what changes in it.
+
+It is the per-file worker of Lean's language server. The process above it in an editor, which
+loads the cross-references of every library, is of no use here.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import json
+import time
+from pathlib import Path
+from typing import Any
+
+from canonical_server.lean import processes
+from canonical_server.lean.errors import SetupError
+from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.project.setup import Setup
+from canonical_server.lean.source.text import Lines
+from protocol_schemas.framing import FramingError, frame, read_frame
+
+_ERROR = 1
+_OPTIONS = ("-Dserver.reportDelayMs=0", "-Dweak.maxErrors=0", "-DwarningAsError=false")
+
+
+class _Crashed(Exception):
+    pass
+
+
+class LeanServer:
+    def __init__(self, setup: Setup, file: Path) -> None:
+        self._setup, self._uri = setup, file.as_uri()
+        self._process: asyncio.subprocess.Process | None = None
+        self._reader: asyncio.Task[None] | None = None
+        self._turn = asyncio.Lock()
+        self._version = 0
+        self._published: list[dict[str, Any]] = []
+        self._finished: asyncio.Future[None] | None = None
+        self.last_used = time.monotonic()
+
+    @property
+    def is_running(self) -> bool:
+        return self._process is not None
+
+    async def errors(self, text: str) -> list[Diagnostic]:
+        """What Lean rejects in this text. Its imports must be those of every earlier text."""
+        async with self._turn:
+            try:
+                async with asyncio.timeout(processes.LEAN_SECONDS):
+                    try:
+                        published = await self._elaborate(text)
+                    except _Crashed:
+                        await self.close()
+                        published = await self._elaborate(text)
+            except (TimeoutError, _Crashed) as error:
+                await self.close()
+                what = "crashed twice" if isinstance(error, _Crashed) else "did not finish in time"
+                raise SetupError(f"Lean {what} while checking {self._setup.module}") from None
+            finally:
+                self.last_used = time.monotonic()
+        lines = Lines(text)
+        found = []
+        for diagnostic in published:
+            if diagnostic.get("severity") == _ERROR:
+                span = diagnostic.get("fullRange") or diagnostic["range"]
+                places = span["start"], span["end"]
+                start, end = (lines.offset(p["line"], p["character"], "utf-16") for p in places)
+                found.append(Diagnostic(start, end, diagnostic["message"]))
+        return sorted(found, key=lambda error: error.start)
+
+    async def _elaborate(self, text: str) -> list[dict[str, Any]]:
+        self._version += 1
+        self._published = []
+        self._finished = asyncio.get_running_loop().create_future()
+        document = {"uri": self._uri, "version": self._version}
+        if self._process is None:
+            command = [*self._setup.command, *_OPTIONS, "--worker"]
+            self._process = await processes.spawn(
+                command, self._setup.root, self._setup.env, asyncio.subprocess.DEVNULL
+            )
+            self._reader = asyncio.create_task(self._read(self._process))
+            self._send(id=0, method="initialize", params={"capabilities": {}})
+            opened = {"textDocument": {**document, "languageId": "lean4", "text": text}}
+            self._send(method="textDocument/didOpen", params=opened)
+        elif self._reader is None or self._reader.done():
+            raise _Crashed
+        else:
+            change = {"textDocument": document, "contentChanges": [{"text": text}]}
+            self._send(method="textDocument/didChange", params=change)
+        self._send(id=self._version, method="textDocument/waitForDiagnostics", params=document)
+        await self._finished
+        return self._published
+
+    def _send(self, **message: object) -> None:
+        stdin = self._process and self._process.stdin
+        if stdin and not stdin.is_closing():
+            stdin.write(frame({"jsonrpc": "2.0", **message}))
+
+    async def _read(self, process: asyncio.subprocess.Process) -> None:
+        assert process.stdout is not None
+        try:
+            while (body := await read_frame(process.stdout, 1 << 30)) is not None:
+                # Cross-references are most of what Lean sends.
+                if b'"method":"$/lean/ilean' not in body[-80:]:
+                    self._receive(json.loads(body))
+        except (FramingError, ValueError, KeyError, TypeError, AttributeError):
+            pass
+        if self._finished is not None and not self._finished.done():
+            self._finished.set_exception(_Crashed())
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        method = message.get("method")
+        if method == "textDocument/publishDiagnostics":
+            if message["params"].get("version") == self._version:
+                self._published = message["params"]["diagnostics"]
+        elif method is not None and "id" in message:
+            self._send(id=message["id"], result=None)
+        elif message.get("id") == self._version and self._finished and not self._finished.done():
+            if "error" in message:
+                self._finished.set_exception(_Crashed())
+            else:
+                self._finished.set_result(None)
+
+    async def close(self) -> None:
+        """The next text starts a new process."""
+        process, reader, self._process, self._reader = self._process, self._reader, None, None
+        if process is not None and reader is not None:
+            processes.kill(process)
+            await asyncio.gather(reader, process.wait())

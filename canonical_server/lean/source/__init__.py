@@ -1,0 +1,1 @@
+"""Source text: its commands, its holes and edits to it."""

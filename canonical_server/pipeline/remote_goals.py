@@ -1,0 +1,133 @@
+"""Goals that the tactic sends as data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from canonical_server.kernel import declarations as kinds
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Declaration, KernelError
+from canonical_server.kernel.expr import (
+    BinderInfo,
+    BVar,
+    Const,
+    Expr,
+    FVar,
+    Lam,
+    Let,
+    Lit,
+    Pi,
+    Proj,
+    Sort,
+    apply,
+)
+from canonical_server.kernel.goal import Goal, Scope
+from canonical_server.kernel.levels import ZERO, Level, Max, Param, Succ
+from canonical_server.kernel.substitution import enter, instantiate
+from canonical_server.lean.library.environment import FileEnvironment, Locals
+from canonical_server.lean.library.imports import Library
+from protocol_schemas.goals import GoalParams, LocalDeclaration, Row
+
+
+class _Table:
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._exprs: dict[int, Expr] = {}
+        self._levels: dict[int, Level] = {}
+        for number, row in enumerate(rows):
+            if (level := self._level(row)) is not None:
+                self._levels[number] = level
+            else:
+                self._exprs[number] = self._expr(row)
+
+    def expr(self, number: int | None) -> Expr:
+        if number is None or number not in self._exprs:
+            raise KernelError(f"row {number} is not an earlier expression")
+        return self._exprs[number]
+
+    def level(self, number: int) -> Level:
+        if number not in self._levels:
+            raise KernelError(f"row {number} is not an earlier level")
+        return self._levels[number]
+
+    def _level(self, row: Row) -> Level | None:
+        match row:
+            case ["zero"]:
+                return ZERO
+            case ["succ", int(of)]:
+                return Succ(self.level(of))
+            case ["max" | "imax" as kind, int(left), int(right)]:
+                return Max(self.level(left), self.level(right), kind == "imax")
+            case ["param", str(name)]:
+                return Param(name)
+        return None
+
+    def _expr(self, row: Row) -> Expr:
+        get = self.expr
+        match row:
+            case ["bvar", int(index)] if index >= 0:
+                return BVar(index)
+            case ["sort", int(level)]:
+                return Sort(self.level(level))
+            case ["const", str(name), list(levels)]:
+                return Const(names.normalize(name), tuple(map(self.level, levels)))
+            case ["app", int(fn), int(arg)]:
+                return apply(get(fn), get(arg))
+            case ["lam" | "pi" as kind, str(name), int(type_), int(body), 0 | 1 | 2 | 3 as info]:
+                binder = Lam if kind == "lam" else Pi
+                return binder(names.normalize(name), get(type_), get(body), BinderInfo(info))
+            case ["let", str(name), int(type_), int(value), int(body), int(opaque)]:
+                return Let(names.normalize(name), get(type_), get(value), get(body), bool(opaque))
+            case ["nat", str(digits)] if digits and set(digits) <= set("0123456789abcdef"):
+                return Lit(int(digits, 16))
+            case ["str", str(value)]:
+                return Lit(value)
+            case ["proj", str(structure), int(index), int(of)] if index >= 0:
+                return Proj(names.normalize(structure), index, get(of))
+        raise KernelError(f"the row {str(row)[:60]} is malformed")
+
+
+def _declaration(sent: LocalDeclaration, table: _Table) -> Declaration:
+    base = names.normalize(sent.name), tuple(sent.levels), table.expr(sent.type)
+    members, flags = tuple(map(names.normalize, sent.names)), sent.flags
+    value: Callable[[], Expr] = lambda: table.expr(sent.value)  # noqa: E731
+    match sent.kind, sent.numbers:
+        case "axiom", _:
+            return kinds.Axiom(*base)
+        case "opaque", _:
+            return Declaration(*base)
+        case "theorem", _:
+            return kinds.Theorem(*base, value)
+        case "definition", _:
+            return kinds.Definition(*base, value, "abbreviation" in flags, "irreducible" in flags)
+        case "inductive", [params, indices]:
+            recursive, is_class = "recursive" in flags, "class" in flags
+            return kinds.Inductive(*base, params, indices, members, recursive, is_class)
+        case "constructor", [params, fields] if len(members) == 1:
+            return kinds.Constructor(*base, members[0], params, fields)
+        case "recursor", [params, indices, motives, minors] if len(members) == len(sent.rules):
+            rules = dict(zip(members, map(table.expr, sent.rules), strict=True))
+            return kinds.Recursor(*base, params, indices, motives, minors, rules, "k" in flags)
+    raise KernelError(f"the declaration `{sent.name}` is malformed")
+
+
+def read_goal(params: GoalParams, library: Library) -> Goal:
+    table = _Table(params.table)
+    pairs = [(sent, _declaration(sent, table)) for sent in params.declarations]
+    own = {declaration.name: declaration for _, declaration in pairs}
+    instances = [(names.normalize(s.instance_of), d.name, 1000) for s, d in pairs if s.instance_of]
+    protected = {declaration.name for sent, declaration in pairs if "protected" in sent.flags}
+    env = FileEnvironment(library, Locals(own.get, list(own), instances, (), protected))
+    context: list[FVar] = []
+    target = table.expr(params.goal)
+    if target.loose:
+        raise KernelError("the goal has a loose bound variable")
+    for _ in range(params.context):
+        if not isinstance(target, (Pi, Let)):
+            raise KernelError("the goal has fewer binders than its context has variables")
+        context.append(enter(target, context))
+        target = target.body
+    module, namespace, declaration, *opens = map(
+        names.normalize, (params.module, params.namespace, params.declaration, *params.opens)
+    )
+    scope = Scope(module, namespace, tuple(opens), names.user_name(declaration))
+    return Goal(env, tuple(context), instantiate(target, context), scope, has_tactics=True)

@@ -1,0 +1,1 @@
+"""Indexes of a library, and selection from them."""

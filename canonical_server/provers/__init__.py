@@ -1,0 +1,1 @@
+"""The provers, a room each, behind one interface."""

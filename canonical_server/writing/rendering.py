@@ -1,0 +1,80 @@
+"""The ways to write a found term in its hole, from the most readable to the most certain."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from canonical_server.kernel.declarations import KernelError
+from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.goal import Goal
+from canonical_server.translate.inlining import Inliner
+from canonical_server.writing.layout import BEGIN, END, ITEM, block, lay_out
+from canonical_server.writing.naming import Namer
+from canonical_server.writing.notation import ATOM, Notation
+from canonical_server.writing.printing import Style
+from canonical_server.writing.scripts import ScriptPrinter, closing
+from canonical_server.writing.tidying import Tidier
+
+_BY = "by" + BEGIN
+_RAW = re.compile(r"\b(rec|casesOn) \(motive|\.match_\d")
+
+
+@dataclass(frozen=True, slots=True)
+class Rendering:
+    source: str
+    """A term, with the marks that `layout` reads."""
+    is_atomic: bool
+    renaming: tuple[str, ...] = ()
+    """The arguments of a `rename_i` that must come first."""
+
+    @property
+    def is_script(self) -> bool:
+        return self.source.startswith(_BY)
+
+    @property
+    def is_raw(self) -> bool:
+        """It spells out a recursor or a matcher, as nobody would."""
+        return _RAW.search(self.source) is not None
+
+    def as_tactics(self) -> str:
+        """Marked text: one line, or a block."""
+        renaming = f"rename_i {' '.join(self.renaming)}" if self.renaming else ""
+        if not self.is_script:
+            return f"{renaming}; {closing(self.source)}".removeprefix("; ")
+        items = self.source.removeprefix(_BY + ITEM).removesuffix(END)
+        return block([renaming, items] if renaming else [items])
+
+    def as_term(self) -> str:
+        """Marked text."""
+        if not self.renaming:
+            return self.source
+        return "by" + self.as_tactics() if self.is_script else f"by ({self.as_tactics()})"
+
+    @property
+    def term(self) -> str:
+        """Plain text, for a line of its own."""
+        return lay_out(self.as_term())
+
+    @property
+    def tactic(self) -> str:
+        """Plain text, for a line of its own."""
+        return lay_out(self.as_tactics(), indent=-2 * self.is_script).lstrip()
+
+
+def render(goal: Goal, term: Expr, premises: Sequence[str] = ()) -> list[Rendering]:
+    kernel = Inliner(goal.env)
+    seen = [goal.target, *(v.type for v in goal.context), *(goal.env[p].type for p in premises)]
+    notation = Notation(kernel, seen)
+    short, plain = (Tidier(kernel, shorten).tidy(term) for shorten in (True, False))
+    found: dict[Rendering, None] = {}
+    for version, style in [*((short, style) for style in Style), (plain, Style.EXPLICIT)]:
+        kernel.renew()
+        namer = Namer(kernel, goal, version, shorten=style < Style.NAMED)
+        try:
+            text, precedence = ScriptPrinter(kernel, namer, notation, style).text(version)
+        except KernelError:
+            continue
+        found[Rendering(text, precedence == ATOM, tuple(namer.renaming()))] = None
+    return list(found)
