@@ -1,0 +1,1 @@
+"""Running definitions on small values, to find where a statement fails."""

@@ -1,0 +1,284 @@
+"""Values of a type: at random, all of them, and smaller than a given one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
+from random import Random
+
+from canonical_server.kernel.declarations import Constructor
+from canonical_server.provers.refutation.evaluation import Evaluator, Variant
+from canonical_server.provers.refutation.plans import Action, Rule
+from canonical_server.provers.refutation.primitives import WORDS
+from canonical_server.provers.refutation.values import (
+    PROOF,
+    Arrow,
+    Constant,
+    Data,
+    Meaning,
+    Stuck,
+    Table,
+    Universe,
+    Value,
+    is_first_order,
+)
+
+MAX_FINITE = 256
+MAX_OVERDRAFT = 8
+"""How far below size zero a value may nest, for a type that has nothing smaller."""
+ATTEMPTS = 6
+_CHARACTERS = "ab A0"
+_TRUTHS = [Constant(False), Constant(True)]
+
+
+class Rejected(Stuck):
+    """The values drawn do not meet a condition. Others may."""
+
+
+class Generator:
+    def __init__(self, evaluator: Evaluator, seed: int = 0) -> None:
+        self._evaluator, self.random = evaluator, Random(seed)
+        self.numbers: Sequence[int] = ()
+        """Worth trying, whatever the size."""
+        primitives = evaluator.primitives
+        self.native = {"Nat"} if primitives.has_numbers else set()
+        if primitives.is_standard:
+            self.native |= {"Int", "Fin", "Char", "String", "BitVec", *WORDS}
+
+    def draw(self, type_: Meaning, size: int) -> Value:
+        """A value with about `size` recursive constructors at most."""
+        if isinstance(type_, Data):
+            if type_.name in self.native:
+                return self._native(type_, max(size, 1))
+            return self._constructed(type_, size)
+        if isinstance(type_, Arrow):
+            return self._function(type_, size)
+        if isinstance(type_, Universe) and type_.is_prop:
+            return self.random.choice(_TRUTHS)
+        if type_ is True:
+            return PROOF
+        raise Rejected if type_ is False else Stuck
+
+    def _below(self, limit: int) -> int:
+        return int(self.random.random() * limit)
+
+    def _native(self, type_: Data, size: int) -> Value:
+        name = type_.name
+        if name == "String":
+            return "".join(self.random.choices(_CHARACTERS[: size + 1], k=self._below(size + 1)))
+        if name == "Char":
+            return ord(self.random.choice(_CHARACTERS[: size + 1]))
+        number = self._below(size + 1)
+        if self.numbers and size > 2 and self.random.random() < 0.2:
+            number = self.random.choice(self.numbers)
+        if name == "Nat":
+            return number
+        number = -number if self.random.random() < 0.35 else number
+        if name == "Int":
+            return number
+        if not (limit := _limit(type_)):
+            raise Rejected
+        return (self.random.randrange(limit) if size > 4 and self._below(2) else number) % limit
+
+    def _function(self, type_: Arrow, size: int) -> Value:
+        domain = type_.domain
+        if type_.is_dependent:
+            return self._dependent(type_, size)
+        codomain = type_.codomain(None)
+        table = Table(self.draw(codomain, size))
+        if isinstance(domain, Data) and self._is_first_order(domain):
+            table.draw = lambda: self.draw(codomain, size)
+        return table
+
+    def _dependent(self, type_: Arrow, size: int) -> Value:
+        if (arguments := self.every(type_.domain)) is None or not arguments:
+            raise Stuck
+        entries = {argument: self.draw(type_.codomain(argument), size) for argument in arguments}
+        return Table(entries[arguments[0]], entries)
+
+    def _is_first_order(self, type_: Data) -> bool:
+        if "first order" not in type_.known:
+            samples = [self.draw(type_, size) for size in (1, 3, 5, 5)]
+            type_.known["first order"] = all(map(is_first_order, samples))
+        return bool(type_.known["first order"])
+
+    def _branching(self, type_: Data) -> list[tuple[Variant, Meaning, int]]:
+        """Each constructor, with how many of its fields may hold the type itself."""
+        if "branching" not in type_.known:
+            found = []
+            for variant, rest in self._evaluator.variants(type_):
+                count, after = 0, rest
+                while isinstance(after, Arrow) and not after.is_dependent:
+                    count += _mentions(after.domain, type_)
+                    after = after.codomain(None)
+                count += isinstance(after, Arrow) and type_.inductive.is_recursive
+                found.append((variant, rest, count))
+            type_.known["branching"] = found
+            type_.known["leaves"] = [entry for entry in found if not entry[2]]
+            type_.known["nodes"] = [entry for entry in found if entry[2]]
+        branching: list[tuple[Variant, Meaning, int]] = type_.known["branching"]
+        return branching
+
+    def _constructed(self, type_: Data, size: int) -> Value:
+        if size < -MAX_OVERDRAFT or not type_.inductive.constructors:
+            raise Rejected
+        if type_.inductive.indices:
+            return self._indexed(type_, size)
+        self._branching(type_)
+        leaves, nodes = type_.known["leaves"], type_.known["nodes"]
+        for _ in range(ATTEMPTS):
+            grows = nodes and (not leaves or self._below(max(size, 0) + 1))
+            options = nodes if grows else leaves
+            variant, rest, branches = options[self._below(len(options))]
+            own = size - 1 if branches < 2 else min(size - 1, (size + 1) // branches)
+            fields = []
+            try:
+                while isinstance(rest, Arrow):
+                    domain = rest.domain
+                    if branches and _mentions(domain, type_):
+                        fields.append(self.draw(domain, own))
+                    elif type_.inductive.is_recursive:
+                        other = min(size + 1, 2 + size // 3) if size >= 0 else size - 1
+                        is_native = isinstance(domain, Data) and domain.name in self.native
+                        fields.append(self.draw(domain, max(other, 2) if is_native else other))
+                    else:
+                        fields.append(self.draw(domain, size))
+                    rest = rest.codomain(fields[-1])
+            except Rejected:
+                if size < 0:
+                    raise
+            else:
+                return variant.build(*fields)
+        raise Rejected
+
+    def rules(self, name: str) -> list[Rule]:
+        return self._evaluator.remembered(f"rules {name}", lambda: self._rules(name))
+
+    def _rules(self, name: str) -> list[Rule]:
+        env = self._evaluator.kernel.env
+        constructors = map(env.get, getattr(env[name], "constructors", ()))
+        return [Rule(self._evaluator, c) for c in constructors if isinstance(c, Constructor)]
+
+    def _indexed(self, type_: Data, size: int) -> Value:
+        rules = self.random.sample(self.rules(type_.name), len(type_.inductive.constructors))
+        if size <= 0:
+            rules.sort(key=lambda rule: rule.constructor.fields)
+        for rule in rules:
+            if (values := rule.match(type_.args)) is None:
+                continue
+            try:
+                for step in rule.steps:
+                    self._evaluator.namespace["tick"]()
+                    result = step.run(*values)
+                    is_value = step.action == Action.COMPUTE
+                    values[step.place] = result if is_value else self.draw(result, size - 1)
+            except Rejected:
+                continue
+            return self._evaluator.variant(rule.constructor.name).build(*rule.fields(values))
+        raise Rejected
+
+    def every(self, type_: Meaning) -> list[Value] | None:
+        """All the values, if they are few."""
+        if isinstance(type_, bool):
+            return [PROOF] * type_
+        if isinstance(type_, Universe):
+            return [*_TRUTHS] if type_.is_prop else None
+        if isinstance(type_, Arrow):
+            return self._every_function(type_)
+        if type_ is None or type_.inductive.is_recursive or type_.inductive.indices:
+            return None
+        if "every" not in type_.known:
+            type_.known["every"] = self._every_value(type_)
+        values: list[Value] | None = type_.known["every"]
+        return values
+
+    def _every_function(self, type_: Arrow) -> list[Value] | None:
+        arguments = None if type_.is_dependent else self.every(type_.domain)
+        results = self.every(type_.codomain(None)) if arguments else None
+        if not arguments or results is None or len(results) ** len(arguments) > MAX_FINITE:
+            return None
+        if not all(map(is_first_order, arguments)):
+            return None
+        rows = product(results, repeat=len(arguments))
+        return [Table(row[0], dict(zip(arguments, row, strict=True))) for row in rows]
+
+    def _every_value(self, type_: Data) -> list[Value] | None:
+        if type_.name in self.native:
+            is_few = type_.name in ("Fin", "BitVec", *WORDS) and _limit(type_) <= MAX_FINITE
+            return list(range(_limit(type_))) if is_few else None
+        found = []
+        for variant, whole in self._evaluator.variants(type_):
+            partial: list[tuple[tuple[Value, ...], Meaning]] = [((), whole)]
+            while partial:
+                fields, rest = partial.pop(0)
+                if not isinstance(rest, Arrow):
+                    found.append(variant.build(*fields))
+                elif (values := self.every(rest.domain)) is None or len(partial) > MAX_FINITE:
+                    return None
+                else:
+                    partial += [((*fields, value), rest.codomain(value)) for value in values]
+        return found
+
+    def smaller(self, type_: Meaning, value: Value) -> Iterator[Value]:
+        """The boldest first. Each is of the type."""
+        if isinstance(value, Table) and isinstance(type_, Arrow) and not type_.is_dependent:
+            yield from self._smaller_function(type_.codomain(None), value)
+        elif isinstance(type_, Data) and type_.name in self.native:
+            yield from _smaller_native(type_.name, value)
+        elif isinstance(type_, Data) and not type_.inductive.indices:
+            variant, fields = self._evaluator.split(type_, value)
+            for other, _ in self._evaluator.variants(type_):
+                if other is variant and not fields:
+                    break
+                if not other.constructor.fields:
+                    yield other.build()
+            yield from (field for own, field in fields if own is type_)
+            for at, (own, field) in enumerate(fields):
+                for less in self.smaller(own, field):
+                    changed = [less if i == at else v for i, (_, v) in enumerate(fields)]
+                    if self._fits(type_, variant, changed, [t for t, _ in fields]):
+                        yield variant.build(*changed)
+
+    def _fits(
+        self, type_: Data, variant: Variant, fields: Sequence[Value], types: Sequence[Meaning]
+    ) -> bool:
+        """Whether the later fields keep their types, and the proofs their truth."""
+        now = self._evaluator.split(type_, variant.build(*fields))[1]
+        return all(new is old for (new, _), old in zip(now, types, strict=True))
+
+    def _smaller_function(self, codomain: Meaning, table: Table) -> Iterator[Table]:
+        for key, result in table.entries.items():
+            yield Table(result)
+            yield Table(table.default, {k: v for k, v in table.entries.items() if k != key})
+        for less in islice(self.smaller(codomain, table.default), 4):
+            yield Table(less, table.entries)
+        for key, result in table.entries.items():
+            for less in islice(self.smaller(codomain, result), 4):
+                yield Table(table.default, table.entries | {key: less})
+
+
+def _limit(type_: Data) -> int:
+    if type_.name in WORDS:
+        return 1 << int(type_.name.removeprefix("UInt"))
+    return int(type_.args[0]) if type_.name == "Fin" else 1 << int(type_.args[0])
+
+
+def _mentions(type_: Meaning, inner: Data) -> bool:
+    if type_ is inner:
+        return True
+    if not isinstance(type_, Data):
+        return False
+    return any(isinstance(arg, Constant) and _mentions(arg(), inner) for arg in type_.args)
+
+
+def _smaller_native(name: str, value: Value) -> Iterator[Value]:
+    if name == "String":
+        yield from (value[:at] + value[at + 1 :] for at in range(len(value)))
+    elif name == "Char":
+        yield from [ord("a")] * (value != ord("a"))
+    else:
+        yield from [-value] * (value < 0)
+        distance = abs(value)
+        while distance:
+            yield value - distance if value > 0 else value + distance
+            distance //= 2

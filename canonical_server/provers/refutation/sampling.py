@@ -1,0 +1,137 @@
+"""Values for the variables of a context, such that its hypotheses hold."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from canonical_server.kernel import levels
+from canonical_server.kernel.declarations import Inductive
+from canonical_server.kernel.expr import BinderInfo, Const, Expr, FVar, Sort
+from canonical_server.kernel.instances import Synthesizer
+from canonical_server.kernel.substitution import substitute
+from canonical_server.provers.refutation.generating import Generator, Rejected
+from canonical_server.provers.refutation.logic import Logic
+from canonical_server.provers.refutation.plans import Action, Step, plan
+from canonical_server.provers.refutation.values import (
+    PROOF,
+    Constant,
+    Data,
+    Meaning,
+    Stuck,
+    Value,
+)
+
+CARRIERS = ("Nat", "Bool", "Int")
+"""What a type variable may stand for. On a finite type, laws can be checked."""
+RETRIES = 4
+"""Of the last variable, when a hypothesis fails."""
+REUSE = 0.15
+"""How often a variable takes the value of an earlier one."""
+INSTANCE_ATTEMPTS = 60
+
+
+@dataclass(frozen=True, slots=True)
+class Model:
+    """A type for each type variable, and the instances that Lean would find for those."""
+
+    fixed: dict[FVar, Value]
+    steps: Sequence[Step]
+    is_complete: bool
+    """No instance has to be made up."""
+
+
+class Sampler:
+    def __init__(self, logic: Logic, variables: Sequence[FVar], seed: int = 0) -> None:
+        self.logic, self.variables = logic, variables
+        self.generator = Generator(logic, seed)
+        self._plans: dict[frozenset[FVar], list[Step]] = {}
+
+    def models(self) -> list[Model]:
+        """The most telling first."""
+        if not any(map(self._is_type, self.variables)):
+            return [self._model(None)]
+        found: list[Model] = []
+        for carrier in map(self.logic.kernel.env.get, CARRIERS):
+            if isinstance(carrier, Inductive) and not (len(found) > 1 and found[0].is_complete):
+                found.append(self._model(carrier))
+        return sorted(found, key=lambda model: not model.is_complete)
+
+    def _is_type(self, variable: FVar) -> bool:
+        sort = variable.type
+        return isinstance(sort, Sort) and not levels.is_prop(sort.level) and not variable.value
+
+    def _model(self, carrier: Inductive | None) -> Model:
+        logic, is_complete = self.logic, True
+        terms: dict[FVar, Expr] = {}
+        fixed: dict[FVar, Value] = {}
+        for variable in self.variables:
+            if carrier is not None and self._is_type(variable):
+                terms[variable] = Const(carrier.name)
+                is_lifted = variable.type != Sort(levels.ONE)
+                fixed[variable] = Constant(
+                    Data(carrier, is_lifted=True) if is_lifted else logic.data(carrier, ())
+                )
+            elif variable.info == BinderInfo.INSTANCE and terms and variable.value is None:
+                instance = self._instance(substitute(variable.type, terms))
+                is_complete &= instance is not None
+                if instance is not None:
+                    terms[variable], fixed[variable] = instance, logic.function((), instance)()
+        given = frozenset(fixed)
+        if given not in self._plans:
+            self._plans[given] = plan(logic, self.variables, given)
+        return Model(fixed, self._plans[given], is_complete)
+
+    def _instance(self, type_: Expr) -> Expr | None:
+        kernel = self.logic.kernel
+        kernel.renew()
+        return self.logic.remembered(
+            f"instance {type_.hash}",
+            lambda: Synthesizer(kernel, (), INSTANCE_ATTEMPTS).synthesize(type_),
+        )
+
+    def sample(self, model: Model, size: int) -> list[Value]:
+        """Raises `Rejected` if a hypothesis is false, and `Stuck` if it is not known to be true."""
+        values = [model.fixed.get(variable) for variable in self.variables]
+        chosen: dict[int, tuple[Meaning, Value]] = {}
+        at, last, retries = 0, -1, 0
+        while at < len(model.steps):
+            step = model.steps[at]
+            result = step.run(*values)
+            if step.action == Action.CHOOSE:
+                retries, last = retries if at == last else RETRIES, at
+                chosen.pop(at, None)
+                values[step.place] = self._choose(result, size, list(chosen.values()))
+                chosen[at] = result, values[step.place]
+            elif step.action == Action.COMPUTE:
+                values[step.place] = result
+            elif result:
+                values[step.place] = PROOF
+            elif retries:
+                at, retries = last - 1, retries - 1
+            else:
+                raise Stuck if result is None else Rejected
+            at += 1
+        return values
+
+    def _choose(self, type_: Meaning, size: int, chosen: list[tuple[Meaning, Value]]) -> Value:
+        random = self.generator.random
+        if random.random() < REUSE and (alike := [v for own, v in chosen if own is type_]):
+            return random.choice(alike)
+        return self.generator.draw(type_, size)
+
+    def changed(
+        self, model: Model, values: Sequence[Value], place: int, value: Value
+    ) -> list[Value] | None:
+        """With one value replaced, if the hypotheses still hold and the others keep their types."""
+        new = [*values[:place], value, *values[place + 1 :]]
+        for step in model.steps:
+            result = step.run(*new)
+            if step.action == Action.COMPUTE:
+                new[step.place] = result
+            elif step.action == Action.CHECK and not result:
+                return None
+            elif isinstance(result, Data) and result is not step.run(*values):
+                if result.name != "Fin" or new[step.place] >= result.args[0]:
+                    return None
+        return new
