@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import sys
 from collections.abc import Awaitable
 from pathlib import Path
@@ -20,6 +21,7 @@ from canonical_server.cli.flags import (
     Workers,
     Write,
     finish,
+    refuse,
 )
 from canonical_server.cli.output import Output
 from canonical_server.cli.repair_command import repair
@@ -106,6 +108,24 @@ def lsp(stdio: Annotated[bool, typer.Option("--stdio", hidden=True)] = True) -> 
     from canonical_server.editor.server import create_server
 
     create_server().start_io()
+
+
+@app.command()
+def mcp(
+    root: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FOLDER", help="Where files may lie; else the client's roots."),
+    ] = None,
+) -> None:
+    """Serve an agent by the Model Context Protocol, on standard input and output."""
+    if importlib.util.find_spec("mcp") is None:
+        refuse("this needs the extra `[mcp]`: pip install 'canonical-server[mcp]'")
+    for folder in root or []:
+        if not folder.is_dir():
+            refuse(f"the root {folder} is not a folder")
+    from canonical_server.mcp.server import create_server
+
+    create_server(root or []).run()
 
 
 @app.command()

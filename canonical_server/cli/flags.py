@@ -35,6 +35,11 @@ Scheduler = Annotated[
 ]
 
 
+def refuse(cause: str) -> NoReturn:
+    Output().error(cause)
+    raise typer.Exit(BROKEN)
+
+
 def finish(work: Callable[[Output], Awaitable[int] | int], bar: bool = True) -> NoReturn:
     """Every foreseen failure is one line and exit status 2."""
 

@@ -1,0 +1,1 @@
+"""The Model Context Protocol server for agents, a client of the daemon."""
