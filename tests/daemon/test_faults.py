@@ -18,6 +18,7 @@ from protocol_schemas.client import RpcError
 from protocol_schemas.framing import frame
 from protocol_schemas.problems import SolveParams
 from tests.support.problems import ENDLESS, INDUCTION, TRIVIAL
+from tests.support.processes import are_gone, lean_servers
 from tests.support.product import COMMAND, eventually, until
 
 EASY = "example (A : Prop) (a : A) : A := sorry"
@@ -35,14 +36,6 @@ async def active(client, count):
     await until(reached)
 
 
-def are_gone(processes):
-    return not any(p.is_running() and p.status() != psutil.STATUS_ZOMBIE for p in processes)
-
-
-def lean_servers(pid):
-    return [child for child in psutil.Process(pid).children() if "--worker" in child.cmdline()]
-
-
 async def test_workers_killed_mid_search_are_replaced(alone):
     async with await alone.client() as client:
         search = asyncio.create_task(
@@ -52,7 +45,11 @@ async def test_workers_killed_mid_search_are_replaced(alone):
         killed = (await status(client)).worker_pids
         os.kill(killed[0], signal.SIGKILL)
         assert (await search).status == "timeout"
-        assert killed[0] not in (await status(client)).worker_pids
+
+        async def is_replaced():
+            return killed[0] not in (await status(client)).worker_pids
+
+        await until(is_replaced)
         assert (
             await client.request(methods.SOLVE, SolveParams(problem=INDUCTION, timeout=60))
         ).terms
@@ -181,10 +178,12 @@ def test_ten_clients_start_one_daemon(alone, tmp_path):
     assert alone.status()["requests_served"] == 10
 
 
-def test_an_idle_daemon_gives_up_lean_and_then_exits(alone, source):
-    assert alone.run("prove", source(EASY), CANONICAL_IDLE="3").status == 0
+def test_an_idle_daemon_gives_up_lean_and_then_exits(alone, source, monkeypatch):
+    monkeypatch.setenv("CANONICAL_IDLE", "3")
+    # While a client is connected it stays, however slowly the next command starts.
     with alone.connect():
         daemon = psutil.Process(alone.status()["pid"])
+        assert alone.run("prove", source(EASY)).status == 0
         eventually(lambda: not lean_servers(daemon.pid))
         family = [daemon, *daemon.children()]
     eventually(lambda: are_gone(family))

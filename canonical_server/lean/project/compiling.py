@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -84,12 +85,14 @@ async def compile_despite_errors(
     steps: their errors are hidden, then their body is a `sorry`, then they are dropped."""
     end = len(outline.text) if end is None else end
     commands = [command for command in outline.commands if command.start < end]
+    lenient = _lenient(outline, end)
     faults: dict[Command, int] = {}
     first_errors: dict[Command, Diagnostic] = {}
     for _ in range(MAX_ROUNDS):
         edits = [*preamble]
         for command in commands:
             edits += _weakened(outline, command, faults.get(command, 0), edits_of(command))
+        edits += [e for e in lenient if not any(o.start <= e.start < o.end for o in edits)]
         errors = await compile_text(setup, apply_edits(outline.text[:end], edits), olean, options)
         if not errors:
             return Compiled(edits, first_errors)
@@ -104,6 +107,16 @@ async def compile_despite_errors(
         for command in blamed:
             faults[command] = faults.get(command, 0 if can_guard else 1) + 1
     raise SetupError(f"{setup.module} has errors that cannot be set aside: {errors[0].summary}")
+
+
+def _lenient(outline: Outline, end: int) -> list[Edit]:
+    """A `sorry` must stay a warning, whatever the file says."""
+    tokens = outline.between(0, end)
+    return [
+        Edit(value.start, value.end, "false")
+        for option, value in pairwise(tokens)
+        if (option.text.removeprefix("weak."), value.text) == ("warningAsError", "true")
+    ]
 
 
 def blame(outline: Outline, error: Diagnostic) -> Command | None:

@@ -16,10 +16,8 @@ from canonical_server.kernel.declarations import Definition, Theorem
 from canonical_server.kernel.expr import (
     App,
     Binder,
-    BinderInfo,
     Expr,
     FVar,
-    Lam,
     Let,
     Lit,
     Pi,
@@ -38,15 +36,17 @@ from canonical_server.kernel.substitution import (
 )
 from canonical_server.lean.library.environment import FileEnvironment, Locals
 from canonical_server.lean.library.imports import Library
-from canonical_server.lean.library.olean import Module
+from canonical_server.lean.library.olean import Module, Position
 from canonical_server.lean.project.compiling import GUARD, Compiled, compile_despite_errors, margin
 from canonical_server.lean.project.setup import Setup
+from canonical_server.lean.session.attributes import AttributeHistory
 from canonical_server.lean.source.holes import Hole, body_start
 from canonical_server.lean.source.outline import Command, Heading, Outline
 from canonical_server.lean.source.text import Edit, Lines, apply_edits, edited_offset
 
 _MARK = "canonical_probe"
 _TACTICS = ("«term‹_›»", "Lean.Parser.Tactic.tacticRepeat_", "Lean.Parser.Tactic.tacticTry_")
+_AFTER_VISIBILITY = ("meta", "noncomputable", "unsafe")
 _STEPS = (
     f"(have {_MARK} : Eq ($n : Nat) {{kind}} := sorry; (repeat revert ‹_›); exact @sorryAx _ false)"
 )
@@ -85,26 +85,29 @@ class Probe:
         bodies = _bodies(own)
         marks = _marked(bodies) if self.marked else {}
         tags = {} if self.marked else _tagged(bodies)
+
+        def position(offset: int) -> Position:
+            """An edit that begins at this place comes after it."""
+            line, column = lines.position(edited_offset(offset - 1, edits) + 1)
+            return line + 1, column
+
+        history = AttributeHistory(self.outline, self.setup.module, self.library, own, position)
         sites: dict[Hole, Site | str] = {}
         for number, hole in enumerate(self.holes):
-            # The edit that marks a hole begins where the hole does.
-            line, column = lines.position(edited_offset(hole.start - 1, edits) + 1)
-            found = marks.get(number) or tags.get((line + 1, column))
+            is_term = _is_term(self.outline, hole)
+            line, column = position(hole.start)
+            found = marks.get(number) or tags.get((line, column + is_term))
             if not found or hole.heading is None or self._is_misstated(hole, hole.heading):
                 sites[hole] = self._why_not(hole)
                 continue
-            first = lines.position(edited_offset(hole.command.start - 1, edits) + 1)
             parts = [
                 e for context, target, _ in found for e in (target, *(v.type for v in context))
             ]
-            env = FileEnvironment(self.library, own, (first[0] + 1, first[1]), constants(*parts))
+            env = history.environment(hole.command, constants(*parts))
             heading = hole.heading
             scope = Scope(self.setup.module, heading.namespace, heading.opens, heading.name)
             goals = [Goal(env, context, target, scope, self.marked) for context, target, _ in found]
-            before = (token.text for token in self.outline.between(hole.command.start, hole.start))
-            sites[hole] = Site(
-                tuple(goals), None if not self.marked and "by" in before else found[0][2]
-            )
+            sites[hole] = Site(tuple(goals), found[0][2] if self.marked or is_term else None)
         return sites
 
     def _admitted(self, own: Locals) -> set[str]:
@@ -143,6 +146,12 @@ class Probe:
         return f"Lean gives no goal here, because of an error on line {line}: {error.summary}"
 
 
+def _is_term(outline: Outline, hole: Hole) -> bool:
+    """Whether no tactic block can hold it."""
+    before = outline.between(hole.command.start, hole.start)
+    return all(token.text not in ("by", "decreasing_by") for token in before)
+
+
 def has_tactics(library: Library) -> bool:
     return all(name in library for name in _TACTICS)
 
@@ -163,9 +172,11 @@ async def run_probe(
     def edits_of(command: Command) -> list[Edit]:
         if command not in numbered:
             return []
-        edits = list(_name_examples(command))
+        edits = list(_name_examples(command, outline.header.is_module))
         for number, hole in numbered[command]:
-            edits.append(Edit(hole.start, hole.end, f"{_MARK}% {number}" if marked else "sorry"))
+            # Without `@`, Lean would introduce the target's implicit arguments, with no names.
+            plain = "@sorry" if _is_term(outline, hole) else "sorry"
+            edits.append(Edit(hole.start, hole.end, f"{_MARK}% {number}" if marked else plain))
         if marked:
             elaborate = "set_option debug.byAsSorry false in\n" + margin(outline, command)
             edits.append(Edit(command.start, command.start, elaborate))
@@ -185,13 +196,17 @@ async def run_probe(
     return Probe(outline, holes, setup, library, olean, compiled, marked)
 
 
-def _name_examples(command: Command) -> Iterator[Edit]:
-    """An `example` is never stored, and a definition is."""
+def _name_examples(command: Command, is_module: bool) -> Iterator[Edit]:
+    """An `example` is never stored, and a definition is. In a `module` it sees what is private."""
     for heading in command.headings:
         keyword = heading.keyword
         if keyword.text == "example":
             named = f"def {_MARK}_{keyword.start}\n" + " " * (keyword.column + len("example"))
-            plain = all(m.text not in ("noncomputable", "unsafe") for m in heading.modifiers)
+            modifiers = {token.text: token.start for token in heading.modifiers}
+            if is_module and modifiers.keys().isdisjoint(("private", "public")):
+                at = min(modifiers.get(word, keyword.start) for word in _AFTER_VISIBILITY)
+                yield Edit(at, at, "private ")
+            plain = modifiers.keys().isdisjoint(("noncomputable", "unsafe", "meta"))
             yield Edit(keyword.start, keyword.end, "noncomputable " * plain + named)
 
 
@@ -244,30 +259,26 @@ def _tagged(bodies: Iterable[Expr]) -> dict[tuple[int, int], list[_Found]]:
             has_sorry[e.hash] = head_name(e) == "sorryAx" or any(contains(c) for c in children(e))
         return has_sorry[e.hash]
 
-    def visit(e: Expr, context: tuple[FVar, ...], implicit: int) -> None:
-        """`implicit`: how many binders just above were put there by Lean, and have no name."""
+    def visit(e: Expr, context: tuple[FVar, ...]) -> None:
         if not contains(e):
             return
         if isinstance(e, (Binder, Let)):
             for part in children(e)[:-1]:
-                visit(part, context, 0)
-            added = isinstance(e, Lam) and e.info != BinderInfo.EXPLICIT
-            added = added and names.is_inaccessible(e.name)
-            visit(e.body, (*context, enter(e, context)), implicit + 1 if added else 0)
+                visit(part, context)
+            visit(e.body, (*context, enter(e, context)))
             return
         args = unapply(e)[1]
         if head_name(e) == "sorryAx" and len(args) >= 3 and isinstance(args[0], Pi):
             place = _place(args[2])
             target = instantiate(args[0].body, [*context, args[2]])
-            kept = len(context) - implicit
-            if place and (place not in found or kept < len(found[place][0][0])):
-                found[place] = [(context[:kept], pis(context[kept:], target), False)]
+            if place and (place not in found or len(context) < len(found[place][0][0])):
+                found[place] = [(context, target, False)]
             return
         for part in children(e):
-            visit(part, context, 0)
+            visit(part, context)
 
     for body in bodies:
-        visit(body, (), 0)
+        visit(body, ())
     return found
 
 

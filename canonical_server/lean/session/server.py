@@ -8,13 +8,15 @@ from __future__ import annotations
 
 import asyncio
 import json
+import re
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from canonical_server.lean import processes
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.project.compiling import Diagnostic, compile_text
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.source.text import Lines
 from protocol_schemas.framing import FramingError, frame, read_frame
@@ -25,6 +27,13 @@ _OPTIONS = ("-Dserver.reportDelayMs=0", "-Dweak.maxErrors=0", "-DwarningAsError=
 
 class _Crashed(Exception):
     pass
+
+
+def _is_suspect(error: Diagnostic, text: str) -> bool:
+    """In a `public section`, the server of Lean 4.35 faults a finished `example` that mentions
+    something private. Lean itself accepts it."""
+    is_about_privacy = error.message.startswith("Unknown constant") and "private" in error.message
+    return is_about_privacy and re.search(r"\bexample\b", text[error.start : error.end]) is not None
 
 
 class LeanServer:
@@ -66,6 +75,9 @@ class LeanServer:
                 places = span["start"], span["end"]
                 start, end = (lines.offset(p["line"], p["character"], "utf-16") for p in places)
                 found.append(Diagnostic(start, end, diagnostic["message"]))
+        if any(_is_suspect(error, text) for error in found):
+            with TemporaryDirectory(prefix="canonical-") as folder:
+                found = await compile_text(self._setup, text, Path(folder, "check.olean"))
         return sorted(found, key=lambda error: error.start)
 
     async def _elaborate(self, text: str) -> list[dict[str, Any]]:
