@@ -97,7 +97,8 @@ def test_an_example_in_a_public_section_sees_what_is_private(bare, tmp_path):
     public = basics.replace("noncomputable section", "@[expose] public noncomputable section")
     (tmp_path / "Base.lean").write_text("module\n" + public)
     (file := tmp_path / "Case.lean").write_text(
-        "module\nprelude\nimport Base\npublic section\nexample (p : Prop) (h : p) : And p p := sorry\n"
+        "module\nprelude\nimport Base\npublic section\n"
+        "example (p : Prop) (h : p) : And p p := sorry\n"
     )
     (record,) = bare.run("prove", file, "--json", "--timeout", 60).records
     assert record["suggestions"] == ["⟨h, h⟩"]
