@@ -117,6 +117,15 @@ class Prepared(Message):
     """With `mend`: the declarations whose proofs fail."""
 
 
+class CheckParams(FileParams):
+    within: Span
+    """Whole commands. Lean reads no further than their end."""
+
+
+class Checked(Message):
+    errors: list[str]
+
+
 class RefineParams(FileParams):
     offset: int
     options: Options = Options()

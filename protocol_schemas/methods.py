@@ -41,8 +41,9 @@ PREPARE = Method(
 REFINE = Method(
     "canonical/refine", files.RefineParams, files.RefineResult, "List the heads that fit a hole."
 )
+CHECK = Method("canonical/check", files.CheckParams, files.Checked, "Lean's errors in a text.")
 GOAL = Method("canonical/goal", goals.GoalParams, goals.GoalResult, "Search a goal sent as data.")
-METHODS = (HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, REFINE, GOAL)
+METHODS = (HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, REFINE, CHECK, GOAL)
 
 CANCEL = Notification("$/cancelRequest", service.CancelParams, "To the daemon: end a request.")
 VERDICT = Notification("canonical/verdict", goals.VerdictParams, "To the daemon: Lean's answer.")

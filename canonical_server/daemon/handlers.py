@@ -33,6 +33,8 @@ from canonical_server.writing.rendering import Rendering
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Params, RequestId
 from protocol_schemas.files import (
+    Checked,
+    CheckParams,
     FileParams,
     Prepared,
     ProveParams,
@@ -65,6 +67,7 @@ class Handlers:
         self._queue(methods.PROVE, self.prove)
         self._queue(methods.PREPARE, self.prepare)
         self._queue(methods.REFINE, self.refine)
+        self._queue(methods.CHECK, self.check)
         self._queue(methods.GOAL, self.goal)
 
     def _queue(self, method: Method[P, R], handle: Callable[[RequestId, P], Awaitable[R]]) -> None:
@@ -152,6 +155,11 @@ class Handlers:
     async def prepare(self, request: RequestId, params: ProveParams) -> Prepared:
         async with self._open(params) as document:
             return await (await self._proving(request, document, params)).prepare()
+
+    async def check(self, _request: RequestId, params: CheckParams) -> Checked:
+        async with self._open(params) as document:
+            errors = await document.errors(end=params.within.end)
+        return Checked(errors=[e.message for e in errors if e.start >= params.within.start])
 
     async def refine(self, _request: RequestId, params: RefineParams) -> RefineResult:
         async with self._open(params) as document:
