@@ -23,7 +23,7 @@ class FileParams(Params):
     text: str | None = None
     """Stands in for what is on disk."""
     environment: dict[str, str] | None = None
-    """The client's `CANONICAL_LEAN`, `PATH`, `LEAN_PATH` and `ELAN_*`. Ignored over TCP."""
+    """The client's `CANONICAL_LEAN`, `PATH`, and what Lean and its tools read. Ignored over TCP."""
 
 
 class ProveParams(FileParams):

@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from canonical_server import __version__
 from canonical_server.cli.output import BROKEN, OK, Output
@@ -14,8 +15,9 @@ from canonical_server.daemon import access
 from canonical_server.daemon.home import Home, HomeError
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.olean import Module
-from canonical_server.lean.project.setup import Lake
-from canonical_server.lean.project.toolchain import Toolchain, Toolchains, lake_root
+from canonical_server.lean.project.lake import Lake
+from canonical_server.lean.project.manifest import lake_root
+from canonical_server.lean.project.toolchain import Toolchain, Toolchains
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import read_source
 from canonical_server.store.database import FORMAT, stored_format
@@ -50,7 +52,8 @@ def _inside(path: Path) -> Path:
 
 
 async def _toolchain(path: Path) -> Toolchain:
-    return await Toolchains().find(_inside(path).parent, access.lean_environment())
+    file = _inside(path)
+    return await Toolchains().find(lake_root(file) or file.parent, access.lean_environment())
 
 
 async def _lean(path: Path) -> str:
@@ -69,11 +72,12 @@ async def _project(path: Path) -> str:
     root = lake_root(file)
     if root is None:
         return "no Lake project; imports are taken from Lean's library and from beside each file"
-    lake = Lake(await _toolchain(path), root)
-    await lake.search_path()
-    if file.suffix != ".lean":
-        return f"the Lake project {root}"
-    setup = await lake.setup(file, Outline(read_source(file)).header.imports)
+    with TemporaryDirectory(prefix="canonical-") as links:
+        lake = Lake(await _toolchain(path), root, Path(links))
+        await lake.layout()
+        if file.suffix != ".lean":
+            return f"the Lake project {root}"
+        setup = await lake.setup(file, Outline(read_source(file)).header.imports)
     return f"module {setup.module} of the Lake project {root}; its imports are built"
 
 

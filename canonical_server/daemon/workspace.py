@@ -15,9 +15,17 @@ from pathlib import Path
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.imports import Libraries, Library
 from canonical_server.lean.library.olean import stamp
-from canonical_server.lean.project.building import Builder, Confine, source_root
-from canonical_server.lean.project.setup import Lake, Setup, plain_setup
-from canonical_server.lean.project.toolchain import Toolchain, Toolchains, lake_root
+from canonical_server.lean.project.building import (
+    Builder,
+    Confine,
+    PlainSources,
+    Sources,
+    source_root,
+)
+from canonical_server.lean.project.lake import Lake
+from canonical_server.lean.project.manifest import lake_root
+from canonical_server.lean.project.setup import Setup, plain_setup
+from canonical_server.lean.project.toolchain import Toolchain, Toolchains
 from canonical_server.lean.session.server import LeanServer
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import BOM, MAX_FILE_BYTES, read_source
@@ -90,23 +98,27 @@ class Workspace:
         confine(root or file)
         folder = root or next(parent for parent in file.parents if parent.is_dir())
         toolchain = await self._toolchains.find(folder, variables)
+        admits = sources is not None
+        found: Sources
         # The bare runtime has no Lake; a `prelude` project does without.
         if root is not None and (toolchain.lake or toolchain.library):
             if (toolchain, root) not in self._lakes:
-                self._lakes[toolchain, root] = Lake(toolchain, root)
-            lake = self._lakes[toolchain, root]
-            if sources is None:
+                links = self._own_folder(toolchain, root, toolchain.variables)
+                self._lakes[toolchain, root] = Lake(toolchain, root, links)
+            found = lake = self._lakes[toolchain, root]
+            if not admits:
                 return await lake.setup(file, imports)
-            setup = await lake.setup_from_source(file)
         else:
-            setup = plain_setup(toolchain, file, source_root(file, imports))
-            setup = setup if setup.root.is_dir() else replace(setup, root=folder)
-        root = source_root(file, imports)
-        admits = sources is not None
-        name = hashlib.sha256(repr((toolchain.version, str(root), admits)).encode()).hexdigest()
-        built = self._folder / name[:16]
+            root = source_root(file, imports)
+            setup = plain_setup(toolchain, file, root)
+            found = PlainSources(setup if root.is_dir() else replace(setup, root=folder), file)
+        built = self._own_folder(toolchain, root, admits)
         builder = self._builders.setdefault(built, Builder(built, admits))
-        return await builder.build(setup, root, imports, sources or {}, confine)
+        return await builder.build(found, file, imports, sources or {}, confine)
+
+    def _own_folder(self, toolchain: Toolchain, root: Path, purpose: object) -> Path:
+        key = repr((toolchain.version, str(root), purpose))
+        return self._folder / hashlib.sha256(key.encode()).hexdigest()[:16]
 
     def forget_old_builds(self) -> None:
         for built in self._folder.glob("*"):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
+from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.project.setup import lean_files
 from canonical_server.lean.source.outline import read_header
 from canonical_server.lean.source.text import read_source
@@ -58,12 +59,20 @@ def find_sources(paths: Sequence[Path]) -> list[Source]:
             parts = tuple(map(str, names.components(module)))
             for path in by_stem.get(parts[-1], ()):
                 is_module = path.with_suffix("").parts[-len(parts) :] == parts
-                if is_module and source.path.is_relative_to(path.parents[len(parts) - 1]):
+                if is_module and _can_import(source.path, path.parents[len(parts) - 1]):
                     source.imports += [sources[path]] if path != source.path else []
     try:
         return list(TopologicalSorter({s: s.imports for s in sources.values()}).static_order())
     except CycleError:
         return list(sources.values())  # each file on the cycle gets its own error
+
+
+def _can_import(file: Path, source_root: Path) -> bool:
+    """The libraries of a Lake project may each have their own source root."""
+    if file.is_relative_to(source_root):
+        return True
+    project = lake_root(file)
+    return project is not None and project == lake_root(source_root / "_")
 
 
 def _name(path: Path) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import asyncio
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple, Protocol
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.imports import find_module, module_path
@@ -27,6 +28,40 @@ def source_root(file: Path, imports: Sequence[str]) -> Path:
     return file.parent
 
 
+class Sources(Protocol):
+    """Where modules have their source, and how each is to be compiled."""
+
+    async def locate(self, module: str) -> Path | None:
+        """`None` if it is to be found compiled, on the search path."""
+
+    async def configure(self, file: Path, module: str | None, built: tuple[str, ...]) -> Setup:
+        """`built` are the modules of the search path that it imports, directly or not."""
+
+
+@dataclass(frozen=True, slots=True)
+class PlainSources:
+    """For a file outside of a Lake project: an import lies below any folder above it."""
+
+    setup: Setup
+    file: Path
+
+    async def locate(self, module: str) -> Path | None:
+        if find_module(self.setup.search_path, module):
+            return None
+        paths = (module_path(folder, module, ".lean") for folder in self.file.parents)
+        found = [path for path in paths if path.is_file()]
+        return min(found, key=lambda path: path == self.file, default=None)
+
+    async def configure(self, file: Path, module: str | None, built: tuple[str, ...]) -> Setup:
+        return replace(self.setup, module=module or self.setup.module)
+
+
+class _Built(NamedTuple):
+    key: str
+    found: frozenset[str]
+    """The modules of the search path that it rests on."""
+
+
 class Builder:
     """Builds into a folder of its own. A module is compiled again only if its text or an import
     has changed. With `admits`, its broken proofs count as `sorry`, so that the modules above it
@@ -38,46 +73,48 @@ class Builder:
 
     async def build(
         self,
-        setup: Setup,
-        sources: Path,
+        sources: Sources,
+        file: Path,
         imports: Sequence[str],
         texts: Mapping[Path, str],
         confine: Confine,
     ) -> Setup:
-        """Build those imports that have a source and are not on the search path.
+        """Build the imports that `sources` locates, each with its own options, and set up `file`.
 
         `texts` stand in for files. The result has this builder's folder on its search path.
         """
-        extended = replace(setup, search_path=(self.folder, *setup.search_path))
-        keys: dict[str, str] = {}
+        done: dict[str, _Built | None] = {}
 
-        async def visit(name: str, above: tuple[str, ...]) -> str:
-            if name in above:
-                raise SetupError(f"`{name}` imports itself, through `{above[-1]}`")
-            if name not in keys:
-                keys[name] = await key_of(name, (*above, name))
-            return keys[name]
+        async def visit(name: str, above: Mapping[Path, str]) -> _Built | None:
+            if name not in done:
+                source = await sources.locate(name)
+                done[name] = await compiled(name, confine(source), above) if source else None
+            return done[name]
 
-        async def key_of(name: str, above: tuple[str, ...]) -> str:
-            if built := find_module(setup.search_path, name):
-                return str(built.stat().st_mtime_ns)
-            source = module_path(sources, name, ".lean")
-            if not source.is_file():
-                raise SetupError(_missing(setup, name))
-            source = confine(source)
+        async def compiled(name: str, source: Path, above: Mapping[Path, str]) -> _Built:
+            if source in above:
+                importer = [*above.values()][-1] or name
+                raise SetupError(f"`{name}` imports itself, through `{importer}`")
             text = texts[source] if source in texts else read_source(source)
             outline = Outline(text.removeprefix(BOM))
-            own = replace(extended, module=name)
-            below = [await visit(imported, above) for imported in outline.header.imports]
-            content = repr((setup.toolchain.version, own.arguments, below, outline.text))
+            setup, below = await prepare(source, name, outline.header.imports, above)
+            content = repr((setup.toolchain.version, setup.arguments, below.key, outline.text))
             key = hashlib.sha256(content.encode()).hexdigest()
-            await self._compile(own, outline, key)
-            return key
+            await self._compile(setup, outline, key)
+            return _Built(key, below.found)
+
+        async def prepare(
+            source: Path, module: str | None, imports: Sequence[str], above: Mapping[Path, str]
+        ) -> tuple[Setup, _Built]:
+            below = {name: await visit(name, {**above, source: module or ""}) for name in imports}
+            found = frozenset(n for name, b in below.items() for n in (b.found if b else [name]))
+            setup = await sources.configure(source, module, tuple(sorted(found)))
+            keys = [built.key if built else _key_of(setup, name) for name, built in below.items()]
+            extended = replace(setup, search_path=(self.folder, *setup.search_path))
+            return extended, _Built(" ".join(keys), found)
 
         async with self._turn:
-            for name in imports:
-                await visit(name, (setup.module,) if name != "Init" else ())
-        return extended
+            return (await prepare(file, None, imports, {}))[0]
 
     async def _compile(self, setup: Setup, outline: Outline, key: str) -> None:
         olean = module_path(self.folder, setup.module, ".olean")
@@ -96,6 +133,13 @@ class Builder:
                 f"the import `{setup.module}` has an error on line {line}: {errors[0].summary}"
             )
         record.write_bytes(key.encode())
+
+
+def _key_of(setup: Setup, name: str) -> str:
+    built = find_module(setup.search_path, name)
+    if built is None:
+        raise SetupError(_missing(setup, name))
+    return str(built.stat().st_mtime_ns)
 
 
 def _missing(setup: Setup, name: str) -> str:

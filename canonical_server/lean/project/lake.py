@@ -1,0 +1,207 @@
+"""Asking Lake how a file is to be compiled, so that it neither builds nor fetches anything."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from canonical_server.lean.errors import SetupError
+from canonical_server.lean.library.imports import module_path
+from canonical_server.lean.library.olean import Stamp, stamp
+from canonical_server.lean.processes import Finished, run
+from canonical_server.lean.project.artifacts import link_artifacts
+from canonical_server.lean.project.manifest import (
+    LAKEFILES,
+    MANIFEST,
+    OVERRIDES,
+    is_project,
+    require_dependencies,
+)
+from canonical_server.lean.project.setup import Setup, folders_of, lean_files, module_name
+from canonical_server.lean.project.toolchain import OLDEST, Toolchain
+
+_OUT_OF_DATE = 3
+_NO_DEPENDENCIES = {"version": "1.1.0", "name": "project", "lakeDir": ".lake", "packages": []}
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    search_path: tuple[Path, ...]
+    own_sources: tuple[Path, ...]
+    """The source root of each library of the project itself."""
+
+
+@dataclass(frozen=True, slots=True)
+class Description:
+    """What `lake setup-file` says."""
+
+    module: str
+    arguments: tuple[str, ...]
+    artifacts: dict[str, list[str]]
+
+    @staticmethod
+    def parse(answer: str) -> Description:
+        """Raises `ValueError` on an answer of any other shape."""
+        try:
+            said = json.loads(answer)
+            options = said["options"].items()
+            arguments = [f"-Dweak.{n.removeprefix('weak.')}={_option(v)}" for n, v in options]
+            arguments += ["--load-dynlib=" + path for path in said["dynlibs"]]
+            arguments += ["--plugin=" + _plugin(plugin) for plugin in said["plugins"]]
+            artifacts = {name: list(_paths(files)) for name, files in said["importArts"].items()}
+            return Description(said["name"] + "", tuple(arguments), artifacts)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise ValueError(error) from None
+
+
+def _option(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _plugin(plugin: str | dict[str, str]) -> str:
+    if isinstance(plugin, str):
+        return plugin
+    return "=".join(filter(None, (plugin["path"], plugin.get("initFn"))))
+
+
+def _paths(files: object) -> Iterator[str]:
+    """Versions of Lake group a module's files differently."""
+    if isinstance(files, str):
+        yield files
+    elif isinstance(files, (list, dict)):
+        for part in files.values() if isinstance(files, dict) else files:
+            yield from _paths(part)
+
+
+class Lake:
+    """Lake is slow, so it is asked only when a file that its answer rests on has changed.
+
+    `links` is a folder of ours, for the compiled modules that are not on the search path.
+    """
+
+    def __init__(self, toolchain: Toolchain, root: Path, links: Path) -> None:
+        if toolchain.lake is None:
+            raise SetupError(f"{root} is a Lake project, but there is no `lake` beside this Lean")
+        self._lake, self._toolchain = toolchain.lake, toolchain
+        self._root, self._links = root, links
+        self._setups: dict[tuple[Path, bool], tuple[object, Setup, dict[Path, Stamp]]] = {}
+        self._layout: tuple[Layout, dict[Path, Stamp]] | None = None
+
+    def _stamps(self, more: Iterable[Path] = ()) -> dict[Path, Stamp]:
+        configuration = (self._root / name for name in (*LAKEFILES, MANIFEST, OVERRIDES))
+        return {path: stamp(path) for path in (*configuration, *more)}
+
+    @contextmanager
+    def _workspace(self) -> Iterator[Path]:
+        """Without a manifest Lake would fetch every dependency and write one. Nothing has been
+        built then, so it is shown a copy of the configuration, whose manifest is empty."""
+        if (self._root / MANIFEST).exists():
+            yield self._root
+            return
+        with TemporaryDirectory(prefix="canonical-") as folder:
+            copy = Path(folder).resolve()
+            for name in LAKEFILES:
+                if (self._root / name).is_file():
+                    shutil.copyfile(self._root / name, copy / name)
+            (copy / MANIFEST).write_text(json.dumps(_NO_DEPENDENCIES))
+            yield copy
+
+    async def _run(self, workspace: Path, *args: str, stdin: str = "") -> Finished:
+        await require_dependencies(self._root, self._toolchain.env)
+        command = [self._lake, f"--dir={workspace}", *args]
+        answer = await run(command, self._root, self._toolchain.env, stdin)
+        if answer.status and workspace != self._root and "manifest" in answer.err:
+            raise SetupError(
+                f"the dependencies of {self._root} have not been fetched; run `lake build` there"
+            )
+        return answer
+
+    async def layout(self) -> Layout:
+        if self._layout is None or self._layout[1] != self._stamps():
+            stamps = self._stamps()
+            with self._workspace() as workspace:
+                answer = await self._run(workspace, "env")
+            if answer.status:
+                raise SetupError(f"`lake env` fails in {self._root}: {answer.complaint}")
+            lines = answer.out.replace(str(workspace), str(self._root)).splitlines()
+            variables = dict(line.partition("=")[::2] for line in lines)
+            compiled, sources = (
+                folders_of(variables.get(name, ""), self._root)
+                for name in ("LEAN_PATH", "LEAN_SRC_PATH")
+            )
+            path = dict.fromkeys([*compiled, *filter(None, [self._toolchain.library])])
+            self._layout = Layout(tuple(path), tuple(filter(self._is_own, sources))), stamps
+        return self._layout[0]
+
+    def _is_own(self, folder: Path) -> bool:
+        return next(filter(is_project, (folder, *folder.parents)), None) == self._root
+
+    async def setup(self, file: Path, imports: tuple[str, ...]) -> Setup:
+        """Raises `SetupError` unless the imports are built and up to date."""
+        return await self._setup(file, imports, from_source=False)
+
+    async def locate(self, module: str) -> Path | None:
+        """The source of one of the project's own modules."""
+        roots = (await self.layout()).own_sources
+        return next(filter(Path.is_file, (module_path(r, module, ".lean") for r in roots)), None)
+
+    async def configure(self, file: Path, module: str | None, built: tuple[str, ...]) -> Setup:
+        """With the project's dependencies on the search path, but not its own modules."""
+        return await self._setup(file, built, from_source=True)
+
+    async def _setup(self, file: Path, imports: tuple[str, ...], from_source: bool) -> Setup:
+        known = self._setups.get((file, from_source))
+        if known is not None and known[0] == imports and known[2] == self._stamps(known[2]):
+            return known[1]
+        search_path = (await self.layout()).search_path
+        stamps = self._stamps(() if from_source else set(lean_files(self._root)) - {file})
+        said = await self._describe(file, imports)
+        if await asyncio.to_thread(link_artifacts, said.artifacts, search_path, self._links):
+            # A dependency that is built again gets other files in the cache, and a new trace.
+            for module in said.artifacts:
+                traces = (module_path(root, module, ".trace") for root in search_path)
+                stamps |= self._stamps(filter(Path.exists, traces))
+            search_path = (self._links, *search_path)
+        if from_source:
+            search_path = tuple(p for p in search_path if p == self._links or not self._is_own(p))
+        module = module_name(file, self._root) if said.module == "_unknown" else said.module
+        setup = Setup(self._toolchain, self._root, module, search_path, said.arguments)
+        self._setups[file, from_source] = imports, setup, stamps
+        return setup
+
+    async def _describe(self, file: Path, imports: tuple[str, ...]) -> Description:
+        """As if the file had these imports."""
+        wanted = [
+            {"module": name, "importAll": False, "isExported": True, "isMeta": False}
+            for name in imports
+        ]
+        header = json.dumps({"imports": wanted, "isModule": False})
+        with self._workspace() as workspace:
+            shown = workspace / file.relative_to(self._root)
+            if workspace != self._root:
+                shown.parent.mkdir(parents=True, exist_ok=True)
+                shown.touch()
+            flags = "--no-build", "--no-cache"
+            answer = await self._run(workspace, "setup-file", str(shown), "-", *flags, stdin=header)
+        if answer.status == _OUT_OF_DATE or (answer.status and workspace != self._root):
+            raise SetupError(
+                f"the imports of {file} are not built or out of date; "
+                f"run `lake build` in {self._root}"
+            )
+        if answer.status:
+            raise SetupError(
+                f"Lake cannot set up {file}: {answer.complaint}; run `lake build` in {self._root}"
+            )
+        try:
+            return Description.parse(answer.out.strip().rpartition("\n")[2])
+        except ValueError:
+            raise SetupError(
+                f"{self._lake} describes {file} in a form that this version cannot read; "
+                f"it reads that of the Lake of Lean {OLDEST} and later"
+            ) from None
