@@ -16,9 +16,9 @@ import psutil
 from benchmarks.breakage import generate
 from benchmarks.harness import COMMAND, fresh_daemon, table
 from canonical_server.lean.project.setup import lean_files
+from canonical_server.lean.source.holes import body_start
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Edit, apply_edits
-from canonical_server.repair.failures import proof_of
 from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.client import Client
@@ -30,10 +30,8 @@ def statements(folder: Path) -> list[str]:
     found = []
     for outline in (Outline(file.read_text("utf-8")) for file in lean_files(folder)):
         for command in outline.commands:
-            proof = command.headings and proof_of(outline, command, command.headings[0])
-            found.append(
-                outline.text[command.start : proof[0].start if proof else command.end].strip()
-            )
+            body = command.headings and body_start(outline, command.headings[0], command.end)
+            found.append(outline.text[command.start : body.start if body else command.end].strip())
     return found
 
 
@@ -76,15 +74,15 @@ def break_file(text: str, rng: random.Random, changes: int) -> str:
         if (
             heading
             and heading.keyword.text == "theorem"
-            and (proof := proof_of(outline, command, heading))
+            and (body := body_start(outline, heading, command.end))
         ):
             name = outline.between(heading.keyword.end, command.end)[0]
             later = (
                 token.text.rpartition(".")[2] for token in outline.between(command.end, len(text))
             )
             if name.text in later and "@[" not in text[command.start : name.start]:
-                candidates.append((command, name, proof))
-    for command, name, (body, _) in rng.sample(candidates, min(changes, len(candidates))):
+                candidates.append((command, name, body))
+    for command, name, body in rng.sample(candidates, min(changes, len(candidates))):
         statement = text[name.end : body.start]
         sides = re.fullmatch(r"(.*[)}] : )([^=:→↔∀]*) = ([^=:→↔]*?)\s*", statement, re.DOTALL)
         binders = re.search(r"\((\w+) (\w+)( \w+)* :", statement)

@@ -4,8 +4,16 @@ from __future__ import annotations
 
 from typing import Literal
 
+from pydantic import Field
+
 from protocol_schemas.base import Message, Params, RequestId, Status
 from protocol_schemas.options import Options
+
+MAX_LESSONS = 200
+
+Kind = Literal[
+    "sorry", "failure", "statement", "shortening", "import", "duplicate", "renaming", "deprecation"
+]
 
 
 class Span(Message):
@@ -15,6 +23,16 @@ class Span(Message):
 
 class TextEdit(Span):
     text: str
+
+
+class Lesson(Message):
+    """An edit that mended an error. Send it back as it came."""
+
+    cause: str
+    subject: str
+    remedy: str
+    old: str
+    new: str
 
 
 class FileParams(Params):
@@ -42,6 +60,13 @@ class ProveParams(FileParams):
     """Also fill holes for data."""
     minimize: bool = False
     """Also look for shorter forms of proofs that work."""
+    statements: bool = False
+    """With `mend`: also remove a declaration that the imports have, and rename a deprecated
+    constant in a statement, where Lean confirms that they mean the same."""
+    deprecations: bool = False
+    """With `mend`: also rename deprecated names in proofs."""
+    lessons: list[Lesson] = Field(default=[], max_length=MAX_LESSONS)
+    """From the last result of this run."""
     sources: dict[str, str] | None = None
     """If given, the project's own modules are compiled from source, with these texts standing in
     for their files, and a search that failed before is not repeated."""
@@ -66,8 +91,9 @@ class HoleResult(Message):
     """From 0, in code points, as Lean reports it."""
     decl: str
     span: Span
-    kind: Literal["sorry", "failure", "statement", "shortening"] = "sorry"
-    """`statement`: an error outside of any proof, which is never repaired."""
+    kind: Kind = "sorry"
+    """`statement`: an error outside of any proof, which is left. `duplicate` and `renaming` come
+    with `statements`, and `deprecation` with `deprecations`."""
     status: Status
     seconds: float
     suggestions: list[Suggestion] = []
@@ -110,6 +136,15 @@ class ProveResult(Message):
     """With `combine`: Lean accepts the file with all of these made."""
     message: str = ""
     """Why a solved hole is not among the edits."""
+    errors: int | None = None
+    """With `mend` and `combine`: how many errors Lean finds in the file with the edits made."""
+    lessons: list[Lesson] = []
+    """With `mend`: for the next file."""
+
+
+class ImportsResult(Message):
+    holes: list[HoleResult] = []
+    """Of the kind `import`. Lean has read the file with all of their edits made."""
 
 
 class Prepared(Message):

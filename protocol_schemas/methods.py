@@ -38,12 +38,18 @@ PREPARE = Method(
     files.Prepared,
     "Read a file's goals and warm Lean for it.",
 )
+IMPORTS = Method(
+    "canonical/imports",
+    files.ProveParams,
+    files.ImportsResult,
+    "Mend a file's imports, before `prove` mends the rest.",
+)
 REFINE = Method(
     "canonical/refine", files.RefineParams, files.RefineResult, "List the heads that fit a hole."
 )
 CHECK = Method("canonical/check", files.CheckParams, files.Checked, "Lean's errors in a text.")
 GOAL = Method("canonical/goal", goals.GoalParams, goals.GoalResult, "Search a goal sent as data.")
-METHODS = (HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, REFINE, CHECK, GOAL)
+METHODS = (HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, IMPORTS, REFINE, CHECK, GOAL)
 
 CANCEL = Notification("$/cancelRequest", service.CancelParams, "To the daemon: end a request.")
 VERDICT = Notification("canonical/verdict", goals.VerdictParams, "To the daemon: Lean's answer.")

@@ -12,7 +12,7 @@ from canonical_server.daemon import access
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.source.saving import replace_file
 from canonical_server.repair import reports
-from canonical_server.repair.project import find_sources
+from canonical_server.repair.project import find_sources, is_whole_project
 from canonical_server.repair.run import FileReport, Plan, repair_files
 from protocol_schemas import methods
 from protocol_schemas.base import Params
@@ -35,7 +35,7 @@ class Repair:
 
         def on_hole(name: str, result: HoleResult) -> None:
             if self.as_json:
-                output.json(hole_record(result, name))
+                output.json(hole_record(result, name) | reports.details(result))
             else:
                 output.note(hole_text(result, name))
 
@@ -48,10 +48,15 @@ class Repair:
             async for file in repair_files(client, sources, self.plan, on_hole, output.progress):
                 done.append(file)
                 status = max(status, self._deliver(file, output))
+        if not self.write and not self.as_json:
+            output.write(reports.labelled_parts(done))
+        is_whole = is_whole_project(sources)
         if self.sarif is not None:
             self.sarif.write_text(json.dumps(reports.sarif(done), indent=1) + "\n", "utf-8")
         if self.summary is not None:
-            self.summary.write_text(reports.markdown(done), "utf-8")
+            self.summary.write_text(reports.markdown(done, is_whole), "utf-8")
+        for line in (*reports.what_is_left(done), reports.verdict(done, is_whole)):
+            output.note(line)
         output.note(reports.headline(done))
         return status
 
@@ -68,4 +73,4 @@ class Repair:
             output.write(reports.diff(file))
         if any(result.bad_usage for result in file.holes):
             return BROKEN
-        return OK if all(map(file.is_repaired, file.holes)) else UNSOLVED
+        return OK if all(map(file.is_repaired, file.holes)) and not file.errors else UNSOLVED

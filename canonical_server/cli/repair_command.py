@@ -32,6 +32,17 @@ def repair(
     budget: Budget = None,
     definitions: Annotated[bool, typer.Option("--definitions", help="Also fill data.")] = False,
     minimize: Annotated[bool, typer.Option("--minimize", help="Shorten working proofs.")] = False,
+    statements: Annotated[
+        bool,
+        typer.Option(
+            "--statements",
+            help="Also remove what the imports now declare, and rename deprecated names in "
+            "statements, where Lean confirms the same meaning.",
+        ),
+    ] = False,
+    deprecations: Annotated[
+        bool, typer.Option("--deprecations", help="Also rename deprecated names in proofs.")
+    ] = False,
     scheduler: Scheduler = None,
     connect: Connect = None,
 ) -> None:
@@ -40,7 +51,15 @@ def repair(
     from canonical_server.repair.run import Plan
 
     def work(output: Output) -> Awaitable[int]:
-        plan = Plan(Options(timeout=timeout), budget, definitions, minimize, scheduler)
+        plan = Plan(
+            Options(timeout=timeout),
+            budget,
+            definitions,
+            minimize,
+            scheduler,
+            statements,
+            deprecations,
+        )
         return Repair(plan, write, as_json, sarif, summary).run(paths or [Path()], connect, output)
 
     finish(work)

@@ -27,6 +27,7 @@ from canonical_server.pipeline.remote_goals import read_goal
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.solving import solve
 from canonical_server.pipeline.suggesting import RequestPolicy
+from canonical_server.repair.imports import mend_imports
 from canonical_server.workers.jobs import WorkerError
 from canonical_server.workers.slices import Json
 from canonical_server.writing.rendering import Rendering
@@ -36,6 +37,7 @@ from protocol_schemas.files import (
     Checked,
     CheckParams,
     FileParams,
+    ImportsResult,
     Prepared,
     ProveParams,
     ProveResult,
@@ -66,6 +68,7 @@ class Handlers:
         self._queue(methods.SOLVE, self.solve)
         self._queue(methods.PROVE, self.prove)
         self._queue(methods.PREPARE, self.prepare)
+        self._queue(methods.IMPORTS, self.imports)
         self._queue(methods.REFINE, self.refine)
         self._queue(methods.CHECK, self.check)
         self._queue(methods.GOAL, self.goal)
@@ -160,6 +163,12 @@ class Handlers:
         async with self._open(params) as document:
             errors = await document.errors(end=params.within.end)
         return Checked(errors=[e.message for e in errors if e.start >= params.within.start])
+
+    async def imports(self, _request: RequestId, params: ProveParams) -> ImportsResult:
+        def open_text(text: str | None) -> AbstractAsyncContextManager[Document]:
+            return self._open(params.model_copy(update={"text": text}))
+
+        return await mend_imports(self._path(params.file), params, open_text, self._path)
 
     async def refine(self, _request: RequestId, params: RefineParams) -> RefineResult:
         async with self._open(params) as document:

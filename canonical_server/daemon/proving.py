@@ -22,7 +22,7 @@ from canonical_server.pipeline.suggesting import Pipeline, RequestPolicy
 from canonical_server.pipeline.tasks import together
 from canonical_server.repair.failures import PROOF_KEYWORDS
 from canonical_server.repair.mending import Mender
-from protocol_schemas.files import Prepared, ProveParams, ProveResult, Span, TextEdit
+from protocol_schemas.files import Prepared, ProveParams, ProveResult, TextEdit
 from protocol_schemas.options import OptionError, Options, parse_options
 
 WORKERS_A_LANE = 4
@@ -39,7 +39,6 @@ class Proving:
         self._filler = Filler(
             pipeline, RequestPolicy(is_urgent, trust_failures=is_repair, lanes=lanes)
         )
-        self._pipeline = pipeline
         self._mender = Mender(document, params, self.fill, self.is_selected, reporter)
         self._slots = asyncio.Semaphore(params.options.workers or pipeline.tools.backend.size)
         self._deadline = None if params.budget is None else time.monotonic() + params.budget
@@ -61,14 +60,12 @@ class Proving:
         """Read the goals, and have Lean elaborate the file up to the first of them."""
         holes, document = self.holes(), self.document
         if self.params.mend or self.params.minimize:
-            await together(document.sites(holes), self._mender.find_failures())
-        elif holes:
+            failures = asyncio.ensure_future(self._mender.find_failures())
+            await together(document.sites(holes), failures)
+            return Prepared(failures=failures.result())
+        if holes:
             await together(document.sites(holes), document.errors_in(holes[0].command))
-        commands = [failure.command for failure in self._mender.failures]
-        return Prepared(failures=[Span(start=c.start, end=c.end) for c in commands])
-
-    async def _imported_lemmas(self) -> list[str]:
-        return (await self._pipeline.tools.selector.shelves.of(self.document.library)).names()
+        return Prepared()
 
     async def run(self) -> ProveResult:
         holes, document, reporter = self.holes(), self.document, self.reporter
@@ -89,7 +86,7 @@ class Proving:
 
         await together(*map(one, holes))
         if self.params.mend:
-            await mender.mend(self._imported_lemmas)
+            await mender.mend()
         if self.params.minimize:
             await mender.minimize()
         results = sorted(reporter.results, key=lambda result: result.span.start)
@@ -98,7 +95,9 @@ class Proving:
         reporter.expect(0, "checking the whole file")
         edits, message = await combine(document, results)
         wire = [TextEdit(start=e.start, end=e.end, text=e.text) for e in edits]
-        return ProveResult(holes=results, edits=wire, message=message)
+        left = len(await document.errors(edits)) if self.params.mend else None
+        lessons = mender.lessons.all()
+        return ProveResult(holes=results, edits=wire, message=message, errors=left, lessons=lessons)
 
     async def fill(
         self,

@@ -26,6 +26,7 @@ from canonical_server.lean.project.lake import Lake
 from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.project.setup import Setup, plain_setup
 from canonical_server.lean.project.toolchain import Toolchain, Toolchains
+from canonical_server.lean.session.parsing import Parser
 from canonical_server.lean.session.server import LeanServer
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import BOM, MAX_FILE_BYTES, read_source
@@ -39,6 +40,7 @@ KEEP_BUILDS_SECONDS = 30 * 86_400
 @dataclass(slots=True)
 class _Warm:
     server: LeanServer
+    parser: Parser
     probes: Probes = field(default_factory=Probes)
     users: int = 0
 
@@ -76,11 +78,15 @@ class Workspace:
         setup = await self._setup(file, outline, variables, sources, confine or Path.resolve)
         library = await self._thinker.run(self.libraries.load, setup.search_path, outline.header)
         key = (file, setup, library)
-        warm = self._warm.pop(key, None) or _Warm(LeanServer(setup, file))
+        warm = self._warm.pop(key, None) or _Warm(LeanServer(setup, file), Parser(setup))
         self._warm[key] = warm
         warm.users += 1
         try:
-            yield Document(file, outline, setup, library, warm.server, warm.probes, self._thinker)
+            if outline.doubtful:
+                outline = await warm.parser.outline(outline.text)
+            yield Document(
+                file, outline, setup, library, warm.server, warm.probes, self._thinker, warm.parser
+            )
         finally:
             warm.users -= 1
             outdated = [k for k in self._warm if k[0] == file and k != key]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
+from canonical_server.lean.project.compiling import blame
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.document import Document
 from protocol_schemas.files import HoleResult
@@ -19,6 +20,10 @@ async def combine(document: Document, results: Sequence[HoleResult]) -> tuple[li
     if not solved:
         return [], ""
     known: set[int] | None = None
+    outline = document.outline
+    # An error that mending brought to light is in the report, though not in the text as it came.
+    unmended = [r.span.start for r in results if r.kind != "sorry" and not r.suggestions]
+    broken = set(map(outline.command_at, unmended))
 
     def edits_of(chosen: Sequence[HoleResult]) -> list[Edit]:
         every = (e for result in chosen for e in result.suggestions[0].edits)
@@ -30,6 +35,8 @@ async def combine(document: Document, results: Sequence[HoleResult]) -> tuple[li
         if any(a.end > b.start for a, b in pairwise(edits)):
             return False
         errors = await document.errors(edits)
+        is_filled = {e.start for e in edits_of([r for r in chosen if r.kind == "sorry"])}
+        errors = [e for e in errors if e.start in is_filled or blame(outline, e) not in broken]
         if errors and known is None:
             known = {error.start for error in await document.errors()}
         starts = {edit.start for edit in edits}
@@ -43,6 +50,12 @@ async def combine(document: Document, results: Sequence[HoleResult]) -> tuple[li
         half = len(more) // 2
         return await extend(await extend(kept, more[:half]), more[half:])
 
-    kept = await extend([], solved)
+    # One mended proof may need another, so they are first taken all at once.
+    mends = [result for result in solved if result.kind not in ("sorry", "shortening")]
+    rest = [result for result in solved if result not in mends]
+    if not mends or not rest:
+        kept = await extend([], solved)
+    else:
+        kept = solved if await is_fine(solved) else await extend(await extend([], mends), rest)
     left = ", ".join(f"{r.decl} (line {r.line})" for r in solved if r not in kept)
     return edits_of(kept), left and f"left out, as Lean would reject the rest of the file: {left}"

@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.setup import Setup
+from canonical_server.lean.session.parsing import Parser
 from canonical_server.lean.session.probing import Site, has_tactics, run_probe
 from canonical_server.lean.session.server import LeanServer
 from canonical_server.lean.source.holes import Hole
@@ -51,9 +52,14 @@ class Document:
     server: LeanServer
     probes: Probes
     thinker: Thinker
+    parser: Parser
+
+    async def parsed(self) -> Document:
+        """With the extent of each command and each proof as Lean has it."""
+        return replace(self, outline=await self.parser.outline(self.outline.text))
 
     async def edited(self, edits: Sequence[Edit]) -> Document:
-        outline = await self.thinker.run(Outline, apply_edits(self.outline.text, edits))
+        outline = await self.thinker.run(self.outline.edited, edits)
         return replace(self, outline=outline)
 
     async def sites(self, holes: Sequence[Hole]) -> Sites:

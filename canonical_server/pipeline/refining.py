@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from canonical_server.kernel.goal import Goal
+from canonical_server.lean.source.guarding import filling_fault
 from canonical_server.lean.source.holes import find_holes
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.document import Document
@@ -33,8 +34,10 @@ async def refine(document: Document, params: RefineParams) -> RefineResult:
     found: dict[str, Refinement] = {}
     for head, renderings in listed:
         for _, text in placements(document.outline, hole, site, renderings):
-            errors = await document.objections(hole.command, [Edit(hole.start, hole.end, text)])
-            if not errors:
+            edits = [Edit(hole.start, hole.end, text)]
+            if filling_fault(document.outline.text, edits):
+                continue
+            if not await document.objections(hole.command, edits):
                 edit = TextEdit(start=hole.start, end=hole.end, text=text)
                 found.setdefault(text, Refinement(head=head, edit=edit))
                 break

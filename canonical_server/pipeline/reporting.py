@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal
+from dataclasses import replace
 
 from canonical_server.daemon.connection import Connection
+from canonical_server.lean.source.guarding import filling_fault
 from canonical_server.lean.source.text import Edit, Lines
 from canonical_server.pipeline.filling import Filling
+from canonical_server.pipeline.outcomes import Outcome
 from protocol_schemas import methods
 from protocol_schemas.base import RequestId
 from protocol_schemas.files import (
     HoleEvent,
     HoleResult,
+    Kind,
     Span,
     Suggestion,
     SuggestionEvent,
     TextEdit,
 )
 from protocol_schemas.service import Progress
-
-Kind = Literal["sorry", "failure", "statement", "shortening"]
 
 
 class Reporter:
@@ -36,12 +37,24 @@ class Reporter:
         self._connection.notify(methods.PROGRESS, progress)
 
     def suggestion(self, start: int, end: int, edits: Sequence[Edit]) -> None:
+        if filling_fault(self._lines.text, edits):
+            return
         span = Span(start=start, end=end)
         event = SuggestionEvent(request=self._request, span=span, suggestion=_suggestion(edits))
         self._connection.notify(methods.SUGGESTION, event)
 
+    def _guarded(self, filling: Filling) -> Filling:
+        """Edits of the other kinds have passed the guard of `repair`, which asks Lean."""
+        faults = [filling_fault(self._lines.text, edits) for edits in filling.edits]
+        kept = [edits for edits, fault in zip(filling.edits, faults, strict=True) if not fault]
+        if faults and not kept:
+            message = f"a proof was found, but its edit is refused: {faults[0]}"
+            return Filling(Outcome("error", filling.outcome.seconds, message))
+        return replace(filling, edits=kept)
+
     def finish(self, start: int, end: int, label: str, kind: Kind, filling: Filling) -> None:
         line, column = self._lines.position(start)
+        filling = self._guarded(filling) if kind == "sorry" else filling
         outcome = filling.outcome
         result = HoleResult(
             file=self._file,

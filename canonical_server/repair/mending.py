@@ -1,48 +1,59 @@
-"""Mending failing proofs with the smallest change: a word, then a step, then the whole proof.
+"""Mending failing proofs with the smallest change: a small edit, a step, then the whole proof.
 
-The searches go in rounds. In each, every proof that still fails gets holes in place of its next
-larger parts, so that one run of Lean gives the goals of them all.
+Small edits are made going down the file, each on top of those before, so an error that an earlier
+one hid or caused is seen as it then is. The searches go in rounds. In each, every proof that still
+fails gets holes in place of its next larger parts, so that one run of Lean gives all the goals.
 """
 
 from __future__ import annotations
 
+import time
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from itertools import islice
 
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.inference import Kernel
-from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.session.probing import Site
 from canonical_server.lean.source import steps
 from canonical_server.lean.source.holes import Hole, find_holes
-from canonical_server.lean.source.outline import Command
+from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.proofs import body_of
 from canonical_server.lean.source.text import Edit, apply_edits, edited_offset
+from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.filling import Filling
 from canonical_server.pipeline.outcomes import Outcome
-from canonical_server.pipeline.reporting import Kind, Reporter
+from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.tasks import together
+from canonical_server.repair import deprecations, duplicates
+from canonical_server.repair.drafts import Draft, overlaid
+from canonical_server.repair.editing import ProofEditor
 from canonical_server.repair.failures import (
     PROOF_KEYWORDS,
     Failure,
-    causes,
     classify,
+    leaves_goals,
     named_in,
-    proof_of,
-    respellings,
 )
-from protocol_schemas.files import ProveParams
+from canonical_server.repair.findings import Findings
+from canonical_server.repair.lessons import Lessons
+from canonical_server.repair.remedies import fields
+from canonical_server.repair.remedies.scene import Scene
+from canonical_server.repair.vocabulary import Vocabulary
+from protocol_schemas.files import ProveParams, Span
 from protocol_schemas.options import Options
 
 Fill = Callable[[Document, Hole, Site | str, Options], Awaitable[Filling]]
 
-MAX_RESPELLINGS = 12
 MAX_STEPS = 3
 """Parts of a proof that are tried before the whole."""
 MAX_HINTS = 24
 STEP_SHARE = 0.4
 """Of the timeout, for each of those parts: the step before may have made its goal false."""
+EDIT_SHARE = 2.0
+"""Of the timeout, for the small edits at one error."""
 
 
 class Mender:
@@ -55,129 +66,155 @@ class Mender:
         reporter: Reporter,
     ) -> None:
         self._document, self._params, self._reporter = document, params, reporter
-        self._outline, self._fill, self._is_selected = document.outline, fill, is_selected
-        self.failures: list[Failure] = []
-        self.unmendable: list[Diagnostic] = []
+        self._fill, self._is_selected = fill, is_selected
+        self._draft = Draft(document)
+        self._findings = Findings(reporter)
+        self._vocabulary = Vocabulary(document.library)
+        self._deadline = None if params.budget is None else time.monotonic() + params.budget
+        self._errors: list[Diagnostic] = []
+        self._seen: set[Command | None] = set()
+        self.lessons = Lessons(params.lessons)
         self.failing: set[Command] = set()
+        """Of the document as it was given."""
 
-    async def find_failures(self) -> None:
+    @property
+    def _outline(self) -> Outline:
+        return self._document.outline
+
+    async def find_failures(self) -> list[Span]:
+        """The declarations with errors. It takes no more of Lean than a check of the file."""
         within = self._params.within
         last = self._outline.command_at(within.end) if within else None
-        for found in classify(
-            self._outline, await self._document.errors(end=last.end if last else None)
-        ):
-            start = found.body.start if isinstance(found, Failure) else found.start
-            command = self._outline.command_at(start)
-            self.failing.update([command] if command else [])
-            if command and not self._is_selected(command, command.start, command.end):
-                continue
-            if isinstance(found, Failure):
-                self.failures.append(found)
-            else:
-                self.unmendable.append(found)
+        self._errors = await self._document.errors(end=last.end if last else None)
+        self.failing = {c for error in self._errors if (c := blame(self._outline, error))}
+        found = sorted((c.start, c.end) for c in self.failing if c.headings and self._wants(c))
+        return [Span(start=start, end=end) for start, end in found]
 
-    async def mend(self, existing: Callable[[], Awaitable[Sequence[str]]]) -> None:
-        """`existing` gives the names of the imported lemmas."""
-        self._reporter.expect(len(self.failures) + len(self.unmendable), "mending")
-        for error in self.unmendable:
-            command = self._outline.command_at(error.start)
-            heading = command and command.heading_at(error.start)
-            message = f"not repairable, as the error is outside of any proof: {error.summary}"
-            filling = Filling(Outcome("error", message=message))
-            self._reporter.finish(
-                error.start, error.end, heading.label if heading else "", "statement", filling
-            )
-        plans = {}
-        imported = await existing() if self.failures else ()
-        for failure in self.failures:
-            original = failure.errors[0]
-            if failure.heading.keyword.text in PROOF_KEYWORDS or self._params.definitions:
-                await self._respell(failure, imported)
-            if failure.errors:
-                plans[failure] = self._plans(failure), original
-            else:
-                self._finish(failure, "failure", Outcome("solved"), failure.edits, original)
+    def _wants(self, command: Command | None) -> bool:
+        return command is None or self._is_selected(command, command.start, command.end)
+
+    async def _parse(self) -> None:
+        self._document = self._draft.document = await self._document.parsed()
+
+    async def mend(self) -> None:
+        errors = self._errors
+        if errors:
+            await self._parse()
+        while errors and (left := await self._edit_in_order(errors)):
+            if not await self._search(left) or self._params.within:
+                break
+            errors = await self._draft.errors()
+        if self._params.deprecations or self._params.statements:
+            if warnings := await deprecations.warnings(self._draft):
+                await self._parse()
+                await deprecations.rename(self._draft, warnings, self._params, self._findings)
+        await self._findings.report(self._document)
+
+    async def _edit_in_order(self, errors: Sequence[Diagnostic]) -> list[Failure]:
+        """Takes each command with an error once. Gives the failures that need a search."""
+        left: list[Failure] = []
+        is_stale = False
+        while True:
+            blamed = [(blame(self._outline, error), error) for error in errors]
+            waiting = [c for c, _ in blamed if c not in self._seen and self._wants(c)]
+            if not waiting and (not is_stale or self._params.within):
+                return left
+            if is_stale:
+                # Just as far as the next error that was known: Lean will have to come back to it.
+                end = self._reach(waiting[0]) if waiting else None
+                later = [error for error in errors if end is not None and error.start >= end]
+                errors = [*await self._draft.errors(end=end), *later]
+                is_stale = end is not None and not any(
+                    blame(self._outline, error) == waiting[0] for error in errors
+                )
+                continue
+            command = waiting[0]
+            self._seen.add(command)
+            for found in classify(self._outline, [e for c, e in blamed if c == command]):
+                self._reporter.expect(1, "mending")
+                if isinstance(found, Diagnostic):
+                    await duplicates.settle(self._draft, found, self._params, self._findings)
+                elif not await self._edit(found):
+                    left.append(found)
+            is_stale = bool(self._draft.edits)
+
+    def _reach(self, command: Command | None) -> int | None:
+        """Where the next command begins. Lean skips the text after a syntax error up to there."""
+        later = (c.start for c in self._outline.commands if command and c.start > command.start)
+        return next(later, None)
+
+    async def _edit(self, failure: Failure) -> bool:
+        seconds = self._params.options.timeout * EDIT_SHARE
+        if self._deadline is not None:
+            seconds = min(seconds, self._deadline - time.monotonic())
+        anywhere = failure.heading.keyword.text in PROOF_KEYWORDS or self._params.definitions
+        editor = ProofEditor(
+            self._draft, failure, self._vocabulary, self.lessons, seconds, anywhere
+        )
+        await editor.run()
+        if not failure.errors:
+            self._finish(failure, Outcome("solved"), failure.edits)
+        return not failure.errors
+
+    async def _search(self, failures: Sequence[Failure]) -> bool:
+        """Whether any of them was mended."""
+        plans, before = (
+            {failure: self._plans(failure) for failure in failures},
+            len(self._draft.edits),
+        )
         while plans:
-            attempts = {failure: next(plan) for failure, (plan, _) in plans.items()}
+            attempts = {failure: next(plan) for failure, plan in plans.items()}
             for failure, (outcome, edits) in zip(
                 attempts, await self._round(attempts), strict=True
             ):
-                if edits or attempts[failure] == [self._whole(failure)]:
-                    self._finish(failure, "failure", outcome, edits, plans.pop(failure)[1])
+                if edits or attempts[failure] == [_whole(failure)]:
+                    del plans[failure]
+                    self._finish(failure, outcome, edits)
+        return len(self._draft.edits) > before
 
     async def minimize(self) -> None:
         """Search for each working proof anew, and keep what is shorter."""
-        outline, open_ = self._outline, {hole.command for hole in find_holes(self._outline)}
-        attempts = {}
-        for command in outline.commands:
-            for heading in command.headings:
-                proof = proof_of(outline, command, heading)
-                if proof and heading.keyword.text in PROOF_KEYWORDS:
-                    if command not in self.failing | open_ and self._is_selected(
-                        command, proof[0].start, proof[1]
-                    ):
-                        working = Failure(command, heading, *proof, [])
-                        if len(outline.between(proof[0].end, proof[1])) > 1:
-                            attempts[working] = [self._whole(working)]
+        await self._parse()
+        outline, attempts = self._outline, {}
+        unfinished = {blame(outline, error) for error in self._errors} | self._seen
+        unfinished |= {hole.command for hole in find_holes(outline)}
+        unfinished |= {outline.command_at(edit.start) for edit in self._draft.edits}
+        for command in (command for command in outline.commands if command not in unfinished):
+            for heading in (h for h in command.headings if h.keyword.text in PROOF_KEYWORDS):
+                body = body_of(outline, command, heading)
+                if body and self._is_selected(command, body.start, body.end):
+                    if len(outline.between(*body.value)) > 1:
+                        working = Failure(command, heading, body, [])
+                        attempts[working] = [_whole(working)]
         for working, (outcome, edits) in zip(attempts, await self._round(attempts), strict=True):
             if edits and _length(edits[0].text) < _length(
                 outline.text[edits[0].start : edits[0].end]
             ):
                 self._reporter.expect(1, "shortening")
-                self._finish(working, "shortening", outcome, edits, None)
-
-    def _whole(self, failure: Failure) -> Edit:
-        return steps.whole_proof(self._outline, failure.body, failure.end)
-
-    async def _respell(self, failure: Failure, existing: Sequence[str]) -> None:
-        """Keep each change of a word that takes the first error away and adds none before it."""
-        document = self._document
-        for _ in range(MAX_RESPELLINGS):
-            if not failure.errors:
-                return
-            changes = await document.thinker.run(
-                respellings, self._outline, document.library, existing, failure
-            )
-            best: tuple[list[Edit], list[Diagnostic]] | None = None
-            for change in changes:
-                edits = _overlaid(failure.edits, [change])
-                errors = await self._errors(failure, edits)
-                if not errors or (
-                    best is None
-                    and errors[0].start >= change.end
-                    and self._is_later(errors[0], change)
-                ):
-                    best = edits, errors
-                if not errors:
-                    break
-            if best is None:
-                return
-            failure.edits, failure.errors = best
-
-    def _is_later(self, error: Diagnostic, change: Edit) -> bool:
-        """On a later line, or at another name that is gone: else the change may be its cause."""
-        position = self._outline.lines.position
-        return position(error.start)[0] > position(change.end)[0] or "nknown" in error.message
-
-    async def _errors(self, failure: Failure, edits: Sequence[Edit]) -> list[Diagnostic]:
-        errors = causes(await self._document.errors_in(failure.command, edits))
-        return [e for e in errors if failure.command.heading_at(e.start) in (failure.heading, None)]
+                self._findings.mended(outline, working, "shortening", outcome, edits)
+        await self._findings.report(self._document)
 
     def _plans(self, failure: Failure) -> Iterator[list[Edit]]:
-        outline, whole = self._outline, self._whole(failure)
-        inside = [error for error in failure.errors if error.start >= failure.body.start]
-        chains = [list(steps.around(outline, failure.body, failure.end, error)) for error in inside]
+        outline, body, whole = self._outline, failure.body, _whole(failure)
+        scene = Scene(outline, failure, self._vocabulary, failure.edits, failure.errors)
+        chains = [
+            list(steps.around(outline.lines, body.tree, e.start, e.end, leaves_goals(e)))
+            for e in failure.errors
+            if e.end > body.start and body.end == body.tree.end
+        ]
+        if len(failure.errors) == 1 and (new_field := fields.with_field(scene, "sorry")):
+            yield overlaid(failure.edits, [new_field])
         plans: dict[tuple[Edit, ...], None] = {}
         for size in range(max(map(len, chains), default=0)):
             holes = _outermost([chain[min(size, len(chain) - 1)] for chain in chains if chain])
             if holes and not any(_is_whole(outline.text, hole, whole) for hole in holes):
-                plans[tuple(_overlaid(failure.edits, holes))] = None
+                plans[tuple(overlaid(failure.edits, holes))] = None
         yield from map(list, islice(plans, MAX_STEPS))
         yield [whole]
 
     async def _round(self, attempts: dict[Failure, list[Edit]]) -> list[tuple[Outcome, list[Edit]]]:
         """For each attempt, the edits with its holes filled, or none."""
-        every = [edit for edits in attempts.values() for edit in edits]
+        every = [*self._draft.edits, *(edit for edits in attempts.values() for edit in edits)]
         document = await self._document.edited(every)
         by_end = {hole.end: hole for hole in find_holes(document.outline)}
         holes = {
@@ -189,7 +226,7 @@ class Mender:
 
         async def attempt(failure: Failure, edits: list[Edit]) -> tuple[Outcome, list[Edit]]:
             outcome, filled = Outcome("error", message="Lean gives no goal for this proof"), []
-            share = 1.0 if edits == [self._whole(failure)] else STEP_SHARE
+            share = 1.0 if edits == [_whole(failure)] else STEP_SHARE
             for edit in edits:
                 if not edit.text.endswith("sorry"):
                     filled.append(edit)
@@ -209,7 +246,7 @@ class Mender:
 
         results = await together(*(attempt(failure, edits) for failure, edits in attempts.items()))
         for number, (failure, (_, edits)) in enumerate(zip(attempts, results, strict=True)):
-            if edits and (errors := await self._errors(failure, edits)):
+            if edits and (errors := await self._draft.errors_in(failure, edits)):
                 results[number] = Outcome("error", message=errors[0].summary), []
         return results
 
@@ -228,28 +265,17 @@ class Mender:
         }
         return options.model_copy(update=update)
 
-    def _finish(
-        self,
-        failure: Failure,
-        kind: Kind,
-        outcome: Outcome,
-        edits: list[Edit],
-        error: Diagnostic | None,
-    ) -> None:
+    def _finish(self, failure: Failure, outcome: Outcome, edits: list[Edit]) -> None:
         outcome.seconds = failure.seconds
-        if error is not None:
-            outcome.message = "; ".join(
-                filter(None, (f"Lean's error was: {error.summary}", outcome.message))
-            )
-        if not edits:
-            assert error is not None
-            return self._reporter.finish(
-                error.start, error.end, failure.heading.label, kind, Filling(outcome)
-            )
-        start, end = min(e.start for e in edits), max(e.end for e in edits)
-        text = apply_edits(self._outline.text[:end], edits)[start:]
-        filling = Filling(outcome, [[Edit(start, end, text)]])
-        self._reporter.finish(start, end, failure.heading.label, kind, filling)
+        if edits:
+            self._draft.edits += edits
+            self._findings.mended(self._outline, failure, "failure", outcome, edits)
+        else:
+            self._findings.left(failure, outcome)
+
+
+def _whole(failure: Failure) -> Edit:
+    return failure.body.replaced("sorry")
 
 
 def _lemmas(goal: Goal, words: Sequence[str]) -> Iterator[str]:
@@ -280,14 +306,12 @@ def _outermost(edits: Sequence[Edit]) -> list[Edit]:
     return kept
 
 
-def _overlaid(below: Sequence[Edit], above: Sequence[Edit]) -> list[Edit]:
-    clear = [b for b in below if all(b.end <= a.start or a.end <= b.start for a in above)]
-    return sorted([*clear, *above])
-
-
 def _is_whole(text: str, hole: Edit, whole: Edit) -> bool:
-    return hole.end >= whole.end and text[whole.start : hole.start].strip() in ("", "by")
+    is_first = hole.start >= whole.start and text[whole.start : hole.start].strip() in ("", "by")
+    return is_first and hole.end == whole.end
 
 
 def _length(proof: str) -> int:
-    return len(" ".join(proof.split()))
+    """Without the comments, which stay."""
+    comments = tokenize(proof)[1]
+    return len(" ".join(apply_edits(proof, (Edit(c.start, c.end, "") for c in comments)).split()))

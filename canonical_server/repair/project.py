@@ -75,5 +75,12 @@ def _can_import(file: Path, source_root: Path) -> bool:
     return project is not None and project == lake_root(source_root / "_")
 
 
+def is_whole_project(sources: Sequence[Source]) -> bool:
+    """They are all the sources of a Lake project, so that its build is theirs."""
+    roots = {lake_root(source.path) for source in sources}
+    paths = {source.path for source in sources}
+    return all(root and paths >= {file.resolve() for file in lean_files(root)} for root in roots)
+
+
 def _name(path: Path) -> str:
     return os.path.relpath(path) if path.is_relative_to(Path.cwd().resolve()) else str(path)

@@ -10,7 +10,9 @@ from typing import Any
 from urllib.parse import quote
 
 from canonical_server import __version__
+from canonical_server.lean.source.saving import edited_source
 from canonical_server.lean.source.text import BOM, Lines
+from canonical_server.repair.causes import cause_of
 from canonical_server.repair.run import FileReport
 from protocol_schemas.files import HoleResult, Span
 
@@ -19,12 +21,43 @@ _RULES = {
     "failure": ("error", "Lean rejects a proof."),
     "statement": ("error", "An error that no proof can repair."),
     "shortening": ("note", "A proof has a shorter form."),
+    "import": ("error", "An import has moved, or is missing."),
+    "duplicate": ("error", "The imports have this declaration."),
+    "renaming": ("warning", "A statement has a deprecated name."),
+    "deprecation": ("warning", "A proof has a deprecated name."),
 }
+_PARTS = {
+    "deprecations": ("Deprecated names in proofs (--deprecations).", ("deprecation",)),
+    "statements": ("Changes beyond proofs (--statements).", ("duplicate", "renaming")),
+}
+"""The parts of the patch that come after the proofs, each on top of the one before."""
+_OPTIONAL = ("shortening", "renaming", "deprecation")
 
 
 def diff(file: FileReport) -> str:
+    """The proofs and the imports."""
+    later = [kind for _, kinds in _PARTS.values() for kind in kinds]
+    return _diff(file, file.source.text, _without(file, later))
+
+
+def labelled_parts(files: Sequence[FileReport]) -> str:
+    """The rest of the patch. `git apply` skips the labels, and the patch may be cut at any."""
+    later, text = [kind for _, kinds in _PARTS.values() for kind in kinds], ""
+    for label, kinds in _PARTS.values():
+        before, later = later, [kind for kind in later if kind not in kinds]
+        if part := "".join(_diff(f, _without(f, before), _without(f, later)) for f in files):
+            text += f"# {label}\n{part}"
+    return text
+
+
+def _without(file: FileReport, kinds: Sequence[str]) -> str:
+    apart = [e for h in file.holes if h.kind in kinds for s in h.suggestions for e in s.edits]
+    return edited_source(file.source.text, (edit for edit in file.edits if edit not in apart))
+
+
+def _diff(file: FileReport, first: str, second: str) -> str:
     """As `git apply` takes it. Only a line feed ends a line, whatever else Unicode says."""
-    old, new = (re.findall(r"[^\n]*\n|[^\n]+", text) for text in (file.source.text, file.mended))
+    old, new = (re.findall(r"[^\n]*\n|[^\n]+", text) for text in (first, second))
     if old == new:
         return ""
     before, after = (_quoted(f"{side}/{file.source.name.lstrip('/')}") for side in "ab")
@@ -41,21 +74,61 @@ def _quoted(name: str) -> str:
 
 def headline(files: Sequence[FileReport]) -> str:
     pairs = [(file, hole) for file in files for hole in file.holes]
-    shortened = sum(hole.kind == "shortening" for _, hole in pairs)
-    repaired = sum(file.is_repaired(hole) for file, hole in pairs if hole.kind != "shortening")
+    needed = [file.is_repaired(hole) for file, hole in pairs if hole.kind not in _OPTIONAL]
+    made = [hole.kind for file, hole in pairs if hole.kind in _OPTIONAL and file.is_repaired(hole)]
+    shortened = made.count("shortening")
     where = "1 file" if len(files) == 1 else f"{len(files)} files"
-    text = f"{repaired} of {len(pairs) - shortened} repaired, in {where}"
-    return f"{text}; {shortened} shortened" if shortened else text
+    counts = ((shortened, "shortened"), (len(made) - shortened, "renamed"))
+    more = "".join(f"; {count} {what}" for count, what in counts if count)
+    return f"{sum(needed)} of {len(needed)} repaired, in {where}{more}"
 
 
-def markdown(files: Sequence[FileReport]) -> str:
+def verdict(files: Sequence[FileReport], is_whole_project: bool) -> str:
+    """From Lean's check of each mended file, on top of the mended files that it imports."""
+    failing = [file.source.name for file in files if file.errors != 0]
+    if not failing:
+        what = "the project builds" if is_whole_project else "each of these files compiles"
+        return f"With the changes, {what}." if any(f.edits for f in files) else f"As it is, {what}."
+    shown = ", ".join(failing[:5]) + ", …" * (len(failing) > 5)
+    state = "The project does not build" if is_whole_project else "Not all of these files compile"
+    return f"{state}: errors remain in {len(failing)} of {len(files)} ({shown})."
+
+
+def cause(hole: HoleResult) -> str:
+    if hole.counterexample is not None:
+        return "false"
+    if hole.kind in ("sorry", *_OPTIONAL):
+        return hole.kind
+    return "missing import" if hole.kind == "import" else cause_of(hole.message)
+
+
+def details(hole: HoleResult) -> dict[str, object]:
+    """The fields that a record of `repair` has beyond those of `prove`."""
+    edits = [edit.model_dump() for found in hole.suggestions[:1] for edit in found.edits]
+    return {"kind": hole.kind, "cause": cause(hole), "edits": edits}
+
+
+def what_is_left(files: Sequence[FileReport]) -> list[str]:
+    """A line for each cause, the commonest first."""
+    places: dict[str, list[str]] = {}
+    for file in files:
+        for hole in (hole for hole in file.holes if not file.is_repaired(hole)):
+            where = ", outside of a proof" * (hole.kind == "statement")
+            places.setdefault(cause(hole) + where, []).append(f"{file.source.name}:{hole.line}")
+    return [
+        f"{len(own)} left, {name}: {', '.join(own[:3])}{', …' * (len(own) > 3)}"
+        for name, own in sorted(places.items(), key=lambda item: -len(item[1]))
+    ]
+
+
+def markdown(files: Sequence[FileReport], is_whole_project: bool) -> str:
     rows = []
     for file in files:
         for hole in file.holes:
             outcome = (
                 "repaired" if file.is_repaired(hole) else hole.status.replace("solved", "left out")
             )
-            detail = hole.suggestions[0].text if hole.suggestions else hole.message
+            detail = (hole.suggestions and hole.suggestions[0].text) or hole.message
             cells = f"{file.source.name}:{hole.line}", hole.decl, outcome, detail
             rows.append(f"| {' | '.join(map(_plain, cells))} |")
     table = [
@@ -63,9 +136,9 @@ def markdown(files: Sequence[FileReport]) -> str:
         "| --- | --- | --- | --- |",
         *rows,
     ]
-    return "\n".join(
-        ["## Proof repair", "", f"{headline(files)}.", *(["", *table] if rows else []), ""]
-    )
+    head = ["## Proof repair", "", f"{headline(files)}. {_plain(verdict(files, is_whole_project))}"]
+    left = [f"- {_plain(line)}" for line in what_is_left(files)]
+    return "\n".join([*head, *(["", *left] if left else []), *(["", *table] if rows else []), ""])
 
 
 def _plain(text: str) -> str:
@@ -96,8 +169,7 @@ def _result(file: FileReport, lines: Lines, hole: HoleResult) -> dict[str, Any]:
     result: dict[str, Any] = {
         "ruleId": hole.kind,
         "level": level,
-        # SARIF reads brackets as links.
-        "message": {"text": re.sub(r"[\[\]\\]", r"\\\g<0>", text)},
+        "message": {"text": _literal(text)},
         "locations": [{"physicalLocation": location}],
     }
     if file.is_repaired(hole):
@@ -110,6 +182,11 @@ def _result(file: FileReport, lines: Lines, hole: HoleResult) -> dict[str, Any]:
             {"description": {"text": "Checked by Lean."}, "artifactChanges": [change]}
         ]
     return result
+
+
+def _literal(text: str) -> str:
+    """SARIF reads square brackets as links, and braces as placeholders."""
+    return re.sub(r"[{}]", r"\g<0>\g<0>", re.sub(r"[\[\]\\]", r"\\\g<0>", text))
 
 
 def _region(lines: Lines, span: Span) -> dict[str, int]:

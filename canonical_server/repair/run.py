@@ -8,11 +8,12 @@ from dataclasses import dataclass
 
 from canonical_server.lean.project.toolchain import lean_environment
 from canonical_server.lean.source.saving import edited_source
+from canonical_server.repair.headers import NewHeader
 from canonical_server.repair.project import Source
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Message
 from protocol_schemas.client import Client, RpcError
-from protocol_schemas.files import HoleEvent, HoleResult, ProveParams, Span, TextEdit
+from protocol_schemas.files import HoleEvent, HoleResult, Lesson, ProveParams, Span, TextEdit
 from protocol_schemas.options import Options
 from protocol_schemas.service import Progress
 
@@ -27,6 +28,8 @@ class Plan:
     definitions: bool = False
     minimize: bool = False
     scheduler: str | None = None
+    statements: bool = False
+    deprecations: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +39,8 @@ class FileReport:
     edits: list[TextEdit]
     """Lean has checked the file with all of them made."""
     message: str = ""
+    errors: int | None = None
+    """How many Lean finds in the mended text, if it could be asked."""
 
     @property
     def mended(self) -> str:
@@ -55,6 +60,7 @@ async def repair_files(
     """Progress is in characters of source, which is the best guess at the time that is left."""
     started = time.monotonic()
     mended: dict[Source, str] = {}
+    lessons: list[Lesson] = []
     done, total = 0, sum(len(source.text) for source in sources)
     for source in sources:
 
@@ -78,8 +84,12 @@ async def repair_files(
             sources={str(s.path): mended[s] for s in source.below() if s in mended},
             budget=left,
             scheduler=plan.scheduler,
+            statements=plan.statements,
+            deprecations=plan.deprecations,
+            lessons=lessons,
         )
-        report = await _repair(client, source, params, listen)
+        report, learnt = await _repair(client, source, params, listen)
+        lessons = learnt or lessons
         if report.message and not report.holes:
             report = _not_tried(report)
             on_hole(source.name, report.holes[0])
@@ -91,18 +101,31 @@ async def repair_files(
 
 async def _repair(
     client: Client, source: Source, params: ProveParams, listen: Callable[[Message], None]
-) -> FileReport:
+) -> tuple[FileReport, list[Lesson]]:
     if source.unreadable:
-        return FileReport(source, [], [], source.unreadable)
+        return FileReport(source, [], [], source.unreadable), []
     if params.budget is not None and params.budget <= 0:
-        return FileReport(source, [], [], "the total time budget ran out before this file")
+        return FileReport(source, [], [], "the total time budget ran out before this file"), []
+
+    def relay(event: Message) -> None:
+        if isinstance(event, HoleEvent):
+            event = event.model_copy(update={"result": header.restored(event.result)})
+        listen(event)
+
     try:
-        answer = await client.request(methods.PROVE, params, listen)
+        imports = await client.request(methods.IMPORTS, params)
+        header = NewHeader(source.text, imports.holes)
+        for hole in imports.holes:
+            listen(HoleEvent(request="", result=hole))
+        params = params.model_copy(update={"text": header.text})
+        answer = await client.request(methods.PROVE, params, relay)
     except RpcError as error:
         if error.code != ErrorCode.SETUP or any(sign in str(error) for sign in _STOPS_EVERYTHING):
             raise
-        return FileReport(source, [], [], f"not repairable: {error}")
-    return FileReport(source, answer.holes, answer.edits, answer.message)
+        return FileReport(source, [], [], f"not repairable: {error}"), []
+    holes = [*imports.holes, *map(header.restored, answer.holes)]
+    edits = [*header.edits, *map(header.moved, answer.edits)]
+    return FileReport(source, holes, edits, answer.message, answer.errors), answer.lessons
 
 
 def _not_tried(report: FileReport) -> FileReport:

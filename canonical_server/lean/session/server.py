@@ -21,7 +21,7 @@ from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.source.text import Lines
 from protocol_schemas.framing import FramingError, frame, read_frame
 
-_ERROR = 1
+ERROR, WARNING = 1, 2
 _OPTIONS = ("-Dserver.reportDelayMs=0", "-Dweak.maxErrors=0", "-DwarningAsError=false")
 
 
@@ -51,7 +51,7 @@ class LeanServer:
     def is_running(self) -> bool:
         return self._process is not None
 
-    async def errors(self, text: str) -> list[Diagnostic]:
+    async def errors(self, text: str, severity: int = ERROR) -> list[Diagnostic]:
         """What Lean rejects in this text. Its imports must be those of every earlier text."""
         async with self._turn:
             try:
@@ -70,7 +70,7 @@ class LeanServer:
         lines = Lines(text)
         found = []
         for diagnostic in published:
-            if diagnostic.get("severity") == _ERROR:
+            if diagnostic.get("severity") == severity:
                 span = diagnostic.get("fullRange") or diagnostic["range"]
                 places = span["start"], span["end"]
                 start, end = (lines.offset(p["line"], p["character"], "utf-16") for p in places)

@@ -29,7 +29,7 @@ class Hole:
 
 
 def find_holes(outline: Outline) -> list[Hole]:
-    """Every `sorry` that is code, and not part of a syntax quotation."""
+    """Every `sorry` that is code of a declaration, and not part of a syntax quotation."""
     line_of = outline.lines.position
     comments = {line_of(comment.start)[0]: comment.text for comment in outline.comments}
     holes = []
@@ -39,7 +39,7 @@ def find_holes(outline: Outline) -> list[Hole]:
         for token in outline.between(command.start, command.end):
             if quoted or (previous == "`" and token.text == "("):
                 quoted += (token.text in OPENERS) - (token.text in CLOSERS)
-            elif token.text == "sorry" and command.headings:
+            elif token.text == "sorry" and (command.headings or command in outline.doubtful):
                 options = _OPTIONS.match(comments.get(line_of(token.start)[0], ""))
                 holes.append(Hole(token.start, token.end, command, options[1] if options else ""))
             previous = token.text

@@ -1,7 +1,7 @@
 """The outline of a file: its imports, where its commands begin and end, and their namespaces.
 
-This is a guess from keywords, since Lean's grammar is extensible. A wrong guess can lose a hole,
-but not admit a wrong proof: Lean checks each in place.
+The extents are Lean's when its syntax trees are given. Without them they are a guess from keywords,
+which is good for finding a `sorry` quickly, and never decides what text is replaced.
 """
 
 from __future__ import annotations
@@ -10,10 +10,12 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from canonical_server.kernel import names
-from canonical_server.lean.source.text import Lines
+from canonical_server.lean.source.syntax import Node
+from canonical_server.lean.source.text import Edit, Lines, apply_edits, edited_offset
 from canonical_server.lean.source.tokens import CLOSERS, DOC_COMMENT, OPENERS, Token, tokenize
 
 WITH_BODY = frozenset({"theorem", "lemma", "def", "abbrev", "instance", "example", "opaque"})
@@ -28,7 +30,24 @@ _AT_MARGIN = re.compile(
 _MODIFIERS = frozenset(
     {"private", "protected", "public", "noncomputable", "partial", "unsafe", "nonrec", "meta"}
 ) | {"local", "scoped", DOC_COMMENT}
+_MODIFIER_KINDS = frozenset(
+    {"Command.declModifiers", "Command.docComment", "Command.sectionHeader"}
+) | {"Term.attributes", "Term.attrKind"}
+_CONTINUATIONS = CLOSERS | {
+    "|",
+    "·",
+    ":=",
+    "by",
+    "sorry",
+    "where",
+    "termination_by",
+    "decreasing_by",
+}
+"""What may stand at the margin without beginning a command."""
 _NAME = re.compile(names.IDENTIFIER)
+
+BODIES = ("Command.declValSimple", "Command.declValEqns", "Command.whereStructInst")
+"""The kinds of syntax that follow a statement."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,14 +88,93 @@ class Command:
         return next((h for h in reversed(self.headings) if h.keyword.start <= offset), None)
 
 
+@dataclass(frozen=True, slots=True)
+class Extent:
+    """A command as Lean parsed it."""
+
+    start: int
+    end: int
+    parts: tuple[tuple[int, int], ...]
+    """Where the modifiers and the keyword begin, of it or of each command within it."""
+    declares: bool
+    """It has a body or a `sorry`, whatever its keyword is."""
+
+
 class Outline:
-    def __init__(self, text: str) -> None:
+    def __init__(
+        self, text: str, syntax: Sequence[Node] = (), extents: Sequence[Extent] | None = None
+    ) -> None:
         self.text = text
         self.lines = Lines(text)
         self.tokens, self.comments = tokenize(text)
         self.header, count = _header(self.tokens)
         self.header_end = self.tokens[count - 1].end if count else 0
-        self.commands = _commands(self.tokens[count:])
+        self.syntax = syntax
+        """Lean's tree of each command, if it was asked about this very text."""
+        self._extents = [_extent(node) for node in syntax] if syntax else extents
+        if self._extents is None:
+            self.commands = _guessed(self.tokens[count:])
+        else:
+            self.commands = self._parsed(self._extents)
+
+    def _parsed(self, extents: Sequence[Extent]) -> list[Command]:
+        scopes, commands = _Scopes(), []
+        for extent in extents:
+            bounds = [*extent.parts, (extent.end, extent.end)]
+            for (first, at), (stop, _) in pairwise(bounds):
+                if words := self.between(at, stop):
+                    scopes.read(self.between(first, at), words, extent.declares)
+            commands.append(Command(extent.start, extent.end, scopes.take_headings()))
+        return commands
+
+    def edited(self, edits: Sequence[Edit]) -> Outline:
+        """After edits that each change the inside of a command, or remove a whole one."""
+        text = apply_edits(self.text, edits)
+        if self._extents is None:
+            return Outline(text)
+
+        def first(offset: int) -> int:
+            return edited_offset(offset, [edit for edit in edits if edit.start < offset])
+
+        def last(offset: int) -> int:
+            # What follows a syntax error is no part of the command, until an edit replaces it.
+            over = (edit.end for edit in edits if edit.start < offset < edit.end)
+            return edited_offset(next(over, offset), edits)
+
+        extents = [
+            Extent(
+                first(e.start),
+                last(e.end),
+                tuple((first(a), first(b)) for a, b in e.parts),
+                e.declares,
+            )
+            for e in self._extents
+            if not any(edit.start <= e.start and e.end <= edit.end for edit in edits)
+        ]
+        return Outline(text, extents=extents)
+
+    @cached_property
+    def doubtful(self) -> frozenset[Command]:
+        """The guessed commands that have a `sorry`, and may hold one whose keyword is unknown."""
+        if self._extents is not None:
+            return frozenset()
+        found = {self.command_at(token.start) for token in self.tokens if token.text == "sorry"}
+        return frozenset(command for command in found if command and self._is_doubtful(command))
+
+    def _is_doubtful(self, command: Command) -> bool:
+        tokens = self.between(command.start, command.end)
+        known = {i for first, at in _starts(tokens) for i in range(first, at + 1)}
+        return 0 not in known or any(
+            token.begins_line
+            and token.column <= tokens[0].column
+            and token.text not in _CONTINUATIONS
+            for i, token in enumerate(tokens)
+            if i not in known
+        )
+
+    def tree_of(self, command: Command) -> Node | None:
+        index = bisect_left(self.syntax, command.start, key=lambda node: node.start)
+        return self.syntax[index] if index < len(self.syntax) else None
 
     def declares(self, name: str) -> bool:
         return any(h.is_named(name) for command in self.commands for h in command.headings)
@@ -92,6 +190,19 @@ class Outline:
 
     def between(self, start: int, end: int) -> list[Token]:
         return self.tokens[self.token_index(start) : self.token_index(end)]
+
+
+def import_lines(outline: Outline) -> list[tuple[Token, Token]]:
+    """The first token of each import, and the name of its module."""
+    found: list[tuple[Token, Token]] = []
+    first: Token | None = None
+    for token in outline.between(0, outline.header_end):
+        if token.text in ("public", "meta", "import"):
+            first = first or token
+        elif first and token.text != "all":
+            found.append((first, token))
+            first = None
+    return found
 
 
 def read_header(text: str) -> Header:
@@ -153,40 +264,81 @@ def _starts(tokens: Sequence[Token]) -> Iterator[tuple[int, int]]:
         depth = max(depth + (word in OPENERS) - (word in CLOSERS), 0)
 
 
-def _commands(tokens: Sequence[Token]) -> list[Command]:
+def _guessed(tokens: Sequence[Token]) -> list[Command]:
     commands: list[Command] = []
-    scopes: list[tuple[str, tuple[str, ...]]] = [("", ())]
     starts = [*_starts(tokens), (len(tokens), 0)]
+    if starts[0][0]:
+        starts.insert(0, (0, 0))
+    scopes, in_mutual = _Scopes(), False
     begin: int | None = None
-    headings: list[Heading] = []
-    opened: tuple[str, ...] = ()
-    in_mutual = False
     for (first, at), (stop, _) in pairwise(starts):
-        keyword, words = tokens[at], [token.text for token in tokens[at + 1 : stop]]
-        namespace, opens = scopes[-1]
-        is_prefix = words[-1:] == ["in"]
-        name = names.normalize(words[0]) if words and _NAME.fullmatch(words[0]) else ""
+        keyword = tokens[at].text
         begin = tokens[first].start if begin is None else begin
-        if keyword.text in _DECLARATIONS:
+        scopes.read(tokens[first:at], tokens[at:stop], declares=False)
+        in_mutual = keyword == "mutual" or (in_mutual and keyword != "end")
+        if not (tokens[stop - 1].text == "in" or in_mutual) or stop == len(tokens):
+            commands.append(Command(begin, tokens[stop - 1].end, scopes.take_headings()))
+            begin = None
+    return commands
+
+
+def _extent(command: Node) -> Extent:
+    parts, todo = [], [command]
+    while todo:
+        node = todo.pop()
+        if node.kind in ("Command.in", "Command.mutual") or node.kind.endswith("guardMsgsCmd"):
+            inner = [child for child in node.children if child.children]
+            todo += reversed(inner if node.kind.startswith("Command.") else inner[-1:])
+        else:
+            parts.append((node.start, _keyword(node).start))
+    declares = any(node.kind in BODIES or node.text == "sorry" for node in command.walk())
+    return Extent(command.start, command.end, tuple(parts), declares)
+
+
+def _keyword(command: Node) -> Node:
+    node = command
+    while inner := [child for child in node.children if child.kind not in _MODIFIER_KINDS]:
+        node = inner[0]
+    return node
+
+
+class _Scopes:
+    """Follows `namespace`, `section` and `open` through the commands, to name the declarations."""
+
+    def __init__(self) -> None:
+        self._scopes: list[tuple[str, tuple[str, ...]]] = [("", ())]
+        self._headings: list[Heading] = []
+        self._opened: tuple[str, ...] = ()
+        self._in_mutual = False
+
+    def take_headings(self) -> tuple[Heading, ...]:
+        headings, self._headings, self._opened = tuple(self._headings), [], ()
+        return headings
+
+    def read(self, modifiers: Sequence[Token], tokens: Sequence[Token], declares: bool) -> None:
+        """`declares`: a command that is not one of Lean's own is a declaration."""
+        keyword, words = tokens[0].text, [token.text for token in tokens[1:]]
+        scopes = self._scopes
+        namespace, opens = scopes[-1]
+        name = names.normalize(words[0]) if words and _NAME.fullmatch(words[0]) else ""
+        is_known = keyword in _ALWAYS or _AT_MARGIN.fullmatch(keyword)
+        if keyword in _DECLARATIONS or (declares and not is_known):
             full = name and names.qualify(namespace, name).rpartition("_root_.")[2]
             inner = names.parent(full) if name and "_root_" not in name else namespace
-            headings.append(Heading(keyword, tuple(tokens[first:at]), full, inner, opens + opened))
-        elif keyword.text == "open" and is_prefix:
-            opened += _opened(words)
-        elif keyword.text == "open":
+            heading = Heading(tokens[0], tuple(modifiers), full, inner, opens + self._opened)
+            self._headings.append(heading)
+        elif keyword == "open" and words[-1:] == ["in"]:
+            self._opened += _opened(words)
+        elif keyword == "open":
             scopes[-1] = namespace, opens + _opened(words)
-        elif keyword.text == "mutual" or (keyword.text == "end" and in_mutual):
-            in_mutual = keyword.text == "mutual"
-        elif keyword.text in ("namespace", "section"):
+        elif keyword == "mutual" or (keyword == "end" and self._in_mutual):
+            self._in_mutual = keyword == "mutual"
+        elif keyword in ("namespace", "section"):
             for part in names.components(name) or [""]:
                 inner = names.qualify(scopes[-1][0], names.spell(part))
-                scopes.append((inner if keyword.text == "namespace" else namespace, opens))
-        elif keyword.text == "end":
+                scopes.append((inner if keyword == "namespace" else namespace, opens))
+        elif keyword == "end":
             del scopes[max(len(scopes) - (len(names.components(name)) or 1), 1) :]
-        if not (is_prefix or in_mutual) or stop == len(tokens):
-            commands.append(Command(begin, tokens[stop - 1].end, tuple(headings)))
-            begin, headings, opened = None, [], ()
-    return commands
 
 
 def _opened(words: Sequence[str]) -> tuple[str, ...]:
@@ -196,3 +348,8 @@ def _opened(words: Sequence[str]) -> tuple[str, ...]:
             break
         found.append(names.normalize(word))
     return tuple(found)
+
+
+def is_command_keyword(word: str) -> bool:
+    """One of Lean's own that no proof contains."""
+    return word in _ALWAYS

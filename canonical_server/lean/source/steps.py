@@ -1,96 +1,89 @@
-"""The parts of a proof around an error that a new proof could replace, the smallest first."""
+"""The steps of a proof in its syntax tree, and those around an error that a search can replace."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from canonical_server.lean.project.compiling import Diagnostic
-from canonical_server.lean.source.outline import Outline
-from canonical_server.lean.source.text import Edit
-from canonical_server.lean.source.tokens import CLOSERS, OPENERS, Token
+from canonical_server.lean.source.syntax import Node
+from canonical_server.lean.source.text import Edit, Lines
 
-_TACTICS_FOLLOW = frozenset({"by", "·", "=>"})
-_TERM_FOLLOWS = frozenset({":=", "(", "⟨", ",", "exact", "from"})
+SEQUENCES = ("Tactic.tacticSeq1Indented", "Tactic.tacticSeqBracketed")
+ALL_GOALS = "Tactic.«tactic_<;>_»"
+"""`a <;> b`."""
 
-
-def whole_proof(outline: Outline, body: Token, end: int) -> Edit:
-    """`body` is the token that ends the statement."""
-    tokens = outline.between(body.end, end)
-    if body.text == ":=" and tokens:
-        return Edit(tokens[0].start, end, "sorry")
-    return Edit(body.start, end, ":= sorry")
-
-
-def around(outline: Outline, body: Token, end: int, error: Diagnostic) -> Iterator[Edit]:
-    """Each edit puts a `sorry` in place of the error's step and of what follows it in its block."""
-    tokens = outline.between(body.start, end)
-    at = next((i for i, token in enumerate(tokens) if token.end > error.start), len(tokens) - 1)
-    if error.message.startswith("unsolved goals"):
-        opener = next(
-            (i for i in range(at, len(tokens) - 1) if tokens[i].text in _TACTICS_FOLLOW), None
-        )
-        if opener is not None:
-            at = opener + 1
-            yield _further_step(outline, tokens[at], tokens[_last(tokens, opener)])
-    brackets = _enclosing(tokens, at)
-    for opener in range(at - 1, -1, -1):
-        word = tokens[opener].text
-        if word not in _TACTICS_FOLLOW | _TERM_FOLLOWS or (
-            word == "," and brackets.get(opener) != "⟨"
-        ):
-            continue
-        last = _last(tokens, opener)
-        if last >= at:
-            first = _step(tokens, opener + 1, at) if word in _TACTICS_FOLLOW else opener + 1
-            yield Edit(tokens[first].start, tokens[last].end, "sorry")
-            if first != opener + 1:
-                yield Edit(tokens[opener + 1].start, tokens[last].end, "sorry")
+_ENDS_IN_A_TERM = frozenset(
+    {"Command.declValSimple", "Term.basicFun", "Term.matchAlt", "Term.structInstFieldDef"}
+    | {"Term.letIdDecl", "Term.haveIdDecl", "Term.letPatDecl", "Term.fromTerm", "Tactic.exact"}
+    | {"Lean.calcStep", "Lean.calcFirstStep", "Term.have", "Term.let", "«term_<|_»"}
+)
+_HOLDS_TERMS = frozenset({"Term.paren", "Term.anonymousCtor", "Term.app"})
+_NO_TERMS = ("Termination.suffix", "Term.whereDecls", "Term.hygienicLParen", "atom")
 
 
-def _further_step(outline: Outline, first: Token, last: Token) -> Edit:
-    newline = "\r\n" if "\r\n" in outline.text else "\n"
-    return Edit(last.end, last.end, f"{newline}{' ' * first.column}sorry")
+def tactics_of(sequence: Node) -> list[Node]:
+    return [child for child in sequence.children if child.children]
 
 
-def _enclosing(tokens: Sequence[Token], end: int) -> dict[int, str]:
-    """The innermost bracket around each token."""
-    found, stack = {}, [""]
-    for i, token in enumerate(tokens[:end]):
-        found[i] = stack[-1]
-        if token.text in OPENERS:
-            stack.append(token.text)
-        elif token.text in CLOSERS and len(stack) > 1:
-            stack.pop()
-    return found
+def is_tactic(node: Node) -> bool:
+    parent = node.parent
+    return bool(node.children and parent and parent.kind in (*SEQUENCES, ALL_GOALS))
 
 
-def _last(tokens: Sequence[Token], opener: int) -> int:
-    """The last token of the block that follows `opener`."""
-    word, first = tokens[opener].text, tokens[opener + 1]
-    line = next((t for t in reversed(tokens[: opener + 1]) if t.begins_line), None)
-    if first.begins_line or (word in _TACTICS_FOLLOW and line is not None and word != "=>"):
-        margin = first.column
-    else:
-        margin = line.column + 1 if line else 1
-    depth = 0
-    for i in range(opener + 1, len(tokens)):
-        token = tokens[i]
-        if depth == 0 and i > opener + 1:
-            ends_item = token.text == "," and word in ("⟨", ",")
-            ends_term = token.text in (";", "<;>") and word not in _TACTICS_FOLLOW
-            outdented = token.begins_line and token.column < margin and word not in OPENERS
-            if token.text in CLOSERS or ends_item or outdented or (ends_term and word == "exact"):
-                return i - 1
-        depth += (token.text in OPENERS) - (token.text in CLOSERS)
-    return len(tokens) - 1
+def is_term(node: Node) -> bool:
+    """One that a proof may stand in for, unlike a pattern, a name that is bound or a function."""
+    parent = node.parent
+    if parent is None or node.kind in _NO_TERMS or node.kind.startswith("Tactic.tacticSeq"):
+        return False
+    if parent.kind in _ENDS_IN_A_TERM:
+        return node is [child for child in parent.children if child.kind not in _NO_TERMS][-1]
+    if parent.kind == "Term.app" and node is parent.children[0]:
+        return False
+    return parent.kind in _HOLDS_TERMS and node.kind != "Term.namedArgument" and not _binds(parent)
 
 
-def _step(tokens: Sequence[Token], first: int, at: int) -> int:
-    """The first token of the tactic, in the block that begins at `first`, that holds `at`."""
-    start, depth = first, 0
-    for i in range(first + 1, at + 1):
-        depth += (tokens[i - 1].text in OPENERS) - (tokens[i - 1].text in CLOSERS)
-        aligned = tokens[i].begins_line and tokens[i].column == tokens[first].column
-        if depth == 0 and tokens[i].text != "|" and (aligned or tokens[i - 1].text == ";"):
-            start = i
-    return start
+def _binds(node: Node) -> bool:
+    """It is within the pattern of a `match` or a `fun`."""
+    for inner in node.ancestors():
+        if inner.parent and inner.parent.kind in ("Term.matchAlt", "Term.basicFun"):
+            return inner is not inner.parent.children[-1]
+    return False
+
+
+def left_open(tree: Node, start: int, end: int) -> Node | None:
+    """The sequence of tactics that Lean means when it reports unsolved goals at this place."""
+    for around in tree.covering(start, end).ancestors():
+        inside = (n for n in around.walk() if n.kind in SEQUENCES and n.start >= start)
+        if found := next((n for n in inside if n.end >= end and tactics_of(n)), None):
+            return found
+    return None
+
+
+def separator(lines: Lines, sequence: Node) -> str:
+    """What goes before one more tactic of this sequence, in the way that it is written."""
+    first = tactics_of(sequence)[0]
+    row, column = lines.position(first.start)
+    if lines.line(row)[:column].strip(" ·.") and lines.position(sequence.end)[0] == row:
+        return "; "
+    return ("\r\n" if "\r\n" in lines.text else "\n") + " " * column
+
+
+def around(lines: Lines, tree: Node, start: int, end: int, is_open: bool) -> Iterator[Edit]:
+    """Each edit puts a `sorry` in place of a larger part: the term at the error, or its tactic
+    with the rest of the block. `is_open`: the error is that goals are left, so a step is added."""
+    node = tree.covering(start, max(end, start + 1))
+    if is_open and (sequence := left_open(tree, start, end)):
+        node = tactics_of(sequence)[-1]
+        joint = " <;> " if node.kind == ALL_GOALS else separator(lines, sequence)
+        yield Edit(node.end, node.end, f"{joint}sorry")
+    for part in node.ancestors():
+        if is_tactic(part) and part.parent is not None:
+            if part.parent.kind in SEQUENCES:
+                tactics = tactics_of(part.parent)
+                for first in dict.fromkeys((part, tactics[0])):
+                    yield Edit(first.start, tactics[-1].end, "sorry")
+            elif part is part.parent.children[-1]:
+                yield Edit(part.start, part.end, "sorry")
+        elif is_term(part) and part.kind not in ("Term.byTactic", "Term.paren"):
+            yield Edit(part.start, part.end, "sorry")
+        if part is tree:
+            return

@@ -34,7 +34,7 @@ class Token(NamedTuple):
 
 
 def tokenize(text: str) -> tuple[list[Token], list[Token]]:
-    """The code, and the comments that run to the end of their line."""
+    """The code, and the comments other than docstrings."""
     code: list[Token] = []
     comments: list[Token] = []
     at = line_start = 0
@@ -47,6 +47,8 @@ def tokenize(text: str) -> tuple[list[Token], list[Token]]:
         if found["block"]:
             end = _comment_end(text, end + 1)
             word = DOC_COMMENT if text.startswith(DOC_COMMENT, start) else ""
+            if not word:
+                comments.append(Token(text[start:end], start, end, start - line_start, begins_line))
         if word:
             token = Token(word, start, end, start - line_start, begins_line)
             (comments if found["line"] else code).append(token)

@@ -2,8 +2,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from canonical_server.lean.project.compiling import Diagnostic
-from canonical_server.lean.source import steps
 from canonical_server.lean.source.holes import body_start, find_holes
 from canonical_server.lean.source.outline import Header, Outline
 from canonical_server.lean.source.text import (
@@ -13,7 +11,6 @@ from canonical_server.lean.source.text import (
     edited_offset,
     original_offset,
 )
-from canonical_server.repair.failures import classify
 from canonical_server.repair.successors import similar
 
 
@@ -88,14 +85,6 @@ def test_where_a_statement_ends(text, rest):
     assert text[body_start(outline, outline.commands[0].headings[0], len(text)).start :] == rest
 
 
-def test_the_parts_around_an_error_grow():
-    text = "theorem t : P := by\n  intro x\n  constructor\n  · simp\n    exact f (bad x)\n  · rfl\n"
-    outline, at = Outline(text), text.index("bad")
-    (failure,) = classify(outline, [error := Diagnostic(at, at + 3, "Unknown identifier")])
-    parts = [text[e.start : e.end] for e in steps.around(outline, failure.body, failure.end, error)]
-    assert parts[:4] == ["bad x", "f (bad x)", "exact f (bad x)", "simp\n    exact f (bad x)"]
-
-
 def test_likely_successors():
     existing = ["mul_comm", "Nat.add_comm", "comm_add", "reverse_append"]
     assert similar("add_comm", existing, 2) == ["Nat.add_comm", "comm_add"]
@@ -106,20 +95,12 @@ WORDS = """theorem def example instance namespace section end mutual open in whe
 
 
 @settings(max_examples=400)
-@given(
-    st.lists(st.sampled_from([*WORDS, "\n", "\n  ", "\r\n"]), max_size=30).map(" ".join), st.data()
-)
-def test_any_text_has_an_outline_and_any_error_its_parts(text, data):
+@given(st.lists(st.sampled_from([*WORDS, "\n", "\n  ", "\r\n"]), max_size=30).map(" ".join))
+def test_any_text_has_an_outline(text):
     outline = Outline(text)
     assert all(text[hole.start : hole.end] == "sorry" for hole in find_holes(outline))
     ends = [at for command in outline.commands for at in (command.start, command.end)]
     assert ends == sorted(ends)
-    at = data.draw(st.integers(0, len(text)))
-    error = Diagnostic(at, at, data.draw(st.sampled_from(["unsolved goals", "unexpected"])))
-    for found in classify(outline, [error]):
-        if not isinstance(found, Diagnostic):
-            for edit in steps.around(outline, found.body, found.end, error):
-                assert found.body.start <= edit.start <= edit.end <= found.end
 
 
 @given(st.text("a𝓝é\n"), st.sampled_from(["utf-8", "utf-16", "utf-32"]), st.data())

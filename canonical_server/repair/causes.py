@@ -1,0 +1,25 @@
+"""The classes of Lean's errors, by their messages."""
+
+from __future__ import annotations
+
+import re
+
+OTHER = "other"
+_CLASSES = {
+    "missing import": r"the import `|missing import",
+    "declared twice": r"already been declared|already declared|already exists",
+    "structure field": r"is not a field of|fields missing|default value for field",
+    "unknown name": r"unknown (identifier|constant|namespace|attribute|option)|invalid field",
+    "syntax or unknown tactic": r"unknown tactic|unexpected (token|end|ident)|^expected ",
+    "step not needed": r"no goals|made no progress",
+    "goals left": r"^unsolved goals",
+    "rewrite fails": r"did not find (an )?(instance|occurrence)|motive is not|rewrite.? failed",
+    "missing instance": r"failed to synthesize|typeclass instance",
+    "type mismatch": r"type mismatch|function expected|invalid (argument name|.⟨|projection)",
+    "tactic fails": r"failed|could not|not definitionally",
+}
+
+
+def cause_of(message: str) -> str:
+    head = message[:200].lower()
+    return next((name for name, signs in _CLASSES.items() if re.search(signs, head)), OTHER)

@@ -1,0 +1,84 @@
+"""An error outside of any proof. Only a declaration that the imports now have can be mended."""
+
+from __future__ import annotations
+
+import re
+
+from canonical_server.lean.project.compiling import Diagnostic, blame
+from canonical_server.lean.source.outline import Command, Heading, Outline
+from canonical_server.lean.source.proofs import body_of
+from canonical_server.lean.source.text import Edit
+from canonical_server.pipeline.filling import Filling
+from canonical_server.pipeline.outcomes import Outcome
+from canonical_server.repair.drafts import Draft
+from canonical_server.repair.failures import DECLARED_TWICE, PROOF_KEYWORDS, heading_of
+from canonical_server.repair.findings import WAS, Findings
+from protocol_schemas.files import ProveParams
+
+_OWN = "_canonical_own"
+_BLANK_LINES = re.compile(r"(?:[ \t]*\r?\n)*")
+
+
+async def settle(draft: Draft, error: Diagnostic, params: ProveParams, findings: Findings) -> None:
+    outline = draft.document.outline
+    command = blame(outline, error)
+    heading = heading_of(command, error)
+    outcome = Outcome("error")
+    outcome.note(f"not repairable, as the error is outside of any proof: {error.summary}")
+    if command and heading and DECLARED_TWICE in error.message and len(command.headings) == 1:
+        if heading.name in draft.document.library:
+            if not params.statements:
+                outcome.note("the imports have it; `--statements` removes it if it means the same")
+            elif await _means_the_same(draft, command, heading):
+                draft.edits.append(edit := _removal(outline, command))
+                message = (
+                    f"{WAS}{error.summary}; Lean confirms that the imported one means the same, "
+                    "so this one goes, with its attributes, docstring and comments"
+                )
+                return findings.beyond_a_proof(heading.label, "duplicate", edit, message)
+            else:
+                outcome.note("Lean does not confirm that the imported one means the same")
+    label = heading.label if heading else ""
+    findings.reporter.finish(error.start, error.end, label, "statement", Filling(outcome))
+
+
+async def _means_the_same(draft: Draft, command: Command, heading: Heading) -> bool:
+    """Under another name: a theorem's statement is the imported one, and a definition equals it."""
+    outline = draft.document.outline
+    body = body_of(outline, command, heading)
+    if body is None:
+        return False
+    name = outline.between(heading.keyword.end, body.start)[0]
+    kept = "noncomputable " * any(m.text == "noncomputable" for m in heading.modifiers)
+    first = (*heading.modifiers, heading.keyword)[0]
+    edits = [Edit(first.start, heading.keyword.start, kept), Edit(name.end, name.end, _OWN)]
+    ours, theirs = f"_root_.{heading.name}{_OWN}", f"_root_.{heading.name}"
+    if heading.keyword.text in PROOF_KEYWORDS:
+        edits.append(Edit(body.start, body.end, ":= sorry"))
+        tests = [
+            "".join(
+                f"\nexample : type_of% @{one} := {proof.format(other)}"
+                for one, other in ((ours, theirs), (theirs, ours))
+            )
+            # The second allows for the binders in another order.
+            for proof in ("@{}", "by intros; apply {} <;> assumption")
+        ]
+    else:
+        tests = [f"\nexample : Eq @{ours} @{theirs} := Eq.refl _"]
+    end = max(command.end, body.end)
+    for test in tests:
+        errors = await draft.errors([*edits, Edit(end, end, test)], end)
+        if all(error.start < command.start for error in errors):
+            return True
+    return False
+
+
+def _removal(outline: Outline, command: Command) -> Edit:
+    """With its lines, and the blank ones below it, if nothing else is on them."""
+    row, column = outline.lines.position(command.start)
+    below = _BLANK_LINES.match(outline.text, command.end)
+    if below and below[0] and not outline.lines.line(row)[:column].strip():
+        is_apart = row == 0 or not outline.lines.line(row - 1).strip()
+        end = below.end() if is_apart else outline.text.index("\n", command.end) + 1
+        return Edit(command.start - column, end, "")
+    return Edit(command.start, command.end, "")

@@ -1,0 +1,89 @@
+"""What became of each failure. An edit is reported only once it has passed the guard."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from canonical_server.lean.source.guarding import keeping_comments, mending_fault
+from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.text import Edit, apply_edits
+from canonical_server.pipeline.document import Document
+from canonical_server.pipeline.filling import Filling
+from canonical_server.pipeline.outcomes import Outcome
+from canonical_server.pipeline.reporting import Reporter
+from canonical_server.repair.failures import Failure
+from protocol_schemas.files import Kind
+
+WAS = "Lean's error was: "
+
+
+@dataclass(frozen=True, slots=True)
+class _Mend:
+    label: str
+    kind: Kind
+    outcome: Outcome
+    edit: Edit
+
+
+class Findings:
+    def __init__(self, reporter: Reporter) -> None:
+        self.reporter = reporter
+        self._waiting: list[_Mend] = []
+        self.taken: list[Edit] = []
+        """The edits as they are reported, one for each proof."""
+
+    def mended(
+        self,
+        outline: Outline,
+        failure: Failure,
+        kind: Kind,
+        outcome: Outcome,
+        edits: Sequence[Edit],
+    ) -> None:
+        edits = [keeping_comments(outline.lines, edit) for edit in edits]
+        start, end = min(e.start for e in edits), max(e.end for e in edits)
+        whole = Edit(start, end, apply_edits(outline.text[:end], edits)[start:])
+        self.taken.append(whole)
+        self._waiting.append(
+            _Mend(failure.heading.label, kind, _with_error(failure, outcome), whole)
+        )
+
+    def left(self, failure: Failure, outcome: Outcome) -> None:
+        error = failure.first_error or failure.errors[0]
+        filling = Filling(_with_error(failure, outcome))
+        self.reporter.finish(error.start, error.end, failure.heading.label, "failure", filling)
+
+    def beyond_a_proof(self, label: str, kind: Kind, edit: Edit, message: str) -> None:
+        """An edit that the user asked for by a flag, and that has had a check of its own."""
+        self.taken.append(edit)
+        filling = Filling(Outcome("solved", message=message), [[edit]])
+        self.reporter.finish(edit.start, edit.end, label, kind, filling)
+
+    async def report(self, document: Document) -> None:
+        """`document` is parsed. One more run of Lean covers all the edits, unless one is bad."""
+        waiting, self._waiting = self._waiting, []
+        if waiting:
+            await self._report(document, waiting)
+
+    async def _report(self, document: Document, mends: Sequence[_Mend]) -> None:
+        before, edits = document.outline, [mend.edit for mend in mends]
+        after = await document.parser.outline(apply_edits(before.text, edits))
+        fault = mending_fault(before, after, edits)
+        if fault and len(mends) > 1:
+            await self._report(document, mends[: len(mends) // 2])
+            return await self._report(document, mends[len(mends) // 2 :])
+        for mend in mends:
+            filling = Filling(mend.outcome, [[mend.edit]])
+            if fault:
+                filling = Filling(Outcome("error", mend.outcome.seconds, mend.outcome.message))
+                filling.outcome.note(f"an edit was found, but is refused: {fault}")
+            if not fault or mend.kind != "shortening":
+                self.reporter.finish(mend.edit.start, mend.edit.end, mend.label, mend.kind, filling)
+
+
+def _with_error(failure: Failure, outcome: Outcome) -> Outcome:
+    if failure.first_error is not None:
+        remark, outcome.message = outcome.message, WAS + failure.first_error.summary
+        outcome.note(remark)
+    return outcome

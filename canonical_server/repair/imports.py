@@ -1,0 +1,258 @@
+"""Mending a file's imports: a module that moved or was split, a name or a tactic that is gone."""
+
+from __future__ import annotations
+
+import asyncio
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractAsyncContextManager
+from dataclasses import dataclass
+from pathlib import Path
+
+from canonical_server.kernel import names
+from canonical_server.lean.errors import SetupError
+from canonical_server.lean.library.imports import module_path
+from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.project.manifest import lake_root
+from canonical_server.lean.source.outline import Outline, import_lines
+from canonical_server.lean.source.text import BOM, Edit, apply_edits, original_offset, read_source
+from canonical_server.pipeline.document import Document
+from canonical_server.repair.causes import cause_of
+from canonical_server.repair.failures import DECLARED_TWICE
+from canonical_server.repair.findings import WAS
+from canonical_server.repair.providers import Providers
+from canonical_server.repair.remedies.words import gone_name
+from canonical_server.repair.vocabulary import readings
+from protocol_schemas.files import (
+    HoleResult,
+    ImportsResult,
+    ProveParams,
+    Span,
+    Suggestion,
+    TextEdit,
+)
+
+OpenText = Callable[[str], AbstractAsyncContextManager[Document]]
+
+MAX_ROUNDS = 4
+MAX_WORDS = 12
+_MISSING = re.compile(r"the import `(.+?)` of .* has neither a source nor")
+_ATTRIBUTE = re.compile(r"[Uu]nknown attribute `?\[([^\]]+)\]")
+
+
+@dataclass(frozen=True, slots=True)
+class _Need:
+    """A word that Lean does not know."""
+
+    word: str
+    readings: tuple[str, ...]
+    """The names that it may stand for; none if it is syntax."""
+
+
+async def mend_imports(
+    file: Path, params: ProveParams, open_text: OpenText, confine: Callable[[str], Path]
+) -> ImportsResult:
+    source = read_source(file) if params.text is None else params.text
+    mender = _ImportMender(file, Outline(source.removeprefix(BOM)), open_text, confine)
+    await mender.run()
+    lines, holes = mender.outline.lines, []
+    for edit, message in mender.changes():
+        (row, column), wire = lines.position(edit.start), {"start": edit.start, "end": edit.end}
+        suggestion = Suggestion(text=edit.text, edits=[TextEdit(**wire, text=edit.text)])
+        holes.append(
+            HoleResult(
+                file=params.file,
+                line=row + 1,
+                column=column,
+                decl="",
+                span=Span(**wire),
+                kind="import",
+                status="solved",
+                seconds=0.0,
+                suggestions=[suggestion],
+                message=message,
+            )
+        )
+    return ImportsResult(holes=holes)
+
+
+class _ImportMender:
+    def __init__(
+        self, file: Path, outline: Outline, open_text: OpenText, confine: Callable[[str], Path]
+    ) -> None:
+        self.outline, self._file, self._open, self._confine = outline, file, open_text, confine
+        self._newline = "\r\n" if "\r\n" in outline.text else "\n"
+        self._replaced: dict[str, Sequence[str]] = {}
+        self._added: dict[str, str] = {}
+        """Each with the error that asked for it."""
+
+    async def run(self) -> None:
+        try:
+            errors, providers = await self._check(self._added)
+        except SetupError:
+            if not await self._replace_missing():
+                raise
+            errors, providers = await self._check(self._added)
+        tried: set[tuple[_Need, str]] = set()
+        for _ in range(MAX_ROUNDS):
+            needs, chosen = self._needs(errors), {}
+            for need in list(needs)[:MAX_WORDS]:
+                found = await asyncio.to_thread(self._providers_of, providers, need)
+                if module := next((m for m in found if (need, m) not in tried), None):
+                    tried.add((need, module))
+                    chosen[need] = module
+            if not chosen:
+                return
+            errors = await self._add(chosen, needs, errors, providers)
+
+    def _providers_of(self, providers: Providers, need: _Need) -> list[str]:
+        found = (
+            providers.of_name(need.readings) if need.readings else providers.of_syntax(need.word)
+        )
+        present = (*self.outline.header.imports, *self._added)
+        known = {below for module in present for below in providers.below(module)}
+        # A `module` does not see all that lies below it.
+        return [m for m in found if m not in (present if self.outline.header.is_module else known)]
+
+    async def _add(
+        self,
+        chosen: dict[_Need, str],
+        needs: dict[_Need, Diagnostic],
+        errors: list[Diagnostic],
+        providers: Providers,
+    ) -> list[Diagnostic]:
+        """Keeps the imports that take their errors away. Gives the errors that there then are."""
+        while chosen:
+            more = {module: needs[need].summary for need, module in chosen.items()}
+            implied = {m for m in more for o in more if o != m and m in providers.below(o)}
+            added = self._added | {m: why for m, why in more.items() if m not in implied}
+            try:
+                after = (await self._check(added))[0]
+            except SetupError:
+                break
+            left = self._needs(after)
+            served = {need: module for need, module in chosen.items() if need not in left}
+            if set(served.values()) != set(chosen.values()):
+                chosen = served
+                continue
+            # Syntax that Lean can read again may bring more errors to light.
+            is_better = len(after) < len(errors) or any(not need.readings for need in served)
+            if is_better and _clashes(after) <= _clashes(errors):
+                self._added = added
+                return after
+            break
+        return errors
+
+    async def _check(self, added: dict[str, str]) -> tuple[list[Diagnostic], Providers]:
+        edits = [edit for edit, _ in self.changes(added)]
+        async with self._open(apply_edits(self.outline.text, edits)) as document:
+            errors = [
+                Diagnostic(
+                    original_offset(e.start, edits), original_offset(e.end, edits), e.message
+                )
+                for e in await document.errors()
+            ]
+            if errors and edits and errors[0].start < self.outline.header_end:
+                raise SetupError(f"Lean refuses the new imports: {errors[0].summary}")
+            return errors, Providers(document.setup, self._file, self._confine)
+
+    async def _replace_missing(self) -> bool:
+        header = "prelude\n" * ("Init" not in self.outline.header.imports)
+        written = [names.normalize(name.text) for _, name in import_lines(self.outline)]
+        missing: list[str] = []
+        providers = None
+        while providers is None:
+            rest = [name for name in written if name not in missing]
+            try:
+                async with self._open(header + "".join(f"import {n}\n" for n in rest)) as document:
+                    providers = Providers(document.setup, self._file, self._confine)
+            except SetupError as error:
+                said = _MISSING.match(str(error))
+                if said is None or said[1] not in rest or _is_unbuilt(self._file, said[1]):
+                    return False
+                missing.append(said[1])
+        libraries = {module.partition(".")[0] for module in providers.modules}
+        for name in missing:
+            found = await asyncio.to_thread(providers.successors, name)
+            # If all of a library is missing it is not built, and the import is not at fault.
+            if not found and name.partition(".")[0] not in libraries:
+                return False
+            self._replaced[name] = [module for module in found if module not in written]
+        return bool(missing)
+
+    def changes(self, added: dict[str, str] | None = None) -> list[tuple[Edit, str]]:
+        """The edits, each with its reason. New imports are written like their neighbours."""
+        outline, lines, found = self.outline, import_lines(self.outline), []
+        added = self._added if added is None else added
+        anchor = 0
+        for first, name in lines:
+            new = self._replaced.get(gone := names.normalize(name.text))
+            row = outline.lines.position(name.end)[0]
+            if new is None:
+                anchor = outline.lines.offset(row, 1 << 30)
+            elif new:
+                joint = self._newline + outline.text[first.start : name.start]
+                found.append((Edit(name.start, name.end, joint.join(new)), _gone(gone)))
+            else:
+                is_alone = outline.lines.line(row).strip() == outline.text[first.start : name.end]
+                end = outline.lines.offset(row + 1, 0) if is_alone else name.end
+                found.append((Edit(first.start, end, ""), _gone(gone)))
+        if added:
+            keyword = "public import" if outline.header.is_module else "import"
+            why = WAS + "; ".join(added.values())
+            written = [f"{keyword} {module}" for module in added]
+            if lines and (not anchor or outline.between(outline.header_end, anchor)):
+                at, text = lines[0][0].start, "".join(line + self._newline for line in written)
+            elif at := anchor or outline.header_end:
+                text = "".join(self._newline + line for line in written)
+            else:
+                text = "".join(line + self._newline for line in written)
+            found.append((Edit(at, at, text), why))
+        return sorted(found)
+
+    def _needs(self, errors: Sequence[Diagnostic]) -> dict[_Need, Diagnostic]:
+        found: dict[_Need, Diagnostic] = {}
+        for error in errors:
+            for need in _needs_of(self.outline, error):
+                found.setdefault(need, error)
+        return found
+
+
+def _needs_of(outline: Outline, error: Diagnostic) -> Iterator[_Need]:
+    command = outline.command_at(error.start)
+    heading = command and command.heading_at(error.start)
+    if word := gone_name(error.message):
+        if not outline.declares(word):
+            for name in filter(None, dict.fromkeys((word, names.parent(word)))):
+                is_whole = name == word
+                if is_whole or not word[0].isupper() or "." in name:
+                    yield _Need(word, tuple(readings(name, heading)) if heading else (name,))
+    elif attribute := _ATTRIBUTE.search(error.message):
+        yield _Need(attribute[1], ())
+    elif cause_of(error.message) == "syntax or unknown tactic":
+        # Lean stops within the word, or at the first thing after it that it cannot read.
+        at = outline.token_index(error.start + 1) - 1
+        if "unknown tactic" not in error.message:
+            at = outline.token_index(error.start)
+        line = outline.tokens[: at + 1][::-1]
+        first = next((token for token in line if token.begins_line), None)
+        is_command = (
+            first is not None and first.column == 0 and "unknown tactic" not in error.message
+        )
+        for token in dict.fromkeys([*line[:1], *([first] if first and is_command else [])]):
+            yield _Need(token.text, ())
+
+
+def _is_unbuilt(file: Path, module: str) -> bool:
+    """A dependency has its source."""
+    root = lake_root(file)
+    packages = root.glob(".lake/packages/*") if root else ()
+    return any(module_path(package, module, ".lean").is_file() for package in packages)
+
+
+def _clashes(errors: Sequence[Diagnostic]) -> int:
+    return sum(DECLARED_TWICE in error.message for error in errors)
+
+
+def _gone(module: str) -> str:
+    return f"the import `{module}` no longer exists"

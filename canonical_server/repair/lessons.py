@@ -1,0 +1,61 @@
+"""Learning within a run: what mended an error once is tried first on the same error elsewhere."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from canonical_server.lean.source.syntax import IDENT
+from canonical_server.repair.remedies.scene import Remedy, Scene
+from protocol_schemas.files import MAX_LESSONS, Lesson
+
+
+class Lessons:
+    def __init__(self, earlier: Iterable[Lesson]) -> None:
+        self._known = Counter(earlier)
+
+    def all(self) -> list[Lesson]:
+        return [lesson for lesson, _ in self._known.most_common(MAX_LESSONS)]
+
+    def learn(self, lessons: Iterable[Lesson]) -> None:
+        self._known.update(lessons)
+
+    def sorted(self, scene: Scene, remedies: list[Remedy]) -> list[Remedy]:
+        """The very same edit goes first, and then the same idea."""
+        own = [lesson for lesson in self.all() if lesson.cause == scene.cause]
+        subject = _subject(scene)
+        # An edit that gives up the author's steps must not overtake the smaller ones.
+        ideas = {lesson.remedy for lesson in own if lesson.subject == subject}
+        ranked = sorted(remedies, key=lambda r: r.name not in ideas or _is_large(scene, r))
+        return [*_repeated(scene, own), *ranked]
+
+
+def lesson_of(scene: Scene, remedy: Remedy) -> Lesson:
+    old = scene.between(remedy.edit.start, remedy.edit.end)
+    return Lesson(
+        cause=scene.cause,
+        subject=_subject(scene),
+        remedy=remedy.name,
+        old=old,
+        new=remedy.edit.text,
+    )
+
+
+def _subject(scene: Scene) -> str:
+    """The lemma or the tactic at fault."""
+    return (scene.text(scene.node).split() or [""])[0]
+
+
+def _is_large(scene: Scene, remedy: Remedy) -> bool:
+    edit = remedy.edit
+    return (
+        not remedy.is_likely and len(scene.between(edit.start, edit.end)) > 2 * len(edit.text) > 0
+    )
+
+
+def _repeated(scene: Scene, lessons: list[Lesson]) -> Iterator[Remedy]:
+    near = {scene.text(node): node for node in scene.around[:4]}
+    near |= {scene.text(node): node for node in scene.node.walk() if node.kind == IDENT}
+    for lesson in lessons:
+        if lesson.new and lesson.old in near and lesson.subject == _subject(scene):
+            yield scene.put(lesson.remedy, near[lesson.old], lesson.new, is_likely=True)
