@@ -70,6 +70,8 @@ class ProveParams(FileParams):
     sources: dict[str, str] | None = None
     """If given, the project's own modules are compiled from source, with these texts standing in
     for their files, and a search that failed before is not repeated."""
+    imported_as: str | None = None
+    """With `sources`: later files of this run import the file under this name."""
     budget: float | None = None
     """Seconds after which no further search starts."""
     scheduler: str | None = None
@@ -145,6 +147,8 @@ class ProveResult(Message):
 class ImportsResult(Message):
     holes: list[HoleResult] = []
     """Of the kind `import`. Lean has read the file with all of their edits made."""
+    is_healthy: bool = False
+    """Lean has compiled the file, and `prove` would find nothing to do."""
 
 
 class Prepared(Message):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import hmac
 import logging
 import time
@@ -27,7 +28,7 @@ from canonical_server.pipeline.remote_goals import read_goal
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.solving import solve
 from canonical_server.pipeline.suggesting import RequestPolicy
-from canonical_server.repair.imports import mend_imports
+from canonical_server.repair.imports import may_be_healthy, mend_imports
 from canonical_server.workers.jobs import WorkerError
 from canonical_server.workers.slices import Json
 from canonical_server.writing.rendering import Rendering
@@ -168,6 +169,12 @@ class Handlers:
         def open_text(text: str | None) -> AbstractAsyncContextManager[Document]:
             return self._open(params.model_copy(update={"text": text}))
 
+        if params.imported_as is not None and params.sources is not None:
+            with contextlib.suppress(SetupError):  # mending the imports meets it again
+                async with self._open(params) as document:
+                    if may_be_healthy(document, params):
+                        if await self.state.workspace.builds(document):
+                            return ImportsResult(is_healthy=True)
         return await mend_imports(self._path(params.file), params, open_text, self._path)
 
     async def refine(self, _request: RequestId, params: RefineParams) -> RefineResult:

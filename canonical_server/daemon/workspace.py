@@ -122,6 +122,12 @@ class Workspace:
         builder = self._builders.setdefault(built, Builder(built, admits))
         return await builder.build(found, file, imports, sources or {}, confine)
 
+    async def builds(self, document: Document) -> bool:
+        """Whether a file that was opened with `sources` has no error. Its importers get the
+        compiled module, so that Lean goes through it only once."""
+        setup = document.setup
+        return await self._builders[setup.search_path[0]].accepts(setup, document.outline.text)
+
     def _own_folder(self, toolchain: Toolchain, root: Path, purpose: object) -> Path:
         key = repr((toolchain.version, str(root), purpose))
         return self._folder / hashlib.sha256(key.encode()).hexdigest()[:16]

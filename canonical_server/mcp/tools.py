@@ -18,7 +18,7 @@ from canonical_server.mcp.results import FileReport, RepairReport, StatementRepo
 from canonical_server.mcp.roots import Roots
 from canonical_server.mcp.statements import Scratch, scratch_file
 from canonical_server.repair import reports
-from canonical_server.repair.project import find_sources
+from canonical_server.repair.project import find_sources, is_whole_project
 from canonical_server.repair.run import Plan, repair_files
 from protocol_schemas import methods
 from protocol_schemas.base import Message
@@ -99,7 +99,8 @@ class Call:
             if each.holes:
                 path, text = each.source.path, each.source.text
                 files.append(self._deliver(path, text, each.holes, each.edits, each.message, write))
-        return RepairReport(summary=reports.headline(done), files=files)
+        verdict = reports.verdict(done, is_whole_project(sources))
+        return RepairReport(summary=f"{reports.headline(done)}. {verdict}", files=files)
 
     def _deliver(
         self,

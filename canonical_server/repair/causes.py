@@ -18,6 +18,14 @@ _CLASSES = {
     "type mismatch": r"type mismatch|function expected|invalid (argument name|.⟨|projection)",
     "tactic fails": r"failed|could not|not definitionally",
 }
+_GONE = re.compile(
+    r"(?:nknown (?:identifier|constant)|does not contain) [`']([^`\s]+?)[`'](?![\w'])"
+)
+
+
+def gone_name(message: str) -> str | None:
+    found = _GONE.search(message)
+    return found[1] if found else None
 
 
 def cause_of(message: str) -> str:

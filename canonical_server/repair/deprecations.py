@@ -82,7 +82,7 @@ async def rename(
 def _sameness(outline: Outline, use: _Use) -> Edit:
     """A command to go before that of the use. It fails unless the two are equal by definition."""
     margin = " " * outline.lines.position(use.command.start)[1]
-    test = f"example : Eq @_root_.{use.old} @_root_.{use.new} := Eq.refl _\n{margin}"
+    test = f"example : Eq @_root_.{use.old} @_root_.{use.new} := Eq.refl ..\n{margin}"
     return Edit(use.command.start, use.command.start, test)
 
 

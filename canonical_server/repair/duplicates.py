@@ -64,7 +64,7 @@ async def _means_the_same(draft: Draft, command: Command, heading: Heading) -> b
             for proof in ("@{}", "by intros; apply {} <;> assumption")
         ]
     else:
-        tests = [f"\nexample : Eq @{ours} @{theirs} := Eq.refl _"]
+        tests = [f"\nexample : Eq @{ours} @{theirs} := Eq.refl .."]
     end = max(command.end, body.end)
     for test in tests:
         errors = await draft.errors([*edits, Edit(end, end, test)], end)

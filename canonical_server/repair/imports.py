@@ -11,17 +11,17 @@ from pathlib import Path
 
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.library.imports import module_path
+from canonical_server.lean.library.imports import find_module, module_path
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.manifest import lake_root
+from canonical_server.lean.source.holes import find_holes
 from canonical_server.lean.source.outline import Outline, import_lines
 from canonical_server.lean.source.text import BOM, Edit, apply_edits, original_offset, read_source
 from canonical_server.pipeline.document import Document
-from canonical_server.repair.causes import cause_of
+from canonical_server.repair.causes import cause_of, gone_name
 from canonical_server.repair.failures import DECLARED_TWICE
 from canonical_server.repair.findings import WAS
 from canonical_server.repair.providers import Providers
-from canonical_server.repair.remedies.words import gone_name
 from canonical_server.repair.vocabulary import readings
 from protocol_schemas.files import (
     HoleResult,
@@ -47,6 +47,16 @@ class _Need:
     word: str
     readings: tuple[str, ...]
     """The names that it may stand for; none if it is syntax."""
+
+
+def may_be_healthy(document: Document, params: ProveParams) -> bool:
+    """Compiling it for its importers would tell whether there is anything to do."""
+    setup = document.setup
+    is_own = setup.module == params.imported_as and not find_module(
+        setup.search_path[1:], setup.module
+    )
+    wants_more = params.minimize or params.statements or params.deprecations
+    return is_own and not wants_more and not find_holes(document.outline)
 
 
 async def mend_imports(
@@ -188,12 +198,12 @@ class _ImportMender:
         for first, name in lines:
             new = self._replaced.get(gone := names.normalize(name.text))
             row = outline.lines.position(name.end)[0]
-            if new is None:
+            if new is None or new:
                 anchor = outline.lines.offset(row, 1 << 30)
-            elif new:
+            if new:
                 joint = self._newline + outline.text[first.start : name.start]
                 found.append((Edit(name.start, name.end, joint.join(new)), _gone(gone)))
-            else:
+            elif new is not None:
                 is_alone = outline.lines.line(row).strip() == outline.text[first.start : name.end]
                 end = outline.lines.offset(row + 1, 0) if is_alone else name.end
                 found.append((Edit(first.start, end, ""), _gone(gone)))

@@ -24,6 +24,7 @@ class Source:
     text: str = ""
     unreadable: str = ""
     imports: list[Source] = field(default_factory=list)
+    imported_as: str | None = None
 
     def below(self) -> set[Source]:
         found: set[Source] = set()
@@ -60,6 +61,7 @@ def find_sources(paths: Sequence[Path]) -> list[Source]:
             for path in by_stem.get(parts[-1], ()):
                 is_module = path.with_suffix("").parts[-len(parts) :] == parts
                 if is_module and _can_import(source.path, path.parents[len(parts) - 1]):
+                    sources[path].imported_as = module
                     source.imports += [sources[path]] if path != source.path else []
     try:
         return list(TopologicalSorter({s: s.imports for s in sources.values()}).static_order())

@@ -30,6 +30,9 @@ class Providers:
         self._setup, self._confine = setup, confine
         depth = len(names.components(setup.module))
         self._root = file.parents[min(depth, len(file.parents)) - 1]
+        parts = file.with_suffix("").parts
+        self._own = {setup.module, *(names.join(parts[-n:]) for n in range(2, len(parts)))}
+        """What the file may be called. The search path may hold another version of it."""
         self._outlines: dict[str, Outline] = {}
         self._imports: dict[str, Sequence[str]] = {}
 
@@ -80,7 +83,7 @@ class Providers:
     def _best(self, modules: Iterator[str]) -> list[str]:
         """Those that import least go first. One that imports the file itself cannot serve."""
         closures = {module: self.below(module) for module in modules}
-        usable = [module for module, below in closures.items() if self._setup.module not in below]
+        usable = [module for module, below in closures.items() if self._own.isdisjoint(below)]
         return sorted(usable, key=lambda module: len(closures[module]))
 
     def successors(self, gone: str) -> list[str]:

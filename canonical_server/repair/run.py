@@ -82,6 +82,7 @@ async def repair_files(
             definitions=plan.definitions,
             minimize=plan.minimize,
             sources={str(s.path): mended[s] for s in source.below() if s in mended},
+            imported_as=source.imported_as,
             budget=left,
             scheduler=plan.scheduler,
             statements=plan.statements,
@@ -114,6 +115,8 @@ async def _repair(
 
     try:
         imports = await client.request(methods.IMPORTS, params)
+        if imports.is_healthy:
+            return FileReport(source, [], [], errors=0), []
         header = NewHeader(source.text, imports.holes)
         for hole in imports.holes:
             listen(HoleEvent(request="", result=hole))

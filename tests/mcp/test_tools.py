@@ -89,7 +89,7 @@ async def test_repair_mends_a_folder(bare, source, folder):
     before = file.read_text()
     async with agent_in(bare, folder) as agent:
         report = await agent.call("repair")
-        assert report["summary"] == "1 of 1 repaired, in 2 files"
+        assert report["summary"].startswith("1 of 1 repaired, in 2 files. With the changes")
         assert [each["file_path"] for each in report["files"]] == [file.name]
         assert file.read_text() == before
         assert (await agent.call("repair", file_path=file.name, write=True))["files"][0]["written"]

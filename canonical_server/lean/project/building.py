@@ -70,6 +70,8 @@ class Builder:
     def __init__(self, folder: Path, admits: bool) -> None:
         self.folder, self._admits = folder, admits
         self._turn = asyncio.Lock()
+        self._imports: dict[Setup, str] = {}
+        """For each file that was set up, the key of its imports."""
 
     async def build(
         self,
@@ -98,8 +100,7 @@ class Builder:
             text = texts[source] if source in texts else read_source(source)
             outline = Outline(text.removeprefix(BOM))
             setup, below = await prepare(source, name, outline.header.imports, above)
-            content = repr((setup.toolchain.version, setup.arguments, below.key, outline.text))
-            key = hashlib.sha256(content.encode()).hexdigest()
+            key = _key(setup, below.key, outline.text)
             await self._compile(setup, outline, key)
             return _Built(key, below.found)
 
@@ -114,16 +115,31 @@ class Builder:
             return extended, _Built(" ".join(keys), found)
 
         async with self._turn:
-            return (await prepare(file, None, imports, {}))[0]
+            setup, below = await prepare(file, None, imports, {})
+            self._imports[setup] = below.key
+            return setup
+
+    async def accepts(self, setup: Setup, text: str) -> bool:
+        """Whether the file that `build` has set up has no error. If so it is now built too."""
+        key = _key(setup, self._imports[setup], text)
+        olean = module_path(self.folder, setup.module, ".olean")
+        record, verdict = olean.with_suffix(".key"), olean.with_suffix(".clean")
+        async with self._turn:
+            if olean.exists() and _holds(record, key) and _holds(verdict, key):
+                return True
+            _clear(olean)
+            if await compile_text(setup, text, olean):
+                return False
+            for file in (record, verdict):
+                file.write_bytes(key.encode())
+            return True
 
     async def _compile(self, setup: Setup, outline: Outline, key: str) -> None:
         olean = module_path(self.folder, setup.module, ".olean")
         record = olean.with_suffix(".key")
-        if olean.exists() and record.exists() and record.read_bytes() == key.encode():
+        if olean.exists() and _holds(record, key):
             return
-        olean.parent.mkdir(parents=True, exist_ok=True)
-        for stale in (record, olean, Path(f"{olean}.private"), Path(f"{olean}.server")):
-            stale.unlink(missing_ok=True)
+        _clear(olean)
         if self._admits:
             can_guard = "Init" in outline.header.imports
             await compile_despite_errors(setup, outline, olean, can_guard=can_guard)
@@ -133,6 +149,21 @@ class Builder:
                 f"the import `{setup.module}` has an error on line {line}: {errors[0].summary}"
             )
         record.write_bytes(key.encode())
+
+
+def _key(setup: Setup, imports: str, text: str) -> str:
+    content = repr((setup.toolchain.version, setup.arguments, imports, text))
+    return hashlib.sha256(content.encode()).hexdigest()
+
+
+def _holds(record: Path, key: str) -> bool:
+    return record.exists() and record.read_bytes() == key.encode()
+
+
+def _clear(olean: Path) -> None:
+    olean.parent.mkdir(parents=True, exist_ok=True)
+    for suffix in (".key", ".olean", ".olean.private", ".olean.server"):
+        olean.with_suffix(suffix).unlink(missing_ok=True)
 
 
 def _key_of(setup: Setup, name: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from canonical_server.lean.session.probing import has_tactics
 from canonical_server.repair.remedies import fields, tactics, terms, words
 from canonical_server.repair.remedies.scene import Remedy, Scene
 
@@ -37,7 +38,10 @@ _OTHERWISE = (
 
 
 def for_a_proof(scene: Scene) -> list[Remedy]:
-    return [r for source in _BY_CAUSE.get(scene.cause, _OTHERWISE) for r in source(scene)]
+    found = [r for source in _BY_CAUSE.get(scene.cause, _OTHERWISE) for r in source(scene)]
+    if has_tactics(scene.vocabulary.library):
+        return found
+    return [remedy for remedy in found if "by" not in remedy.name.split()]
 
 
 def for_any_body(scene: Scene) -> list[Remedy]:

@@ -11,7 +11,7 @@ from canonical_server.lean.source import steps
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, apply_edits
-from canonical_server.repair.causes import cause_of
+from canonical_server.repair.causes import OTHER, cause_of, gone_name
 from canonical_server.repair.failures import Failure, leaves_goals
 from canonical_server.repair.vocabulary import Vocabulary
 
@@ -42,6 +42,10 @@ class Scene:
 
     @cached_property
     def cause(self) -> str:
+        gone, written = gone_name(self.error.message), self.text(self.node)
+        # Lean also misses names that it looks for by itself, as when it tries a coercion.
+        if gone is not None and gone.rpartition(".")[2] not in written:
+            return OTHER
         return cause_of(self.error.message)
 
     @cached_property

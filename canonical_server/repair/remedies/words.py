@@ -7,20 +7,13 @@ from collections.abc import Iterator
 
 from canonical_server.kernel import names
 from canonical_server.lean.source.syntax import IDENT, Node
+from canonical_server.repair.causes import gone_name
 from canonical_server.repair.remedies.scene import Remedy, Scene
 from canonical_server.repair.successors import similar
 from canonical_server.repair.vocabulary import spellings
 
 MAX_SUCCESSORS = 5
-_GONE = re.compile(
-    r"(?:nknown (?:identifier|constant)|does not contain) [`']([^`\s]+?)[`'](?![\w'])"
-)
 _OPPOSITES = (("left", "right"), ("mp", "mpr"), ("1", "2"), ("inl", "inr"), ("le", "ge"))
-
-
-def gone_name(message: str) -> str | None:
-    found = _GONE.search(message)
-    return found[1] if found else None
 
 
 def renamed(scene: Scene) -> Iterator[Remedy]:
