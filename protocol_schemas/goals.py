@@ -32,6 +32,20 @@ class LocalDeclaration(Message):
     instance_of: str | None = None
 
 
+class Call(Message):
+    """Where the tactic stands. With it, the daemon can run Lean's own tactics on the goal."""
+
+    file: str
+    text: str
+    start: int
+    end: int
+    """In bytes of UTF-8."""
+    lean: str
+    """The executable."""
+    settings: list[tuple[str, str]] = []
+    """Lean's options there."""
+
+
 class GoalParams(Params):
     imports: list[str]
     search_path: list[str]
@@ -50,6 +64,8 @@ class GoalParams(Params):
     options: Options = Options()
     syntax: str = ""
     """More options, in the tactic's syntax."""
+    call: Call | None = None
+    """Ignored over TCP."""
 
 
 class Candidate(Message):
@@ -71,3 +87,6 @@ class GoalResult(Message):
     status: Status
     seconds: float
     message: str = ""
+    counterexample: str | None = None
+    outlines: list[str] = []
+    """Ways to write a script with `sorry` in its open cases, for the tactic to check."""

@@ -81,7 +81,11 @@ class Output:
 def hole_record(result: HoleResult, file: str) -> dict[str, object]:
     fields = result.model_dump(include={"line", "column", "decl", "status", "seconds"})
     suggestions = [suggestion.text for suggestion in result.suggestions]
-    return {"file": file, **fields, "suggestions": suggestions, "message": result.message}
+    record = {"file": file, **fields, "suggestions": suggestions, "message": result.message}
+    extra = {"prover", "axioms", "admitted", "counterexample"}
+    record |= result.model_dump(include=extra, exclude_defaults=True)
+    record |= {"outline": result.outline.text} if result.outline else {}
+    return record | {"wall_seconds": result.wall_seconds}
 
 
 def hole_place(result: HoleResult, file: str) -> str:
@@ -102,4 +106,9 @@ def hole_text(result: HoleResult, file: str) -> str:
     for suggestion in result.suggestions:
         text = _unindented(suggestion.text.replace("\r", ""), result.column)
         lines.append(textwrap.indent(text, "  "))
+    for what, used in (("the axioms", result.axioms), ("what has a `sorry`", result.admitted)):
+        lines += [f"  -- rests on {what}: {', '.join(used)}"] if used else []
+    if result.outline is not None:
+        text = _unindented(result.outline.text.replace("\r", ""), result.column)
+        lines += ["  -- an outline, with cases left open", textwrap.indent(text, "  ")]
     return "\n".join(lines)

@@ -66,7 +66,8 @@ class Prove:
 
         def listen(event: Message) -> None:
             if isinstance(event, Progress):
-                output.progress(f"{name}: {event.message}", event.done, event.total)
+                done = f"{event.done} of {event.total} done"
+                output.progress(f"{name}: {done}, {event.message}", event.done, event.total)
             elif isinstance(event, SuggestionEvent):
                 line = text.count("\n", 0, event.span.start) + 1
                 if self.options.count > 1 and not self.as_json:

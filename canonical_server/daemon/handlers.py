@@ -16,21 +16,19 @@ from pygls.exceptions import JsonRpcException
 from canonical_server.daemon.connection import Connection, refusal
 from canonical_server.daemon.proving import Proving
 from canonical_server.daemon.state import State
+from canonical_server.daemon.tactic_calls import place_of_call
 from canonical_server.engine.codec import show, term_from_json
 from canonical_server.engine.syntax import ProblemError
-from canonical_server.kernel import names
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.source.outline import Header
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.refining import refine
-from canonical_server.pipeline.remote_goals import read_goal
 from canonical_server.pipeline.reporting import Reporter
-from canonical_server.pipeline.solving import solve
+from canonical_server.pipeline.solving import Json, solve
+from canonical_server.pipeline.subjects import Subject
 from canonical_server.pipeline.suggesting import RequestPolicy
 from canonical_server.repair.imports import may_be_healthy, mend_imports
 from canonical_server.workers.jobs import WorkerError
-from canonical_server.workers.slices import Json
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Params, RequestId
@@ -124,7 +122,7 @@ class Handlers:
                 methods.INHABITANT, Inhabitant(request=request, term=term, text=text)
             )
 
-        return await solve(self.state.tools.backend, params, found)
+        return await solve(self.state.scheduler, params, found)
 
     def _path(self, name: str) -> Path:
         if not Path(name).is_absolute() or "\0" in name:
@@ -179,15 +177,16 @@ class Handlers:
 
     async def refine(self, _request: RequestId, params: RefineParams) -> RefineResult:
         async with self._open(params) as document:
-            return await refine(document, params)
+            return await refine(self.state.pipeline, document, params)
 
     async def goal(self, request: RequestId, params: GoalParams) -> GoalResult:
         state = self.state
         options = parse_options(params.syntax, params.options)
-        search_path = [self._path(entry) for entry in params.search_path]
-        header = Header(tuple(map(names.normalize, params.imports)), params.is_module)
-        library = await state.thinker.run(state.workspace.libraries.load, search_path, header)
-        goal = await state.thinker.run(read_goal, params, library)
+        search_path = [str(self._path(entry)) for entry in params.search_path]
+        params = params.model_copy(update={"search_path": search_path})
+        runs_tactics = options.tactics and self.connection.is_local
+        place = await place_of_call(state.workspace, params) if runs_tactics else None
+        subject = Subject(state.pipeline.home, options, place, params)
 
         async def judge(renderings: Sequence[Rendering]) -> Rendering | None:
             verdict = self._verdicts[request] = asyncio.get_running_loop().create_future()
@@ -199,11 +198,16 @@ class Handlers:
             finally:
                 del self._verdicts[request]
 
-        outcome = await state.pipeline.suggest(
-            goal, options, judge, RequestPolicy(urgent=True, use_store=False)
-        )
+        policy = RequestPolicy(urgent=True, use_store=False)
+        outcome = await state.pipeline.suggest(subject, policy, judge=judge)
         message = outcome.message.replace("`-- canonical", "`canonical")
-        return GoalResult(status=outcome.status, seconds=outcome.seconds, message=message)
+        return GoalResult(
+            status=outcome.status,
+            seconds=outcome.seconds or 0.0,
+            message=message,
+            counterexample=outcome.counterexample,
+            outlines=[r.tactic for r in outcome.outline.renderings] if outcome.outline else [],
+        )
 
     def verdict(self, params: VerdictParams) -> None:
         waiting = self._verdicts.get(params.request)

@@ -17,7 +17,6 @@ import uvloop
 
 from canonical_server.daemon import launching, logs
 from canonical_server.daemon.connection import Connection
-from canonical_server.daemon.garbage import Collector
 from canonical_server.daemon.handlers import Handlers
 from canonical_server.daemon.home import Home, HomeError
 from canonical_server.daemon.state import Settings, State
@@ -90,7 +89,7 @@ async def _run(home: Home, settings: Settings) -> None:
     loop.add_signal_handler(signal.SIGTERM, state.stop, settings.drain)
     loop.add_signal_handler(signal.SIGINT, state.stop, 0.0)
     try:
-        await state.tools.backend.start()
+        await state.scheduler.start()
         state.workspace.forget_old_builds()
         servers = await _listen(home, state)
         await _watch(home, state)
@@ -113,13 +112,14 @@ async def _run(home: Home, settings: Settings) -> None:
 
 async def _watch(home: Home, state: State) -> None:
     """Until the daemon is to stop."""
-    settings, collector = state.settings, Collector()
+    settings = state.settings
     pause = min(2.0, settings.lean_idle / 2, (settings.exit_idle or 4.0) / 2)
     while not state.draining:
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(state.stopping.wait(), pause)
         await state.workspace.rest(settings.lean_idle)
-        collector.collect_if_grown()
+        for scheduler in state.schedulers:
+            scheduler.rest(settings.lean_idle)
         idle = 0.0 if state.connections else time.monotonic() - state.last_busy
         is_lost = not state.connections and not os.path.exists(home.socket)  # noqa: ASYNC240
         if settings.exit_idle is not None and (idle > settings.exit_idle or is_lost):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import os
 import time
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,15 +15,12 @@ from canonical_server import __version__
 from canonical_server.daemon.connection import Connection
 from canonical_server.daemon.home import Home
 from canonical_server.daemon.workspace import Workspace
-from canonical_server.pipeline.race import Tools
+from canonical_server.pipeline.background import BackgroundThread
 from canonical_server.pipeline.suggesting import Pipeline
-from canonical_server.pipeline.thinker import Thinker
-from canonical_server.premises.selection import Selector
 from canonical_server.store.database import Store
-from canonical_server.store.translations import StoredTranslations
-from canonical_server.translate.cache import TranslationCache
 from canonical_server.workers.cluster import Cluster
 from canonical_server.workers.pool import Pool
+from canonical_server.workers.scheduler import Scheduler
 from protocol_schemas.base import PROTOCOL_VERSION
 from protocol_schemas.service import DaemonStatus, Hello
 
@@ -47,20 +45,24 @@ class Settings:
 class State:
     def __init__(self, home: Home, settings: Settings) -> None:
         self.settings = settings
-        self.thinker = Thinker()
+        self.thread = BackgroundThread()
         self.store = Store(Path(home.file("store.sqlite")))
-        backend = Cluster(settings.scheduler) if settings.scheduler else Pool(settings.workers)
-        cache = TranslationCache(StoredTranslations(self.store))
-        self.tools = Tools(backend, self.thinker, cache, Selector(self.store, self.thinker))
-        self.pipeline = Pipeline(self.tools, self.store, Path(home.file("problems")))
+        self.scheduler = (
+            Cluster(settings.scheduler) if settings.scheduler else Pool(settings.workers)
+        )
+        self.pipeline = Pipeline(self.scheduler, self.store, self.thread, Path(home.folder))
         self._clusters: dict[str, Cluster] = {}
         self._connecting = asyncio.Lock()
-        self.workspace = Workspace(Path(home.file("build")), self.thinker)
+        self.workspace = Workspace(Path(home.file("build")), self.thread)
         self.connections: set[Connection] = set()
         self.active = self.served = 0
         self.started = self.last_busy = time.monotonic()
         self.stopping = asyncio.Event()
         self.stop_by = float("inf")
+
+    @property
+    def schedulers(self) -> list[Scheduler]:
+        return [self.scheduler, *self._clusters.values()]
 
     @property
     def draining(self) -> bool:
@@ -85,13 +87,13 @@ class State:
                 cluster = Cluster(scheduler)
                 await cluster.start()
                 self._clusters[scheduler] = cluster
-        return replace(self.pipeline, tools=replace(self.tools, backend=self._clusters[scheduler]))
+        return replace(self.pipeline, scheduler=self._clusters[scheduler])
 
     def hello(self) -> Hello:
         return Hello(protocol=PROTOCOL_VERSION, version=__version__, pid=os.getpid())
 
     def status(self) -> DaemonStatus:
-        backend, cache = self.tools.backend, self.tools.cache
+        counts = sum((scheduler.statistics() for scheduler in self.schedulers), Counter[str]())
         return DaemonStatus(
             **self.hello().model_dump(),
             uptime=round(time.monotonic() - self.started, 3),
@@ -100,19 +102,18 @@ class State:
             clients=len(self.connections),
             requests_active=self.active,
             requests_served=self.served,
-            worker_pids=backend.pids(),
+            worker_pids=self.scheduler.pids(),
             scheduler=self.settings.scheduler,
-            searches=sum(b.searches for b in (backend, *self._clusters.values())),
-            lean_processes=self.workspace.lean_processes,
-            libraries=len(self.workspace.libraries),
-            cache_entries=len(cache),
-            cache_hits=cache.hits,
-            cache_misses=cache.misses,
+            searches=sum(scheduler.searches for scheduler in self.schedulers),
+            lean_processes=self.workspace.lean_processes + counts["lean_processes"],
+            libraries=counts["libraries"],
+            cache_entries=counts["cache_entries"],
+            cache_hits=counts["cache_hits"],
+            cache_misses=counts["cache_misses"],
             store=self.store.description,
         )
 
     async def close(self) -> None:
-        backends = self.tools.backend, *self._clusters.values()
-        await asyncio.gather(*(backend.close() for backend in backends), self.workspace.close())
-        self.thinker.close()
+        await asyncio.gather(*(s.close() for s in self.schedulers), self.workspace.close())
+        self.thread.close()
         self.store.close()

@@ -9,11 +9,11 @@ import time
 from collections import OrderedDict
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.library.imports import Libraries, Library
+from canonical_server.lean.library.imports import Libraries, imports_stamp
 from canonical_server.lean.library.olean import stamp
 from canonical_server.lean.project.building import (
     Builder,
@@ -30,8 +30,8 @@ from canonical_server.lean.session.parsing import Parser
 from canonical_server.lean.session.server import LeanServer
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import BOM, MAX_FILE_BYTES, read_source
-from canonical_server.pipeline.document import Document, Probes
-from canonical_server.pipeline.thinker import Thinker
+from canonical_server.pipeline.background import BackgroundThread
+from canonical_server.pipeline.document import Document
 
 MAX_WARM_FILES = 4
 KEEP_BUILDS_SECONDS = 30 * 86_400
@@ -41,18 +41,17 @@ KEEP_BUILDS_SECONDS = 30 * 86_400
 class _Warm:
     server: LeanServer
     parser: Parser
-    probes: Probes = field(default_factory=Probes)
     users: int = 0
 
 
 class Workspace:
-    def __init__(self, folder: Path, thinker: Thinker) -> None:
-        self._folder, self._thinker = folder, thinker
+    def __init__(self, folder: Path, thread: BackgroundThread) -> None:
+        self._folder, self.thread = folder, thread
         self.libraries = Libraries()
-        self._toolchains = Toolchains()
+        self.toolchains = Toolchains()
         self._lakes: dict[tuple[Toolchain, Path], Lake] = {}
         self._builders: dict[Path, Builder] = {}
-        self._warm: OrderedDict[tuple[Path, Setup, Library], _Warm] = OrderedDict()
+        self._warm: OrderedDict[tuple[Path, Setup, object], _Warm] = OrderedDict()
 
     @property
     def lean_processes(self) -> int:
@@ -74,10 +73,10 @@ class Workspace:
         text = read_source(file) if text is None else text
         if len(text) > MAX_FILE_BYTES:
             raise SetupError(f"{file} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
-        outline = await self._thinker.run(Outline, text.removeprefix(BOM))
+        outline = await self.thread.run(Outline, text.removeprefix(BOM))
         setup = await self._setup(file, outline, variables, sources, confine or Path.resolve)
-        library = await self._thinker.run(self.libraries.load, setup.search_path, outline.header)
-        key = (file, setup, library)
+        built = await self.thread.run(imports_stamp, setup.search_path, outline.header)
+        key = (file, setup, (outline.header, built))
         warm = self._warm.pop(key, None) or _Warm(LeanServer(setup, file), Parser(setup))
         self._warm[key] = warm
         warm.users += 1
@@ -85,7 +84,7 @@ class Workspace:
             if outline.doubtful:
                 outline = await warm.parser.outline(outline.text)
             yield Document(
-                file, outline, setup, library, warm.server, warm.probes, self._thinker, warm.parser
+                file, outline, setup, warm.server, self.thread, self.libraries, warm.parser
             )
         finally:
             warm.users -= 1
@@ -103,7 +102,7 @@ class Workspace:
         imports, root = outline.header.imports, lake_root(file)
         confine(root or file)
         folder = root or next(parent for parent in file.parents if parent.is_dir())
-        toolchain = await self._toolchains.find(folder, variables)
+        toolchain = await self.toolchains.find(folder, variables)
         admits = sources is not None
         found: Sources
         # The bare runtime has no Lake; a `prelude` project does without.
@@ -143,7 +142,7 @@ class Workspace:
         limit = time.monotonic() - idle_seconds
         await self._retire([k for k, warm in self._warm.items() if warm.server.last_used <= limit])
 
-    async def _retire(self, keys: list[tuple[Path, Setup, Library]]) -> None:
+    async def _retire(self, keys: list[tuple[Path, Setup, object]]) -> None:
         idle = [self._warm.pop(k) for k in dict.fromkeys(keys) if not self._warm[k].users]
         await asyncio.gather(*(warm.server.close() for warm in idle))
 

@@ -19,6 +19,18 @@ _PLAIN = re.compile(_ATOM)
 _COMPONENT = re.compile(r"«([^»]*)»|([^.]+)")
 _PRIVATE = re.compile(r"_private\.(?:[^.«]+\.|«[^»]*»\.)*?\d+\.")
 _MACRO_SCOPES = "«_@»"
+_KEYWORDS = frozenset(
+    """Prop Sort Type abbrev at attribute axiom break by calc catch class continue def deriving do
+    else end example exists export extends finally for forall from fun have if import in include
+    inductive infix instance lemma let local macro match matches mut mutual namespace nofun nomatch
+    notation omit opaque open partial prefix private protected public return scoped section show
+    sorry structure suffices syntax then theorem try universe unless unsafe until using variable
+    where while with""".split()  # noqa: SIM905
+)
+
+
+def quoted(name: str) -> str:
+    return f"«{name}»" if name in _KEYWORDS else name
 
 
 def spell(component: Component) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from canonical_server.pipeline.subjects import Found
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas.base import Status
 from protocol_schemas.options import Options
@@ -12,13 +13,23 @@ from protocol_schemas.options import Options
 @dataclass(slots=True)
 class Outcome:
     status: Status = "timeout"
-    seconds: float = 0.0
-    """Translating and searching, without Lean's time."""
+    seconds: float | None = None
+    """Translating and searching until enough was found, without loading and checking."""
     message: str = ""
     bad_usage: bool = False
-    accepted: list[Rendering] = field(default_factory=list)
+    accepted: list[Found] = field(default_factory=list)
     candidates: int = 0
     rejected: int = 0
+    counterexample: str | None = None
+    outline: Found | None = None
+    is_settled: bool = False
+    """It has had all of its time, now or as the store remembers."""
+
+    @property
+    def may_go_on(self) -> bool:
+        """A search that has run out may find more once other holes are filled."""
+        is_open = self.status in ("timeout", "exhausted") and self.counterexample is None
+        return is_open and not self.is_settled
 
     def note(self, remark: str) -> None:
         self.message = "; ".join(filter(None, (self.message, remark)))
@@ -32,6 +43,9 @@ class Outcome:
                 ending = "the search space ran out" if ended else "time ran out"
                 self.note(f"{found} of {options.count} found; {ending}")
             return
+        if self.counterexample is not None:
+            self.status = "exhausted"
+            return self.note(f"the goal is false: {self.counterexample}")
         if ended:
             self.status = "exhausted"
             limit = "" if is_complete else ", but for branches that a limit cut"
@@ -55,19 +69,22 @@ class Record:
     proofs: list[Rendering]
     timeout: float
     ended: bool
+    counterexample: str | None = None
 
     def to_json(self) -> object:
         proofs = [[p.source, p.is_atomic, p.renaming] for p in self.proofs]
-        return {"proofs": proofs, "timeout": float(self.timeout), "ended": self.ended}
+        record = {"proofs": proofs, "timeout": float(self.timeout), "ended": self.ended}
+        return record | {"counterexample": self.counterexample}
 
     @staticmethod
     def from_json(stored: object) -> Record | None:
         match stored:
-            case {"proofs": list(rows), "timeout": float(timeout), "ended": bool(ended)}:
+            case {"proofs": list(rows), "timeout": float(timeout), "ended": bool(ended), **rest}:
                 proofs = []
                 for row in rows:
                     match row:
                         case [str(term), bool(is_atomic), list(renaming)]:
                             proofs.append(Rendering(term, is_atomic, tuple(map(str, renaming))))
-                return Record(proofs, timeout, ended)
+                values = rest.get("counterexample")
+                return Record(proofs, timeout, ended, values if isinstance(values, str) else None)
         return None

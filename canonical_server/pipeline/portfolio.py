@@ -1,76 +1,84 @@
-"""Which strategies to try on a goal, when each joins, and its share of the workers. Policy only."""
+"""Which provers to try on a goal, when each joins, and its share of the workers. Policy only."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from enum import Enum, auto
 
-from canonical_server.translate.problem import Translation
+from canonical_server.pipeline.subjects import Opening
+from canonical_server.provers.congruence.prover import Congruence
+from canonical_server.provers.interface import MOST_PICKS, Prover
+from canonical_server.provers.refinement.prover import Refinement
+from canonical_server.provers.rewriting.prover import Rewriting
+from canonical_server.provers.tactics.prover import Tactics
 from canonical_server.translate.strategy import Strategy
 from protocol_schemas.options import Options
-
-MOST_PICKS = 48
-
-
-class Procedure(Enum):
-    REASONER = auto()
-    SIMPLIFIER = auto()
 
 
 @dataclass(frozen=True, slots=True)
 class Stage:
-    strategy: Strategy | Procedure
-    """How to translate for the engine, or else what runs in its place."""
+    name: str
+    """For the record, and for the option `without`."""
+    prover: Prover
     start: float = 0.0
     """Seconds into the search. It starts sooner if every earlier stage has ended."""
     weight: float = 1.0
-    is_useful: Callable[[Translation], bool] = lambda _: True
-    """Judged from the first stage's translation."""
-    picks: int = 0
-    """How many premises to select, beyond those that were given."""
+    runs_tactics: bool = False
 
 
-def stages(options: Options, has_premises: bool, has_library: bool) -> list[Stage]:
-    """The first is the engine on just what was asked for: its terms are the shortest."""
-    single = options.count == 1
-    first = Strategy(
+def first_strategy(options: Options) -> Strategy:
+    """Just what was asked for: its terms are the shortest."""
+    return Strategy(
         synth=bool(options.synth),
         pi=bool(options.pi),
         simp=bool(options.simp),
         destruct=options.destruct,
         monomorphize=options.monomorphize,
-        shortcuts=single,
+        shortcuts=options.count == 1,
     )
-    plain = replace(first, wide=True, shortcuts=False)
-    found = [Stage(first)]
-    if single:
-        found.append(Stage(replace(first, openings=True), 0.03, 0.6, _computes))
-        found.append(Stage(Procedure.REASONER, 0.05))
-        # The plain, complete search always keeps a share.
-        found.append(Stage(plain, 0.3, 0.3, lambda t: t.has_rules or not t.is_whole))
-    else:
-        found.append(Stage(plain, 1.0, 0.3, lambda t: not t.is_whole))
-    if options.simp is None and has_premises and single:
-        found.append(Stage(replace(first, simp=True), 0.15, 0.4))
-    if options.synth is None:
-        found.append(Stage(replace(first, synth=True), 0.2, 0.3, _computes))
-    if options.pi is None:
-        found.append(Stage(replace(first, pi=True), 0.6, 0.2, _computes))
+
+
+def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
+    options = goal.options
+    found = [] if goal.fault else _engine(goal)
+    if options.count == 1:
+        found.append(Stage("congruence", Congruence(), 0.05))
     if options.suggestions or (options.suggestions is None and not options.premises):
-        rules = replace(first, simp=options.simp is not False)
-        found.append(Stage(first, 0.1, 0.7, picks=4))
-        found.append(Stage(Procedure.REASONER, 0.12, picks=10))
-        found.append(Stage(Procedure.SIMPLIFIER, 0.08, 5.0, picks=MOST_PICKS))
-        found.append(Stage(rules, 0.25, 0.5, picks=12))
-        found.append(Stage(first, 0.4, 0.5, picks=16))
-        found.append(Stage(Procedure.REASONER, 0.5, picks=MOST_PICKS))
-        if has_library:
+        found.append(Stage("congruence", Congruence(picks=10), 0.12))
+        found.append(Stage("rewriting", Rewriting(), 0.08, 5.0))
+        found.append(Stage("congruence", Congruence(picks=MOST_PICKS), 0.5))
+        if goal.has_tactics:
             # Translating a library's definitions is slow, and would hold up the simplifier.
             found = [replace(s, start=s.start * 3) if s.start >= 0.2 else s for s in found]
+    if may_run_tactics and options.tactics and options.count == 1 and goal.is_proposition:
+        # Most goals end with Lean's automation within this time, which is then not shared.
+        found = [replace(s, start=s.start + 0.2) if s.start else s for s in found]
+        found.append(Stage("tactics", Tactics(), 0.5 if options.synth else 0.01, 12.0, True))
     scale = min(options.timeout / 5, 1.0)
-    return sorted((replace(s, start=s.start * scale) for s in found), key=lambda s: s.start)
+    kept = (s for s in found if not any(f"{s.name}.".startswith(f"{w}.") for w in options.without))
+    return sorted((replace(s, start=s.start * scale) for s in kept), key=lambda s: s.start)
 
 
-def _computes(translation: Translation) -> bool:
-    return translation.has_rules
+def _engine(goal: Opening) -> list[Stage]:
+    options = goal.options
+    first, single = first_strategy(options), options.count == 1
+    found = [Stage("refinement", Refinement(first))]
+
+    def add(name: str, strategy: Strategy, start: float, weight: float, picks: int = 0) -> None:
+        found.append(Stage(f"refinement.{name}", Refinement(strategy, picks), start, weight))
+
+    if single and goal.has_rules:
+        add("openings", replace(first, openings=True), 0.03, 0.6)
+    # The plain, complete search always keeps a share.
+    if not goal.is_whole or (single and goal.has_rules):
+        add("plain", replace(first, wide=True, shortcuts=False), 0.3 if single else 1.0, 0.3)
+    if options.simp is None and goal.has_premises and single:
+        add("simp", replace(first, simp=True), 0.15, 0.4)
+    if options.synth is None and goal.has_rules:
+        add("synth", replace(first, synth=True), 0.2, 0.3)
+    if options.pi is None and goal.has_rules:
+        add("pi", replace(first, pi=True), 0.6, 0.2)
+    if options.suggestions or (options.suggestions is None and not options.premises):
+        add("selected", first, 0.1, 0.7, picks=4)
+        add("simp", replace(first, simp=options.simp is not False), 0.25, 0.5, picks=12)
+        add("selected", first, 0.4, 0.5, picks=16)
+    return found

@@ -2,50 +2,49 @@
 
 from __future__ import annotations
 
-from canonical_server.kernel.goal import Goal
-from canonical_server.lean.source.guarding import filling_fault
 from canonical_server.lean.source.holes import find_holes
-from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.document import Document
-from canonical_server.translate.premises import PremiseError, resolve_premise
+from canonical_server.pipeline.open_goal import NoGoal, open_goal
+from canonical_server.pipeline.subjects import Place, Subject
+from canonical_server.pipeline.suggesting import Pipeline
+from canonical_server.pipeline.worker_tasks import GoalTask
+from canonical_server.translate.premises import PremiseError
 from canonical_server.translate.refinement import refinements
-from canonical_server.writing.placing import placements
-from canonical_server.writing.rendering import Rendering, render
+from canonical_server.workers.tasks import Context, Steps
+from canonical_server.writing.rendering import render
 from protocol_schemas.files import Refinement, RefineParams, RefineResult, TextEdit
 from protocol_schemas.options import OptionError, parse_options
 
 MAX_REFINEMENTS = 40
 
 
-async def refine(document: Document, params: RefineParams) -> RefineResult:
-    hole = next(
-        (h for h in find_holes(document.outline) if h.start <= params.offset <= h.end), None
-    )
+class Refining(GoalTask):
+    def run(self, context: Context) -> Steps:
+        opened = open_goal(context, self.subject)
+        goal, premises, hole = opened.problem.goal, opened.problem.premises, opened.hole
+        assert hole is not None
+        listed: dict[str, Refinement] = {}
+        for head, term in refinements(goal, premises)[:MAX_REFINEMENTS]:
+            found = hole.check(render(goal, term, premises))
+            if found is not None and len(found.edits) == 1:
+                edit = TextEdit(start=hole.hole.start, end=hole.hole.end, text=found.text)
+                listed.setdefault(found.text, Refinement(head=head, edit=edit))
+            yield None
+        message = "" if listed else "no head in scope fits this goal"
+        yield RefineResult(refinements=list(listed.values()), message=message)
+        return True
+
+
+async def refine(pipeline: Pipeline, document: Document, params: RefineParams) -> RefineResult:
+    holes = find_holes(document.outline)
+    hole = next((hole for hole in holes if hole.start <= params.offset <= hole.end), None)
     if hole is None:
         return RefineResult(refinements=[], message="there is no `sorry` here")
-    site = (await document.sites([hole]))[hole]
-    if isinstance(site, str):
-        return RefineResult(refinements=[], message=site)
     try:
-        wanted = parse_options(hole.options, params.options).premises
-        listed = await document.thinker.run(_list, site.goals[0], wanted)
-    except (OptionError, PremiseError) as error:
+        options = parse_options(hole.options, params.options)
+        subject = Subject(pipeline.home, options, Place(document.source, hole.start))
+        result = await pipeline.ask(Refining(subject), subject, urgent=True)
+    except (OptionError, PremiseError, NoGoal) as error:
         return RefineResult(refinements=[], message=str(error))
-    found: dict[str, Refinement] = {}
-    for head, renderings in listed:
-        for _, text in placements(document.outline, hole, site, renderings):
-            edits = [Edit(hole.start, hole.end, text)]
-            if filling_fault(document.outline.text, edits):
-                continue
-            if not await document.objections(hole.command, edits):
-                edit = TextEdit(start=hole.start, end=hole.end, text=text)
-                found.setdefault(text, Refinement(head=head, edit=edit))
-                break
-    message = "" if found else "no head in scope fits this goal"
-    return RefineResult(refinements=list(found.values()), message=message)
-
-
-def _list(goal: Goal, wanted: list[str]) -> list[tuple[str, list[Rendering]]]:
-    premises = [found for name in wanted if (found := resolve_premise(goal, name))]
-    steps = refinements(goal, premises)[:MAX_REFINEMENTS]
-    return [(head, render(goal, term, premises)) for head, term in steps]
+    assert isinstance(result, RefineResult)
+    return result

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Protocol
 
-from canonical_server.daemon.connection import Connection
 from canonical_server.lean.source.guarding import filling_fault
 from canonical_server.lean.source.text import Edit, Lines
 from canonical_server.pipeline.filling import Filling
 from canonical_server.pipeline.outcomes import Outcome
+from canonical_server.pipeline.subjects import Found
+from canonical_server.premises.allowance import STANDARD_AXIOMS, owner
 from protocol_schemas import methods
 from protocol_schemas.base import RequestId
 from protocol_schemas.files import (
@@ -21,13 +24,18 @@ from protocol_schemas.files import (
     SuggestionEvent,
     TextEdit,
 )
+from protocol_schemas.methods import Notification, P
 from protocol_schemas.service import Progress
 
 
+class Client(Protocol):
+    def notify(self, notification: Notification[P], params: P) -> None: ...
+
+
 class Reporter:
-    def __init__(self, connection: Connection, request: RequestId, file: str, lines: Lines) -> None:
+    def __init__(self, connection: Client, request: RequestId, file: str, lines: Lines) -> None:
         self._connection, self._request, self._file, self._lines = connection, request, file, lines
-        self._total = 0
+        self._total, self._started = 0, time.monotonic()
         self.results: list[HoleResult] = []
 
     def expect(self, more: int, activity: str) -> None:
@@ -36,11 +44,15 @@ class Reporter:
         progress = Progress(request=self._request, message=activity, done=done, total=self._total)
         self._connection.notify(methods.PROGRESS, progress)
 
-    def suggestion(self, start: int, end: int, edits: Sequence[Edit]) -> None:
-        if filling_fault(self._lines.text, edits):
+    def suggestion(self, start: int, end: int, found: Found, replaced: Found | None) -> None:
+        if filling_fault(self._lines.text, found.edits):
             return
-        span = Span(start=start, end=end)
-        event = SuggestionEvent(request=self._request, span=span, suggestion=_suggestion(edits))
+        event = SuggestionEvent(
+            request=self._request,
+            span=Span(start=start, end=end),
+            suggestion=_suggestion(found.edits, found.text),
+            replaces=replaced.text if replaced else None,
+        )
         self._connection.notify(methods.SUGGESTION, event)
 
     def _guarded(self, filling: Filling) -> Filling:
@@ -56,6 +68,9 @@ class Reporter:
         line, column = self._lines.position(start)
         filling = self._guarded(filling) if kind == "sorry" else filling
         outcome = filling.outcome
+        texts = {found.edits: found.text for found in outcome.accepted}
+        first = outcome.accepted[0] if outcome.accepted else Found(())
+        outline = outcome.outline if kind == "sorry" else None
         result = HoleResult(
             file=self._file,
             line=line + 1,
@@ -64,17 +79,23 @@ class Reporter:
             span=Span(start=start, end=end),
             kind=kind,
             status=outcome.status,
-            seconds=round(outcome.seconds, 4),
-            suggestions=[_suggestion(edits) for edits in filling.edits],
+            seconds=round(outcome.seconds or 0.0, 4),
+            suggestions=[_suggestion(edits, texts.get(tuple(edits))) for edits in filling.edits],
             message=outcome.message,
             bad_usage=outcome.bad_usage,
             candidates=outcome.candidates,
             rejected=outcome.rejected,
+            wall_seconds=round(time.monotonic() - self._started, 4),
+            prover=first.prover,
+            axioms=sorted(first.basis.axioms - STANDARD_AXIOMS),
+            admitted=sorted(set(map(owner, first.basis.admitted))),
+            counterexample=outcome.counterexample,
+            outline=_suggestion(outline.edits, outline.text) if outline else None,
         )
         self.results.append(result)
         self._connection.notify(methods.HOLE, HoleEvent(request=self._request, result=result))
 
 
-def _suggestion(edits: Sequence[Edit]) -> Suggestion:
+def _suggestion(edits: Sequence[Edit], text: str | None) -> Suggestion:
     wire = [TextEdit(start=edit.start, end=edit.end, text=edit.text) for edit in edits]
-    return Suggestion(text=edits[0].text, edits=wire)
+    return Suggestion(text=text or edits[0].text, edits=wire)

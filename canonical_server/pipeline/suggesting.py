@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import asyncio
-import json
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from canonical_server.engine.syntax import ProblemError
 from canonical_server.kernel.declarations import KernelError
-from canonical_server.kernel.goal import Goal
-from canonical_server.pipeline.judging import Checker, Judge
+from canonical_server.pipeline.background import BackgroundThread
+from canonical_server.pipeline.open_goal import NoGoal
 from canonical_server.pipeline.outcomes import Outcome, Record
 from canonical_server.pipeline.portfolio import stages
-from canonical_server.pipeline.race import Race, Tools
+from canonical_server.pipeline.race import Judge, Listener, Race
+from canonical_server.pipeline.subjects import Found, Opening, Subject
+from canonical_server.pipeline.worker_tasks import Checking, CheckingText, OpeningGoal
 from canonical_server.store.database import Store
-from canonical_server.translate.premises import PremiseError, resolve_premise
-from canonical_server.translate.strategy import Strategy
-from canonical_server.workers.jobs import WorkerError
-from protocol_schemas.options import Options
+from canonical_server.translate.premises import PremiseError
+from canonical_server.workers.jobs import Group, WorkerError
+from canonical_server.workers.scheduler import Scheduler
+from canonical_server.workers.tasks import Task
+from canonical_server.writing.rendering import Rendering
 
 log = logging.getLogger(__name__)
 
@@ -31,79 +32,113 @@ class RequestPolicy:
     use_store: bool = True
     trust_failures: bool = False
     """A search that once failed is not run again, unless it is given more time."""
-    lanes: asyncio.Semaphore | None = None
-    """Goals take turns at searching a library, or each would get but a part of the one thread."""
+    limit: float | None = None
+    """Seconds of search, if fewer than the timeout."""
+    is_final: bool = True
+    """If not, the goal will be tried again should this search fail."""
+    guesses: tuple[Rendering, ...] = ()
+    """Proofs of other goals, to be tried first."""
 
 
 @dataclass(frozen=True, slots=True)
 class Pipeline:
-    tools: Tools
+    scheduler: Scheduler
     store: Store
-    debug_folder: Path
+    thread: BackgroundThread
+    home: Path
+
+    async def ask(self, task: Task, subject: Subject, urgent: bool) -> object:
+        """The answer of one task. It raises what the task does."""
+        with self.scheduler.serving(Group(subject.file, urgent)) as group:
+            return await self.scheduler.call(task, group)
 
     async def suggest(
-        self, goal: Goal, options: Options, judge: Judge, manner: RequestPolicy
+        self,
+        subject: Subject,
+        policy: RequestPolicy,
+        listen: Listener = lambda *_: None,
+        judge: Judge | None = None,
     ) -> Outcome:
-        bench = Checker(judge, options.count)
-        outcome = bench.outcome
+        outcome, options = Outcome(), subject.options
+        group = Group(subject.file, policy.urgent, options.workers)
+        group.limit = options.timeout if policy.limit is None else policy.limit
         try:
-            await self._search(goal, options, bench, manner)
+            with self.scheduler.serving(group):
+                race = Race(self.scheduler, group, subject, outcome, listen, judge)
+                await self._search(subject, policy, group, race, outcome)
         except PremiseError as error:
             outcome.status, outcome.message, outcome.bad_usage = "error", str(error), True
         except (KernelError, ProblemError) as error:
+            if subject.sent is not None and not group.elapsed:
+                raise
             outcome.status, outcome.message = "error", f"the goal cannot be translated: {error}"
-        except WorkerError as error:
+        except (WorkerError, NoGoal) as error:
             outcome.status, outcome.message = "error", str(error)
-        except (AssertionError, LookupError, ValueError) as error:
-            log.exception("translation failed")
+        except (AssertionError, LookupError, ValueError, RecursionError) as error:
+            log.error("opening a goal failed: %r", error)
             outcome.status, outcome.message = "error", f"internal error ({error!r}); see the log"
-        outcome.seconds = bench.elapsed
+        if outcome.seconds is None:
+            outcome.seconds = group.elapsed
         return outcome
 
     async def _search(
-        self, goal: Goal, options: Options, bench: Checker, manner: RequestPolicy
+        self, subject: Subject, policy: RequestPolicy, group: Group, race: Race, outcome: Outcome
     ) -> None:
-        think, outcome = self.tools.thinker.run, bench.outcome
-        premises, options = await think(_resolve, goal, options)
-        race = Race(self.tools, goal, premises, options, bench, manner.urgent, manner.lanes)
-        first, *later = stages(options, bool(premises), goal.has_tactics)
-        assert isinstance(first.strategy, Strategy)
-        posed = await think(race.pose, first.strategy, premises)
-        if options.debug:
-            path = self.debug_folder / f"{posed.digest[:12]}.json"
-            path.parent.mkdir(exist_ok=True)
-            path.write_text(json.dumps(posed.problem), encoding="utf-8")
-            outcome.note(f"the problem is saved as {path}")
+        alone = subject if subject.sent is None else replace(subject, place=None)
+        opening = await self.scheduler.call(OpeningGoal(alone), group)
+        assert isinstance(opening, Opening)
+        options = opening.options
+        outcome.note(opening.remark)
+        proofs, failure = await self._recall(opening, policy)
+        for proof in (*policy.guesses, *(proofs.proofs if proofs else ())):
+            found = await self.scheduler.call(Checking(subject, proof), group)
+            if isinstance(found, Found):
+                await race.accept(replace(found, prover="store"), is_counted=False)
+            if race.is_done:
+                return outcome.conclude(options, ended=False, is_complete=True)
+        if failure and failure.timeout >= options.timeout:
+            if len(outcome.accepted) == len(failure.proofs):
+                outcome.counterexample, outcome.is_settled = failure.counterexample, True
+                return outcome.conclude(options, failure.ended, is_complete=True)
 
-        # The problem holds all that the goal rests on, and Lean checks a stored proof again.
-        switches = options.model_dump(exclude={"timeout", "workers", "debug", "premises"})
-        key = f"{posed.digest} {goal.scope.declaration} {premises} {switches}"
-        stored = await think(self.store.get, "outcome", key) if manner.use_store else None
-        if record := Record.from_json(stored):
-            for proof in record.proofs:
-                await bench.offer([proof], counted=False)
-            holds = len(outcome.accepted) == len(record.proofs)
-            if bench.is_done or (
-                manner.trust_failures and holds and record.timeout >= options.timeout
-            ):
-                return outcome.conclude(options, record.ended, is_complete=True)
-
-        ended = await race.run(
-            posed, [stage for stage in later if stage.is_useful(posed.translation)]
-        )
+        may_run = opening.runs_tactics or (subject.sent is not None and subject.place is not None)
+        portfolio = stages(opening, may_run)
+        if opening.fault and not any(stage.runs_tactics for stage in portfolio):
+            raise KernelError(opening.fault)
+        waits_for_tidy = opening.has_tactics and not may_run and not options.premises
+        ended = await race.run(portfolio, waits_for_tidy and options.count == 1)
+        if race.failure is not None and ended and not outcome.accepted:
+            raise race.failure
         outcome.conclude(options, ended, race.is_complete)
-        if race.lacks_lemmas and not outcome.accepted:
-            outcome.note("the imports' lemmas are still being indexed, so try again")
-        elif manner.use_store:
-            record = Record(outcome.accepted, options.timeout, ended)
-            await think(self.store.put, "outcome", key, record.to_json())
+        is_settled = race.is_done or ended or policy.is_final
+        if is_settled and not race.is_done and race.outline:
+            await self._outline(subject, race.outline, group, outcome)
+        if policy.use_store and is_settled:
+            await self.thread.run(self._remember, opening, outcome, ended, race.is_done)
 
+    async def _outline(
+        self, subject: Subject, renderings: tuple[Rendering, ...], group: Group, outcome: Outcome
+    ) -> None:
+        if subject.sent is not None:
+            outcome.outline = Found(renderings)
+        elif subject.part is None:
+            found = await self.scheduler.call(CheckingText(subject, renderings), group)
+            outcome.outline = found if isinstance(found, Found) else None
 
-def _resolve(goal: Goal, options: Options) -> tuple[list[str], Options]:
-    premises: dict[str, None] = {}
-    for name in options.premises:
-        if name == "Pi" and not goal.scope.resolve(goal.env, name):
-            options = options.model_copy(update={"pi": True})  # the paper's spelling of `+pi`
-        elif found := resolve_premise(goal, name):
-            premises[found] = None
-    return list(premises), options
+    async def _recall(
+        self, opening: Opening, policy: RequestPolicy
+    ) -> tuple[Record | None, Record | None]:
+        def read() -> tuple[Record | None, Record | None]:
+            failure = policy.trust_failures and self.store.get("failure", opening.failure_key)
+            proofs = self.store.get("outcome", opening.proof_key)
+            return Record.from_json(proofs), Record.from_json(failure)
+
+        return await self.thread.run(read) if policy.use_store else (None, None)
+
+    def _remember(self, opening: Opening, outcome: Outcome, ended: bool, is_done: bool) -> None:
+        proofs = [found.renderings[0] for found in outcome.accepted]
+        record = Record(proofs, opening.options.timeout, ended, outcome.counterexample)
+        if proofs:
+            self.store.put("outcome", opening.proof_key, record.to_json())
+        if not (proofs and is_done):
+            self.store.put("failure", opening.failure_key, record.to_json())

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import sys
-import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
@@ -14,13 +13,9 @@ from canonical_server import __version__
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.library.olean import Module
 from canonical_server.lean.library.theorem_index import Theorems, index_theorems
-from canonical_server.pipeline.thinker import Thinker
+from canonical_server.premises.memory import Memory
 from canonical_server.premises.patterns import Entry, PatternIndex, entries
 from canonical_server.premises.ranking import Lemma, LemmaIndex
-from canonical_server.store.database import Store
-
-SLICE = 0.1
-"""Seconds of indexing before other goals get a turn."""
 
 
 class Row(NamedTuple):
@@ -54,39 +49,31 @@ class Imported:
 
 
 class LemmaIndexCache:
-    def __init__(self, store: Store, thinker: Thinker) -> None:
-        self._store, self._thinker = store, thinker
+    def __init__(self, store: Memory) -> None:
+        self._store = store
         self._serials = count()
         self._read: WeakKeyDictionary[Module, tuple[int, list[Row]]] = WeakKeyDictionary()
         self._shelved: WeakKeyDictionary[Module, tuple[int, IndexSegment]] = WeakKeyDictionary()
         self._libraries: WeakKeyDictionary[Library, Imported] = WeakKeyDictionary()
 
-    async def of(self, library: Library) -> Imported:
+    def of(self, library: Library) -> Imported:
         if library not in self._libraries:
-            modules = iter(library.modules)
-            while await self._thinker.run(self._index, modules):
-                pass
-            await self._thinker.run(self._shelve, library)
+            for module in library.modules:
+                if module not in self._read and module not in self._shelved:
+                    self._index(module)
+            self._shelve(library)
         return self._libraries[library]
 
-    def _index(self, modules: Iterator[Module]) -> bool:
-        """Whether there may be more."""
-        deadline = time.monotonic() + SLICE
-        for module in modules:
-            if module in self._read or module in self._shelved:
-                continue
-            key = f"{__version__} {module.path} {module.stamp}"
-            theorems: Theorems | None = self._store.get("theorems", key)
-            if theorems is None:
-                theorems = index_theorems(module.path)
-                self._store.put("theorems", key, theorems)
-            serial = next(self._serials)
-            rows = [Row.of(name, parts, name in module.simp, serial) for name, parts in theorems]
-            self._read[module] = serial, rows
-            module.close()
-            if time.monotonic() > deadline:
-                return True
-        return False
+    def _index(self, module: Module) -> None:
+        key = f"{__version__} {module.path} {module.stamp}"
+        theorems: Theorems | None = self._store.get("theorems", key)
+        if theorems is None:
+            theorems = index_theorems(module.path)
+            self._store.put("theorems", key, theorems)
+        serial = next(self._serials)
+        rows = [Row.of(name, parts, name in module.simp, serial) for name, parts in theorems]
+        self._read[module] = serial, rows
+        module.close()
 
     def _shelve(self, library: Library) -> None:
         new = {module: self._read.pop(module) for module in library.modules if module in self._read}

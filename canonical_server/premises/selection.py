@@ -6,23 +6,20 @@ import re
 import sys
 from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
-from weakref import WeakKeyDictionary
 
 from canonical_server.kernel import names
-from canonical_server.kernel.declarations import Axiom, Definition, KernelError, Theorem
+from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
 from canonical_server.kernel.expr import Const, Expr, Pi, head_name
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
-from canonical_server.lean.library.imports import Library
 from canonical_server.lean.library.theorem_index import GENERATED
-from canonical_server.pipeline.thinker import Thinker
+from canonical_server.premises.allowance import STANDARD_AXIOMS, Allowance
 from canonical_server.premises.indexes import Imported, LemmaIndexCache, Row
 from canonical_server.premises.patterns import Lemmas, PatternIndex
 from canonical_server.premises.ranking import affinity, parts_of, shortlist
 from canonical_server.premises.rules import rule_of
-from canonical_server.store.database import Store
 
 OWN_LEMMAS_KEPT = 4096
 OWN_BONUS = 0.1
@@ -30,28 +27,28 @@ OWN_BONUS = 0.1
 LOGIC = frozenset({"False", "True", "Not", "And", "Or", "Iff"})
 """A goal made of these alone needs no lemma, unless one matches it."""
 _INTERNAL = re.compile(r"Lean\.|.*\b(Simproc|Internal|Linear)\.")
-STANDARD_AXIOMS = frozenset({"propext", "Quot.sound", "Classical.choice"})
 
 
 class Selector:
-    def __init__(self, store: Store, thinker: Thinker) -> None:
-        self.shelves, self._thinker = LemmaIndexCache(store, thinker), thinker
-        self._sound: WeakKeyDictionary[Library, dict[str, bool]] = WeakKeyDictionary()
+    """It picks nothing that the allowance forbids."""
 
-    async def imported(self, goal: Goal, imports: bool) -> Imported:
-        if imports and isinstance(goal.env, FileEnvironment):
-            return await self.shelves.of(goal.env.library)
+    def __init__(self, indexes: LemmaIndexCache, allowance: Allowance, imports: bool) -> None:
+        self._indexes, self._allowance, self._imports = indexes, allowance, imports
+
+    def imported(self, goal: Goal) -> Imported:
+        """This is slow when a library is first met."""
+        if self._imports and isinstance(goal.env, FileEnvironment):
+            return self._indexes.of(goal.env.library)
         return Imported()
 
-    async def pick(self, goal: Goal, limit: int, imports: bool) -> list[str]:
-        """The likeliest first. None rests on `sorry`, or on an axiom of the user's."""
+    def pick(self, goal: Goal, limit: int) -> list[str]:
+        """The likeliest first."""
         if not isinstance(goal.env, FileEnvironment):
             return []
-        return await self._thinker.run(self._pick, goal, await self.imported(goal, imports), limit)
+        return self._pick(goal, self.imported(goal), limit)
 
-    async def for_rewriting(self, goal: Goal, ranked: Sequence[str], imports: bool) -> Lemmas:
-        imported = await self.imported(goal, imports)
-        return await self._thinker.run(self._for_rewriting, goal, ranked, imported)
+    def for_rewriting(self, goal: Goal, ranked: Sequence[str]) -> Lemmas:
+        return self._for_rewriting(goal, ranked, self.imported(goal))
 
     def _for_rewriting(self, goal: Goal, ranked: Sequence[str], imported: Imported) -> Lemmas:
         env = goal.env
@@ -107,8 +104,7 @@ class Selector:
         imported = env.library.find(name)
         if imported is not None and name in imported[0].successors:
             return False
-        whole = FileEnvironment(env.library.revealed, env.own)
-        return _is_sound(whole, name, self._sound.setdefault(env.library, {}), {})
+        return self._allowance.permits(env.basis([name]))
 
 
 def _is_avoided(name: str, mentioned: Collection[str]) -> bool:
@@ -120,7 +116,9 @@ def _is_avoided(name: str, mentioned: Collection[str]) -> bool:
 
 def _own_rows(env: FileEnvironment) -> Iterator[Row]:
     for name in env.own.names:
-        if not GENERATED.search(names.user_name(name)) and isinstance(env.get(name), Theorem):
+        if not GENERATED.search(names.user_name(name)) and isinstance(
+            env.get(name), (Theorem, Axiom)
+        ):
             yield _own_row(name, env[name].type, name in env.own.simp)
 
 
@@ -135,32 +133,3 @@ def _own_row(name: str, statement: Expr, is_simp: bool) -> Row:
     parts = [[head_name(rule.pattern), *constants(rule.pattern)] for rule in rules]
     whole = [head_name(conclusion), *constants(statement)]
     return Row.of(name, [whole, *parts], is_simp, sys.maxsize)
-
-
-def _is_sound(
-    env: FileEnvironment, name: str, imports: dict[str, bool], own: dict[str, bool]
-) -> bool:
-    """Whether a declaration rests on no `sorry` and on no axiom but Lean's."""
-    imported = env.library.find(name)
-    known = imports if imported else own
-    if name in known:
-        return known[name]
-    known[name] = True
-    declaration = env.get(name)
-    if name == "sorryAx" or name in env.own.admitted:
-        known[name] = False
-    elif imported and not env.library.may_assume(imported[0]):
-        known[name] = name not in (
-            "lcProof",
-            "Lean.ofReduceBool",
-            "Lean.ofReduceNat",
-            "lcUnreachable",
-        )
-    elif isinstance(declaration, Axiom):
-        known[name] = name in STANDARD_AXIOMS or not Kernel(env).is_proposition(declaration.type)
-    elif isinstance(declaration, (Theorem, Definition)):
-        used = constants(declaration.load())
-        if not imported and env.own.is_elided:
-            used = [name for name in used if name != "sorryAx"]
-        known[name] = all(_is_sound(env, other, imports, own) for other in used)
-    return known[name]

@@ -9,13 +9,10 @@ from __future__ import annotations
 
 import time
 from collections.abc import Awaitable, Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import islice
 
-from canonical_server.kernel.declarations import KernelError
-from canonical_server.kernel.goal import Goal
-from canonical_server.kernel.inference import Kernel
 from canonical_server.lean.project.compiling import Diagnostic, blame
-from canonical_server.lean.session.probing import Site
 from canonical_server.lean.source import steps
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Command, Outline
@@ -45,11 +42,11 @@ from canonical_server.repair.vocabulary import Vocabulary
 from protocol_schemas.files import ProveParams, Span
 from protocol_schemas.options import Options
 
-Fill = Callable[[Document, Hole, Site | str, Options], Awaitable[Filling]]
+Fill = Callable[[Document, Hole, Options, Sequence[Hole], Sequence[str]], Awaitable[Filling]]
+"""Takes the other holes of the document too, and words that may name useful lemmas."""
 
 MAX_STEPS = 3
 """Parts of a proof that are tried before the whole."""
-MAX_HINTS = 24
 STEP_SHARE = 0.4
 """Of the timeout, for each of those parts: the step before may have made its goal false."""
 EDIT_SHARE = 2.0
@@ -69,13 +66,16 @@ class Mender:
         self._fill, self._is_selected = fill, is_selected
         self._draft = Draft(document)
         self._findings = Findings(reporter)
-        self._vocabulary = Vocabulary(document.library)
         self._deadline = None if params.budget is None else time.monotonic() + params.budget
         self._errors: list[Diagnostic] = []
         self._seen: set[Command | None] = set()
         self.lessons = Lessons(params.lessons)
         self.failing: set[Command] = set()
         """Of the document as it was given."""
+
+    @cached_property
+    def _vocabulary(self) -> Vocabulary:
+        return Vocabulary(self._document.library)
 
     @property
     def _outline(self) -> Outline:
@@ -222,7 +222,7 @@ class Mender:
             for edit in every
             if edit.text.endswith("sorry") and (end := edited_offset(edit.end, every)) in by_end
         }
-        sites = await document.sites(list(holes.values()))
+        others = list(holes.values())
 
         async def attempt(failure: Failure, edits: list[Edit]) -> tuple[Outcome, list[Edit]]:
             outcome, filled = Outcome("error", message="Lean gives no goal for this proof"), []
@@ -233,11 +233,11 @@ class Mender:
                     continue
                 if edit not in holes:
                     return outcome, []
-                site = sites[holes[edit]]
-                options = await document.thinker.run(self._options, failure, site, share)
-                filling = await self._fill(document, holes[edit], site, options)
+                hints = [*named_in(self._outline, failure), *failure.successors]
+                options = self._options(share)
+                filling = await self._fill(document, holes[edit], options, others, hints)
                 outcome = filling.outcome
-                failure.seconds += outcome.seconds
+                failure.seconds += outcome.seconds or 0.0
                 if not filling.edits:
                     return outcome, []
                 text = edit.text.removesuffix("sorry") + filling.edits[0][0].text
@@ -250,15 +250,10 @@ class Mender:
                 results[number] = Outcome("error", message=errors[0].summary), []
         return results
 
-    def _options(self, failure: Failure, site: Site | str, share: float) -> Options:
+    def _options(self, share: float) -> Options:
         options = self._params.options
-        if isinstance(site, str):
-            return options
-        words = [*named_in(self._outline, failure), *failure.successors]
-        hints = [*options.premises, *islice(_lemmas(site.goals[0], words), MAX_HINTS)]
         select = options.suggestions is not False
         update = {
-            "premises": hints,
             "suggestions": select,
             "count": 1,
             "timeout": options.timeout * share,
@@ -276,26 +271,6 @@ class Mender:
 
 def _whole(failure: Failure) -> Edit:
     return failure.body.replaced("sorry")
-
-
-def _lemmas(goal: Goal, words: Sequence[str]) -> Iterator[str]:
-    """The theorems that these words name, or begin with, as `h` does in `h.symm`."""
-    kernel, seen = Kernel(goal.env), {variable.name for variable in goal.context}
-    for word in words:
-        for name in goal.scope.resolve(goal.env, word) or goal.scope.resolve(
-            goal.env, word.rpartition(".")[0]
-        ):
-            try:
-                if word not in seen and name not in seen and name not in ("rfl", "sorryAx"):
-                    seen.add(name)
-                    if kernel.is_proposition(goal.env[name].type):
-                        yield (
-                            word
-                            if goal.scope.resolve(goal.env, word) == [name]
-                            else f"_root_.{name}"
-                        )
-            except KernelError:
-                continue
 
 
 def _outermost(edits: Sequence[Edit]) -> list[Edit]:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import mmap
 import os
 import sys
 import tempfile
 
 from canonical_server.engine.search import BOARD_BYTES
+
+DIGEST_BYTES = 32
 
 
 class Board:
@@ -18,9 +21,21 @@ class Board:
             self.path = f"/proc/{os.getpid()}/fd/{self._descriptor}"
         else:
             self._descriptor, self.path = tempfile.mkstemp(prefix="canonical-board-")
-        os.ftruncate(self._descriptor, BOARD_BYTES)
+        os.ftruncate(self._descriptor, BOARD_BYTES + DIGEST_BYTES)
 
     def close(self) -> None:
         os.close(self._descriptor)
         if sys.platform != "linux":
             os.unlink(self.path)
+
+
+def open_board(path: str, digest: bytes) -> mmap.mmap | None:
+    """Each worker translates a goal for itself. They share a board only if they agree."""
+    digest = digest.ljust(DIGEST_BYTES, b"\1")
+    with open(path, "r+b", buffering=0) as file:
+        known = os.pread(file.fileno(), DIGEST_BYTES, BOARD_BYTES)
+        if not any(known):
+            os.pwrite(file.fileno(), digest, BOARD_BYTES)
+        elif known != digest:
+            return None
+        return mmap.mmap(file.fileno(), BOARD_BYTES)

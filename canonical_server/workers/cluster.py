@@ -1,52 +1,100 @@
-"""Jobs on a Dask cluster. Each slice is a task, sent to the worker that holds the search.
+"""Workers of a Dask cluster. Each slice is a task, sent to the worker that holds its search.
 
-If that worker dies, Dask runs the slice elsewhere, where the search starts again. Workers share no
-memory, so a cluster adds goals in flight, not speed on one goal.
+They share no memory, so a cluster adds goals and provers in flight, not speed on one search.
 """
 
 from __future__ import annotations
 
 import asyncio
 import contextlib
+import functools
+import pickle
+import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from canonical_server.workers.jobs import Backend, Job, WorkerError
-from canonical_server.workers.slices import Report, Searches, Task
+from canonical_server.workers.jobs import WorkerError
+from canonical_server.workers.remote import Worker, WorkerLost
+from canonical_server.workers.scheduler import Scheduler
+from canonical_server.workers.slices import RECURSION_LIMIT, STACK_BYTES, Order, Slices
+from canonical_server.workers.tasks import Report
 
-SLICE = 0.2
-"""Seconds, for a job of weight 1: long beside the cost of a task, short enough to cancel."""
 CONNECT_SECONDS = 10.0
-
-_searches = Searches()
-_turn = threading.Lock()
-"""The searches of one Dask worker process, which may have several threads."""
+COUNTING_SECONDS = 1.0
+"""How often the cluster is asked which workers it has."""
 
 
-def run_slice(key: str, task: Task, seconds: float) -> tuple[str, Report]:
-    from distributed import get_worker
-
-    own = Searches()
-    with _turn:
-        _searches.move(key, own)
-    report = own.run(key, task, seconds)
-    with _turn:
-        own.move(key, _searches)
-    return str(get_worker().address), report  # type: ignore[no-untyped-call,unused-ignore]
-
-
-def drop_search(key: str) -> None:
-    with _turn:
-        _searches.drop(key)
+@functools.cache
+def _host() -> tuple[ThreadPoolExecutor, Slices]:
+    """Of one Dask worker process. Its caches have no locks, so one thread runs every slice."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), RECURSION_LIMIT))
+    usual = threading.stack_size(STACK_BYTES)
+    executor = ThreadPoolExecutor(1)
+    executor.submit(int).result()
+    threading.stack_size(usual)
+    return executor, Slices(verbose=False)
 
 
-class Cluster(Backend):
+def run_slice(message: bytes) -> bytes:
+    """Pickled by us, so that Dask does not walk a problem in search of other tasks."""
+    executor, slices = _host()
+    dropped, order = pickle.loads(message)
+
+    def run() -> Report:
+        for key in dropped:
+            slices.drop(key)
+        return slices.run(order, lambda: False) if order else slices.rest()
+
+    return pickle.dumps(executor.submit(run).result())
+
+
+class DaskWorker(Worker):
+    slice = 0.2
+    """Long beside the cost of a task, short enough to cancel."""
+    shares_memory = False
+
+    def __init__(self, client: Any, address: str) -> None:
+        super().__init__()
+        self._client, self.address = client, address
+        self._dropped: list[str] = []
+        self.is_gone = asyncio.Event()
+
+    async def run(self, order: Order | None) -> Report:
+        message, self._dropped = pickle.dumps((self._dropped, order)), []
+
+        async def result() -> bytes:
+            answer: bytes = await self._client.submit(
+                run_slice, message, pure=False, workers=[self.address]
+            )
+            return answer
+
+        running, gone = asyncio.create_task(result()), asyncio.create_task(self.is_gone.wait())
+        try:
+            await asyncio.wait([running, gone], return_when=asyncio.FIRST_COMPLETED)
+            if not running.done() or running.cancelled():
+                raise WorkerLost(f"{self.address} has left the cluster")
+            if error := running.exception():
+                raise WorkerLost(f"{self.address} cannot run a search: {error!r}")
+            report: Report = pickle.loads(running.result())
+            return report
+        finally:
+            running.cancel()
+            gone.cancel()
+
+    def drop(self, key: str) -> None:
+        self._dropped.append(key)
+
+    async def stop(self) -> None:
+        """Its life is the cluster's business."""
+
+
+class Cluster(Scheduler):
     def __init__(self, address: str) -> None:
+        super().__init__()
         self.address = address
         self._client: Any = None
-        self._drivers: dict[str, asyncio.Task[None]] = {}
-        self._homes: dict[str, str | None] = {}
-        self._cleanups: set[asyncio.Task[None]] = set()
+        self._counting: asyncio.Task[None] | None = None
 
     async def start(self) -> None:
         try:
@@ -58,62 +106,28 @@ class Cluster(Backend):
             self._client = await connect(
                 self.address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False
             )
-            threads = await self._client.nthreads()
+            await self._count()
         except (OSError, ValueError) as error:
             raise WorkerError(f"cannot reach the Dask scheduler {self.address}: {error}") from None
-        self.size = max(sum(threads.values()), 1)
+        self._counting = asyncio.create_task(self._keep_counting())
+
+    async def _count(self) -> None:
+        present = await self._client.nthreads()
+        known = {w.address: w for w in self.workers if isinstance(w, DaskWorker)}
+        for address in known.keys() - present.keys():
+            known[address].is_gone.set()
+        self.workers = [known.get(a) or DaskWorker(self._client, a) for a in sorted(present)]
+        self.wake()
+
+    async def _keep_counting(self) -> None:
+        while True:
+            await asyncio.sleep(COUNTING_SECONDS)
+            with contextlib.suppress(OSError):
+                await self._count()
 
     async def close(self) -> None:
-        for driver in self._drivers.values():
-            driver.cancel()
-        await asyncio.gather(*self._drivers.values(), *self._cleanups, return_exceptions=True)
+        if self._counting is not None:
+            self._counting.cancel()
+        await super().close()
         if self._client is not None:
             await self._client.close()
-
-    def _resume(self, job: Job) -> None:
-        if job.key not in self._homes:
-            self._homes[job.key] = None
-            self.searches += 1
-        if job.key not in self._drivers or self._drivers[job.key].done():
-            self._drivers[job.key] = asyncio.create_task(self._drive(job))
-
-    def _submit(self, function: object, *args: object, home: str | None, urgent: bool) -> Any:
-        place = {"workers": [home], "allow_other_workers": True} if home else {}
-        return self._client.submit(function, *args, pure=False, priority=int(urgent), **place)
-
-    async def _drive(self, job: Job) -> None:
-        task = Task(job.problem, job.synth, None)
-        while job.is_wanted:
-            home = self._homes[job.key]
-            try:
-                seconds = SLICE * min(job.weight, 1.0)
-                running = self._submit(_Slice(job.key, task, seconds), home=home, urgent=job.urgent)
-                self._homes[job.key], report = await running
-            except Exception as error:
-                job.fail(WorkerError(f"the cluster cannot run the search: {error!r}"))
-            else:
-                job.absorb(report)
-
-    def release(self, job: Job) -> None:
-        if driver := self._drivers.pop(job.key, None):
-            driver.cancel()
-        if home := self._homes.pop(job.key, None):
-            cleanup = asyncio.create_task(self._drop(job.key, home))
-            self._cleanups.add(cleanup)
-            cleanup.add_done_callback(self._cleanups.discard)
-
-    async def _drop(self, key: str, home: str) -> None:
-        # The worker may be gone, and it evicts old searches by itself.
-        with contextlib.suppress(Exception):
-            async with asyncio.timeout(CONNECT_SECONDS):
-                await self._submit(drop_search, key, home=home, urgent=True)
-
-
-class _Slice:
-    """A callable, so that Dask does not walk the problem in search of other tasks."""
-
-    def __init__(self, key: str, task: Task, seconds: float) -> None:
-        self._args = key, task, seconds
-
-    def __call__(self) -> tuple[str, Report]:
-        return run_slice(*self._args)

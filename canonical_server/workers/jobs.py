@@ -1,112 +1,62 @@
-"""A job: one problem, searched only while somebody waits for its next inhabitant."""
+"""A job: the daemon's side of one task, which runs only while somebody waits for it."""
 
 from __future__ import annotations
 
 import asyncio
 import uuid
-from abc import ABC, abstractmethod
 from collections import deque
+from dataclasses import dataclass, field
 
-from canonical_server.engine.syntax import ProblemError
-from canonical_server.workers.slices import Json, Report
+from canonical_server.workers.tasks import Report, Task
 
 
 class WorkerError(Exception):
     """The workers cannot run a search."""
 
 
+@dataclass(eq=False, slots=True)
+class Group:
+    """The jobs of one goal. They share a clock, and what a worker has loaded for the goal."""
+
+    file: str | None = None
+    """Names what is slow to load and serves other groups too. If `None`, nothing is loaded."""
+    urgent: bool = False
+    """Somebody sits waiting for it, so it goes ahead of batch work."""
+    workers: int | None = None
+    limit: float = float("inf")
+    """Seconds of search."""
+    elapsed: float = 0.0
+    """How long some worker has been searching. Waiting for a worker does not count."""
+    is_paused: bool = False
+    news: asyncio.Event = field(default_factory=asyncio.Event)
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
 class Job:
     def __init__(
-        self,
-        problem: Json,
-        *,
-        synth: bool = False,
-        weight: float = 1.0,
-        urgent: bool = False,
-        workers: int | None = None,
+        self, task: Task, group: Group, weight: float = 1.0, is_shared: bool = False
     ) -> None:
         self.key = uuid.uuid4().hex
-        self.problem, self.synth = problem, synth
+        self.task, self.group = task, group
         self.weight = weight
-        """Its share of time beside other jobs."""
-        self.urgent = urgent
-        """Somebody sits waiting for it, so it goes ahead of batch work."""
-        self.workers = workers
-        self.attempts = self.nodes = 0
-        self.exhausted = self.gave_up = False
+        """Its share of time beside the other jobs."""
+        self.is_shared = is_shared
+        """Several workers may run it at once, dividing the work on a board."""
+        self.slices = self.attempts = self.nodes = 0
+        self.is_over = False
+        self.is_complete = True
         self.error: Exception | None = None
-        self.answers: deque[Json] = deque()
-        self.waiter: asyncio.Event | None = None
-        self._seen: list[Json] = []
-
-    @property
-    def is_over(self) -> bool:
-        return self.exhausted or self.gave_up or self.error is not None
+        self.answers: deque[object] = deque()
 
     @property
     def is_wanted(self) -> bool:
-        return self.waiter is not None and not self.waiter.is_set() and not self.is_over
+        return not (self.group.is_paused or self.answers or self.is_over)
 
     def absorb(self, report: Report) -> None:
         self.attempts += report.attempts
         self.nodes += report.nodes
-        self.exhausted |= report.exhausted
-        self.gave_up |= report.gave_up
-        if report.answer is not None and report.answer not in self._seen:
-            self._seen.append(report.answer)
+        if report.answer is not None:
             self.answers.append(report.answer)
-        if report.error is not None:
-            self.error = ProblemError(report.error)
-        self._wake()
-
-    def fail(self, error: Exception) -> None:
-        self.error = error
-        self._wake()
-
-    def interrupt(self) -> None:
-        if self.waiter is not None:
-            self.waiter.set()
-
-    def _wake(self) -> None:
-        if self.answers or self.is_over:
-            self.interrupt()
-
-
-class Backend(ABC):
-    """Where jobs run."""
-
-    size: int
-    """How many searches can run at once."""
-    searches = 0
-
-    async def advance(self, job: Job, seconds: float) -> None:
-        """Run the job until it has an answer, is over or is interrupted, or the time is up."""
-        if job.answers or job.is_over:
-            return
-        job.waiter = asyncio.Event()
-        try:
-            self._resume(job)
-            async with asyncio.timeout(seconds):
-                await job.waiter.wait()
-        except TimeoutError:
-            pass
-        finally:
-            job.waiter = None
-
-    @abstractmethod
-    def _resume(self, job: Job) -> None:
-        """Give the job slices for as long as it `is_wanted`."""
-
-    @abstractmethod
-    def release(self, job: Job) -> None:
-        """Free what the job holds."""
-
-    @abstractmethod
-    async def start(self) -> None: ...
-
-    @abstractmethod
-    async def close(self) -> None: ...
-
-    def pids(self) -> list[int]:
-        """The worker processes on this machine."""
-        return []
+        if report.is_over and not self.is_over:
+            self.is_over, self.is_complete, self.error = True, report.is_complete, report.error
+        self.group.news.set()

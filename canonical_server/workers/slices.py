@@ -1,74 +1,116 @@
-"""A slice: a few milliseconds of one search, run by whichever worker is free."""
+"""The tasks that one worker holds, each run a slice at a time."""
 
 from __future__ import annotations
 
-import mmap
-from collections import OrderedDict
-from typing import Any, NamedTuple
+import gc
+import logging
+import time
+from collections import Counter, OrderedDict
+from collections.abc import Callable
+from typing import NamedTuple
 
-from canonical_server.engine.codec import problem_from_json, term_to_json
-from canonical_server.engine.search import BOARD_BYTES, Search
-from canonical_server.engine.syntax import ProblemError
+from canonical_server.workers.tasks import Context, Report, Steps, Task
 
-MAX_LOADED = 10
-"""Searches that a worker keeps between slices. One that is dropped starts its level again."""
-
-Json = dict[str, Any]
-
-
-class Task(NamedTuple):
-    problem: Json
-    synth: bool
-    board: str | None
-    """A file that the workers on this problem map, to share what they learn."""
+MAX_LOADED = 32
+"""Tasks that a worker keeps between slices. One that is dropped starts again."""
+RECURSION_LIMIT = 8000
+STACK_BYTES = 512 << 20
+"""Terms nest deeply, so tasks run on a thread with a large stack."""
+COLLECT_SECONDS = 3.0
+"""Terms have no cycles and there are millions, but a search that has ended leaves cycles that hold
+all of its terms. So garbage is collected rarely, and after a task."""
 
 
-class Report(NamedTuple):
-    answer: Json | None = None
-    exhausted: bool = False
-    gave_up: bool = False
-    attempts: int = 0
-    nodes: int = 0
-    error: str | None = None
-    """Why the problem is malformed."""
+class Order(NamedTuple):
+    key: str
+    task: Task | None
+    """Needed unless it is loaded."""
+    seconds: float | None
+    """`None` to prepare for the task, and not run it."""
+    left: float = float("inf")
+    board: str | None = None
 
 
-class Searches:
+class _Recorder(logging.Handler):
+    """The daemon writes the log."""
+
     def __init__(self) -> None:
-        self._loaded: OrderedDict[str, Search] = OrderedDict()
+        super().__init__()
+        self.lines: list[tuple[int, str]] = []
 
-    def move(self, key: str, to: Searches) -> None:
-        if key in self._loaded:
-            to._keep(key, self._loaded.pop(key))
+    def emit(self, record: logging.LogRecord) -> None:
+        self.lines.append((record.levelno, self.format(record)))
 
-    def _keep(self, key: str, search: Search) -> None:
-        self._loaded[key] = search
-        while len(self._loaded) > MAX_LOADED:
-            self._loaded.popitem(last=False)
+
+class Slices:
+    def __init__(self, verbose: bool) -> None:
+        self._loaded: OrderedDict[str, Steps] = OrderedDict()
+        self._context = Context()
+        self._recorder = _Recorder()
+        self._uncollected = 0.0
+        logger = logging.getLogger("canonical_server")
+        logger.addHandler(self._recorder)
+        logger.setLevel(logging.DEBUG if verbose else logging.INFO)
+        logger.propagate = False
 
     def drop(self, key: str) -> None:
-        self._loaded.pop(key, None)
+        if (steps := self._loaded.pop(key, None)) is not None:
+            steps.close()
+        if self._uncollected > COLLECT_SECONDS and not self._loaded:
+            self._uncollected = 0.0
+            gc.collect()
 
-    def run(self, key: str, task: Task | None, seconds: float) -> Report:
-        """`task` is needed unless the search is loaded."""
-        search = self._loaded.pop(key, None)
-        if search is None:
-            assert task is not None
-            try:
-                search = Search(problem_from_json(task.problem), synth=task.synth, board=_map(task))
-            except ProblemError as error:
-                return Report(error=str(error))
-        self._keep(key, search)
-        attempts, nodes = search.attempts, search.nodes
-        term = search.run(seconds)
-        counts = search.attempts - attempts, search.nodes - nodes
-        return Report(
-            term_to_json(term) if term else None, search.exhausted, search.gave_up, *counts
+    def rest(self) -> Report:
+        """Give up all that is kept warm."""
+        for key in list(self._loaded):
+            self.drop(key)
+        while self._context.resources:
+            self._context.resources.popitem()[1].close()
+        return Report(statistics={})
+
+    def run(self, order: Order, is_cancelled: Callable[[], bool]) -> Report:
+        context, started = self._context, time.monotonic()
+        context.is_cancelled, context.board_path = is_cancelled, order.board
+        context.deadline, context.excused = started + order.left, 0.0
+        context.attempts = context.nodes = 0
+        try:
+            report = self._advance(order, started)
+        except StopIteration as end:
+            report = Report(is_over=True, is_complete=bool(end.value))
+        except Exception as error:
+            logging.getLogger(__name__).debug("a task failed", exc_info=error)
+            report = Report(is_over=True, is_complete=False, error=error)
+        seconds = max(time.monotonic() - started - context.excused, 0.0)
+        self._uncollected += seconds
+        statistics: Counter[str] = Counter()
+        for resource in context.resources.values():
+            statistics.update(resource.statistics())
+        lines, self._recorder.lines = tuple(self._recorder.lines), []
+        return report._replace(
+            seconds=seconds,
+            attempts=context.attempts,
+            nodes=context.nodes,
+            statistics=dict(statistics),
+            log=lines,
         )
 
-
-def _map(task: Task) -> mmap.mmap | None:
-    if task.board is None:
-        return None
-    with open(task.board, "r+b") as file:
-        return mmap.mmap(file.fileno(), BOARD_BYTES)
+    def _advance(self, order: Order, started: float) -> Report:
+        context = self._context
+        if order.seconds is None:
+            assert order.task is not None
+            with context.off_the_clock():
+                order.task.prepare(context)
+            return Report()
+        if order.task is not None:
+            self.drop(order.key)
+            self._loaded[order.key] = order.task.run(context)
+            if len(self._loaded) > MAX_LOADED:
+                self.drop(next(iter(self._loaded)))
+        self._loaded.move_to_end(order.key)
+        steps = self._loaded[order.key]
+        while (answer := next(steps)) is None:
+            if time.monotonic() - started - context.excused >= order.seconds:
+                break
+            if context.is_cancelled():
+                break
+        return Report(answer)

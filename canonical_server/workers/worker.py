@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
+import queue
 import signal
 import sys
+import threading
+from typing import Any
 
-from canonical_server.workers.slices import Searches
+from canonical_server.workers.slices import RECURSION_LIMIT, STACK_BYTES, Slices
 
 LENGTH_BYTES = 4
 NICENESS = 4
-"""Workers fill every core, and must not slow the daemon, Lean or the editor."""
+"""Workers fill every core, and must not slow the daemon or the editor."""
 
 
 def pack(message: object) -> bytes:
@@ -19,19 +23,50 @@ def pack(message: object) -> bytes:
     return len(body).to_bytes(LENGTH_BYTES) + body
 
 
+def _work(inbox: queue.SimpleQueue[Any], cancelled: set[str], verbose: bool) -> None:
+    slices, sink = Slices(verbose), sys.stdout.buffer
+    try:
+        while message := inbox.get():
+            match message:
+                case ["drop", key]:
+                    slices.drop(key)
+                    cancelled.discard(key)
+                    continue
+                case ["run", order]:
+                    report = slices.run(order, lambda: order.key in cancelled)
+                case _:
+                    report = slices.rest()
+            sink.write(pack(report))
+            sink.flush()
+        slices.rest()
+    finally:
+        os._exit(0)
+
+
 def main() -> None:
+    """This thread only reads, so that a task hears of its end in the middle of a slice."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.nice(NICENESS)
-    sys.setrecursionlimit(5000)
-    source, sink = sys.stdin.buffer, sys.stdout.buffer
-    searches = Searches()
-    while header := source.read(LENGTH_BYTES):
-        match pickle.loads(source.read(int.from_bytes(header))):
-            case ["drop", key]:
-                searches.drop(key)
-            case ["run", key, task, seconds]:
-                sink.write(pack(tuple(searches.run(key, task, seconds))))
-                sink.flush()
+    sys.setrecursionlimit(RECURSION_LIMIT)
+    gc.set_threshold(50_000, 20, 1000)
+    threading.stack_size(STACK_BYTES)
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    cancelled: set[str] = set()
+    verbose = os.environ.get("CANONICAL_LOG") == "debug"
+    threading.Thread(target=_work, args=(inbox, cancelled, verbose)).start()
+    threading.stack_size(0)
+    source, running = sys.stdin.buffer, ""
+    try:
+        while header := source.read(LENGTH_BYTES):
+            message = pickle.loads(source.read(int.from_bytes(header)))
+            if message[0] == "drop":
+                cancelled.add(message[1])
+            elif message[0] == "run":
+                running = message[1].key
+            inbox.put(message)
+    finally:
+        cancelled.add(running)
+        inbox.put(None)
 
 
 if __name__ == "__main__":

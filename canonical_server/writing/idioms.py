@@ -16,12 +16,12 @@ from canonical_server.kernel.expr import (
     head_name,
     unapply,
 )
+from canonical_server.kernel.precedence import APPLICATION, ATOM, LOOSE, Text
 from canonical_server.kernel.substitution import beta, lambdas, occurs, open_binder, open_lambdas
 from canonical_server.translate.equality import symmetry
 from canonical_server.translate.shortcuts import Idiom, Shortcut
 from canonical_server.writing.layout import block, phrase
-from canonical_server.writing.notation import APPLICATION, ATOM, LOOSE
-from canonical_server.writing.printing import Printer, Style, Text, occurs_bound
+from canonical_server.writing.printing import Printer, Style, occurs_bound
 
 
 class IdiomPrinter(Printer):

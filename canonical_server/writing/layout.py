@@ -13,12 +13,15 @@ from dataclasses import dataclass, field
 WIDTH = 100
 INDENT = 2
 BEGIN, BEGIN_SOFT, BEGIN_PHRASE, ITEM, END = "\x01\x02\x03\x04\x05"
+BEGIN_HANGING = "\x07"
+"""A block whose first item stays on the line, with the others aligned below it."""
 TIE = "\x06"
 """A space at which no line breaks, nor before the word that it ends."""
 
 _PIECE = re.compile(r'"(?:[^"\\]|\\.)*"|«[^»]*»|.', re.DOTALL)
-_OPENERS, _CLOSERS = "([{⟨⦃" + BEGIN + BEGIN_SOFT + BEGIN_PHRASE, ")]}⟩⦄" + END
+_OPENERS, _CLOSERS = "([{⟨⦃" + BEGIN + BEGIN_SOFT + BEGIN_PHRASE + BEGIN_HANGING, ")]}⟩⦄" + END
 _ON_ONE_LINE = {BEGIN: "", BEGIN_SOFT: "", BEGIN_PHRASE: "", END: "", ITEM: " ", TIE: " "}
+_ON_ONE_LINE[BEGIN_HANGING] = ""
 _STAYS = ("=>", ":=", "with", "by", "calc", ":", "=", "|")
 """Words that never begin a line."""
 
@@ -26,6 +29,10 @@ _STAYS = ("=>", ":=", "with", "by", "calc", ":", "=", "|")
 def block(items: Iterable[str], soft: bool = False) -> str:
     """Each item on a line of its own; if `soft`, only where they do not all fit on one."""
     return (BEGIN_SOFT if soft else BEGIN) + "".join(ITEM + item for item in items) + END
+
+
+def hanging(items: Iterable[str]) -> str:
+    return BEGIN_HANGING + block(items).removeprefix(BEGIN)
 
 
 def phrase(text: str) -> str:
@@ -46,6 +53,10 @@ def _parse(text: str) -> _Group:
     for piece in _PIECE.findall(text):
         if piece in _OPENERS:
             stack.append(_Group(piece, width=float("inf") if piece == BEGIN else 0))
+        if piece == ITEM and stack[-1].opener == BEGIN_HANGING:
+            if len(stack[-1].parts) == 1:
+                continue
+            stack[-1].width = float("inf")
         stack[-1].parts.append(piece)
         stack[-1].width += len(_flat(piece))
         if piece in _CLOSERS and len(stack) > 1:
@@ -92,6 +103,9 @@ class _Writer:
         if self.column + group.width + trailing <= WIDTH:
             return self.put(_flat(group))
         items = continuation = self.indent + INDENT
+        if group.opener == BEGIN_HANGING:
+            items = self.indent = self.column
+            continuation = items + INDENT
         words = list(_words(group))
         for number, (separator, word) in enumerate(words, start=1):
             after = trailing if number == len(words) else 0

@@ -9,9 +9,6 @@ from canonical_server.kernel.expr import App, Expr, FVar, apply, head_name, unap
 from canonical_server.kernel.substitution import subterms
 from canonical_server.translate.inlining import Inliner
 
-ATOM, APPLICATION, ARROW, LOOSE = 1024, 1000, 25, 0
-"""Precedences. What is `LOOSE` extends as far to the right as it can."""
-
 
 @dataclass(frozen=True, slots=True)
 class Operator:

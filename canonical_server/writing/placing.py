@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from canonical_server.lean.session.probing import Site
 from canonical_server.lean.source.holes import Hole
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Edit
-from canonical_server.writing.layout import INDENT, block, lay_out, one_line
+from canonical_server.writing.layout import INDENT, TIE, block, lay_out, one_line
 from canonical_server.writing.rendering import Rendering
 
 _BEGIN_TERM = frozenset({":=", "=>", "↦", "(", "⟨", ",", "exact", "from"})
@@ -18,15 +17,15 @@ _AFTER_NONCOMPUTABLE = frozenset({"partial", "unsafe", "nonrec", "local", "scope
 
 
 def placements(
-    outline: Outline, hole: Hole, site: Site, renderings: Sequence[Rendering]
+    outline: Outline, hole: Hole, is_tactic: bool | None, renderings: Sequence[Rendering]
 ) -> list[tuple[Rendering, str]]:
     """The texts to try in the hole, in order. The last is in parentheses and on one line."""
     place = _Place(outline, hole)
-    kinds = (False, True) if site.is_tactic is None else (site.is_tactic,)
-    found = {place.text(r, is_tactic): r for r in renderings for is_tactic in kinds}
+    kinds = (False, True) if is_tactic is None else (is_tactic,)
+    found = {place.text(r, kind): r for r in renderings for kind in kinds}
     for last in renderings[-1:]:
-        for is_tactic in kinds:
-            text = one_line(last.as_tactics() if is_tactic else last.as_term())
+        for kind in kinds if not last.is_script else ():
+            text = one_line(last.as_tactics() if kind else last.as_term())
             found.setdefault(f"({text})", last)
     return [(rendering, text) for text, rendering in found.items()]
 
@@ -67,7 +66,8 @@ class _Place:
         tactics, column = rendering.as_tactics(), self.own.column
         opens_block = self.before in _BEGIN_TACTICS
         if not ends or not (opens_block or self.own.begins_line):
-            is_simple = ends and not rendering.renaming and not rendering.is_script
+            is_simple = ends and not rendering.renaming and rendering.is_one_step
+            tactics = rendering.as_branch()
             return lay_out(tactics if is_simple else f"({tactics})", column, column)
         aligned = lay_out(tactics, column, column - INDENT * rendering.is_script).lstrip()
         is_followed = self.next is not None and self.next.column == column
@@ -77,10 +77,25 @@ class _Place:
         return lay_out(tactics if rendering.is_script else block([tactics]), column, self.indent)
 
 
-def combined(renderings: Sequence[Rendering]) -> str:
-    """One tactic for a hole that is run on several goals."""
-    lines = (one_line(r.as_tactics()) for r in dict.fromkeys(renderings))
-    return f"(first | {' | '.join(f'({line})' for line in lines)})"
+def beside_definition(outline: Outline, hole: Hole, rendering: Rendering) -> Edit | None:
+    """For a script in a term's hole that begins a line: the same, with `by` after the `:=`."""
+    place = _Place(outline, hole)
+    before = outline.tokens[outline.token_index(hole.start) - 1]
+    gap = outline.text[before.end : hole.start]
+    if before.text != ":=" or "\n" not in gap or gap.strip() or not rendering.is_script:
+        return None
+    return Edit(before.end, hole.end, f" by{gap}{place.text(rendering, is_tactic=True)}")
+
+
+def combined(renderings: Sequence[Rendering]) -> Rendering:
+    """One tactic for a hole that is run on several goals, from a proof of each."""
+    distinct = list(dict.fromkeys(renderings))
+    if len(distinct) == 1:
+        return distinct[0]
+    closes = not any(r.is_script for r in distinct)
+    alternatives = [f"|{TIE}{r.as_branch()}" for r in distinct]
+    choice = ("first" if closes else "solve") + block(alternatives, soft=closes)
+    return Rendering("by" + block([choice]), is_atomic=False)
 
 
 def make_noncomputable(hole: Hole) -> Edit | None:

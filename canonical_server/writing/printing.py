@@ -22,15 +22,13 @@ from canonical_server.kernel.expr import (
     head_name,
     unapply,
 )
+from canonical_server.kernel.naming import Namer
+from canonical_server.kernel.precedence import APPLICATION, ARROW, ATOM, LOOSE, Text, wrap
 from canonical_server.kernel.substitution import beta, instantiate, occurs, open_binder
 from canonical_server.translate.inlining import Inliner
 from canonical_server.translate.shortcuts import Gap, Shortcut
 from canonical_server.writing.layout import phrase
-from canonical_server.writing.naming import Namer
-from canonical_server.writing.notation import APPLICATION, ARROW, ATOM, LOOSE, Notation
-
-Text = tuple[str, int]
-"""Source, and the precedence of its outermost form."""
+from canonical_server.writing.notation import Notation
 
 _BRACKETS = {
     BinderInfo.EXPLICIT: ("(", ")"),
@@ -54,10 +52,6 @@ class Style(IntEnum):
     """Implicit arguments that are values are given by name."""
     EXPLICIT = 4
     """Every argument, and no notation."""
-
-
-def wrap(text: Text, precedence: int) -> str:
-    return text[0] if text[1] >= precedence else f"({text[0]})"
 
 
 class Printer:

@@ -9,10 +9,19 @@ from dataclasses import dataclass
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.kernel.expr import Expr
 from canonical_server.kernel.goal import Goal
+from canonical_server.kernel.naming import Namer
+from canonical_server.kernel.precedence import ATOM
 from canonical_server.translate.inlining import Inliner
-from canonical_server.writing.layout import BEGIN, END, ITEM, block, lay_out
-from canonical_server.writing.naming import Namer
-from canonical_server.writing.notation import ATOM, Notation
+from canonical_server.writing.layout import (
+    BEGIN,
+    BEGIN_HANGING,
+    BEGIN_SOFT,
+    END,
+    ITEM,
+    block,
+    lay_out,
+)
+from canonical_server.writing.notation import Notation
 from canonical_server.writing.printing import Style
 from canonical_server.writing.scripts import ScriptPrinter, closing
 from canonical_server.writing.tidying import Tidier
@@ -46,10 +55,20 @@ class Rendering:
         items = self.source.removeprefix(_BY + ITEM).removesuffix(END)
         return block([renaming, items] if renaming else [items])
 
+    def as_branch(self) -> str:
+        """Marked text, to follow a bullet or a bar."""
+        tactics = self.as_tactics()
+        return BEGIN_HANGING + tactics.removeprefix(BEGIN) if self.is_script else tactics
+
+    @property
+    def is_one_step(self) -> bool:
+        return self.source.count(ITEM) <= 1
+
     def as_term(self) -> str:
         """Marked text."""
         if not self.renaming:
-            return self.source
+            is_short = self.is_script and self.is_one_step
+            return self.source.replace(BEGIN, BEGIN_SOFT, 1) if is_short else self.source
         return "by" + self.as_tactics() if self.is_script else f"by ({self.as_tactics()})"
 
     @property

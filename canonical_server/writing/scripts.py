@@ -17,6 +17,7 @@ from canonical_server.kernel.expr import (
     head_name,
     unapply,
 )
+from canonical_server.kernel.precedence import ATOM, LOOSE, Text
 from canonical_server.kernel.substitution import (
     beta,
     free_variables,
@@ -29,8 +30,7 @@ from canonical_server.translate.shortcuts import Simplification
 from canonical_server.writing import chains
 from canonical_server.writing.idioms import IdiomPrinter
 from canonical_server.writing.layout import BEGIN, TIE, block, phrase
-from canonical_server.writing.notation import ATOM, LOOSE
-from canonical_server.writing.printing import Style, Text
+from canonical_server.writing.printing import Style
 from canonical_server.writing.tidying import minor_arity
 
 MIN_CALC_STEPS = {Style.IDIOMATIC: 3, Style.STRUCTURED: 2}

@@ -1,6 +1,5 @@
 """A real Dask scheduler and worker processes, on loopback."""
 
-import asyncio
 import json
 import subprocess
 import sys
@@ -9,7 +8,8 @@ import distributed
 import pytest
 
 from canonical_server.workers.cluster import Cluster
-from canonical_server.workers.jobs import Job
+from canonical_server.workers.jobs import Group, Job
+from canonical_server.workers.problems import Inhabiting
 from tests.support.lean import ROOT
 from tests.support.problems import ENDLESS, INDUCTION
 from tests.support.product import eventually, until
@@ -45,20 +45,20 @@ async def test_streams_cancels_and_survives_a_killed_worker(dask):
     cluster = Cluster(address)
     await cluster.start()
     try:
-        endless = Job(ENDLESS)
-        running = asyncio.create_task(cluster.advance(endless, 600))
-        first = await until(lambda: cluster._homes.get(endless.key))
-        workers[first].kill()
-        await until(lambda: cluster._homes[endless.key] != first)
-        assert endless.error is None
-        running.cancel()
-        await until(cluster._drivers[endless.key].done)
-        cluster.release(endless)
+        with cluster.serving(Group()) as group:
+            endless = cluster.submit(Job(Inhabiting(ENDLESS), group))
+            await until(lambda: endless.slices)
+            first = next(worker for worker in cluster.workers if endless.key in worker.loaded)
+            workers[first.address].kill()
+            await until(lambda: cluster.size == 1)
+            slices = endless.slices
+            await until(lambda: endless.slices > slices + 1)
+            assert endless.error is None
+        await until(lambda: cluster.workers[0].busy_with is None)
 
-        job, answers = Job(INDUCTION), []
-        while len(answers) < 3:
-            await cluster.advance(job, 60)
-            answers.append(json.dumps(job.answers.popleft()))
+        with cluster.serving(Group()) as group:
+            job = cluster.submit(Job(Inhabiting(INDUCTION), group))
+            answers = [json.dumps(await cluster.next_answer(job)) for _ in range(3)]
         assert len(set(answers)) == 3
     finally:
         await cluster.close()
@@ -73,3 +73,14 @@ def test_repair_sends_its_searches_to_the_cluster(dask, alone, source, folder):
     flags = "--definitions", "--write", "--timeout", 60, "--scheduler", dask[0]
     assert alone.run("repair", *flags, cwd=folder).status == 0
     assert "sorry" not in file.read_text()
+
+
+@pytest.mark.toolchain
+def test_a_library_goal_is_solved_on_the_cluster(dask, alone, full, tmp_path):
+    file = tmp_path / "Library.lean"
+    file.write_text(
+        "example (l m : List Nat) : (l ++ m).reverse.length = m.length + l.length := sorry"
+    )
+    with alone.serving("--scheduler", dask[0]):
+        ran = alone.run("prove", file, "--json", "--timeout", 60, **full.variables)
+        assert (ran.records[0]["status"], alone.status()["worker_pids"]) == ("solved", [])

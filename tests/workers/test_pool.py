@@ -1,9 +1,10 @@
-import asyncio
+from contextlib import ExitStack
 
 import pytest
 
-from canonical_server.workers.jobs import Job
+from canonical_server.workers.jobs import Group, Job
 from canonical_server.workers.pool import Pool
+from canonical_server.workers.problems import Inhabiting
 from tests.support.problems import ENDLESS, INDUCTION
 from tests.support.product import until
 
@@ -17,33 +18,45 @@ async def pool():
 
 
 def holders(pool, job):
-    return sum(job.key in worker.loaded for worker in pool._workers)
+    return sum(job.key in worker.loaded for worker in pool.workers)
+
+
+def submit(pool, stack, problem, **group):
+    group = stack.enter_context(pool.serving(Group(**group)))
+    return pool.submit(Job(Inhabiting(problem), group, is_shared=True))
 
 
 async def test_one_hard_goal_uses_every_worker_unless_it_is_limited(pool):
     for limit, expected in ((None, 2), (1, 1)):
-        job = Job(ENDLESS, workers=limit)
-        running = asyncio.create_task(pool.advance(job, 600))
-        await until(
-            lambda job=job: pool._entries.get(job.key) and pool._entries[job.key].slices > 10
-        )
-        assert holders(pool, job) == expected
-        running.cancel()
-        pool.release(job)
+        with ExitStack() as stack:
+            job = submit(pool, stack, ENDLESS, workers=limit)
+            await until(lambda job=job: job.slices > 20)
+            assert holders(pool, job) == expected
+        assert holders(pool, job) == 0
 
 
 async def test_urgent_work_goes_ahead_of_batch_work(pool):
-    urgent, batch = Job(ENDLESS, urgent=True), [Job(ENDLESS) for _ in range(4)]
-    running = [asyncio.create_task(pool.advance(job, 600)) for job in (*batch, urgent)]
-    await until(lambda: urgent.key in pool._entries and pool._entries[urgent.key].slices > 40)
-    assert all(pool._entries[job.key].slices < 10 for job in batch)
-    for task in running:
-        task.cancel()
+    with ExitStack() as stack:
+        batch = [submit(pool, stack, ENDLESS) for _ in range(4)]
+        urgent = submit(pool, stack, ENDLESS, urgent=True)
+        await until(lambda: urgent.slices > 40)
+        assert all(job.slices < 10 for job in batch)
 
 
 async def test_a_job_rests_between_answers(pool):
-    job = Job(INDUCTION)
-    await pool.advance(job, 60)
-    assert job.answers
-    await until(lambda: not pool._entries[job.key].running)
-    assert pool._choose(pool._workers[0]) is None
+    with ExitStack() as stack:
+        job = submit(pool, stack, INDUCTION)
+        await until(lambda: job.answers)
+        await until(lambda: all(worker.busy_with is None for worker in pool.workers))
+        assert not job.is_over
+
+
+async def test_a_worker_that_outgrows_its_memory_costs_one_attempt(pool, monkeypatch):
+    monkeypatch.setattr("canonical_server.workers.remote.MEMORY_BYTES", 1)
+    with ExitStack() as stack:
+        job, before = submit(pool, stack, ENDLESS), set(pool.pids())
+        await until(lambda: set(pool.pids()) - before)
+        monkeypatch.undo()
+        slices = job.slices
+        await until(lambda: job.slices > slices + 5)
+        assert job.error is None

@@ -2,14 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from weakref import WeakKeyDictionary
 
 from canonical_server.kernel import names
-from canonical_server.kernel.declarations import Declaration, Environment
+from canonical_server.kernel.declarations import (
+    Axiom,
+    Declaration,
+    Definition,
+    Environment,
+    Theorem,
+)
+from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.structures import numbered_projection
+from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.library.olean import Module, Position
+
+
+@dataclass(frozen=True, slots=True)
+class Basis:
+    """What a proof rests on."""
+
+    admitted: frozenset[str] = frozenset()
+    """The declarations that have a `sorry`."""
+    axioms: frozenset[str] = frozenset()
+
+    def __or__(self, other: Basis) -> Basis:
+        return Basis(self.admitted | other.admitted, self.axioms | other.axioms)
+
+    def __sub__(self, other: Basis) -> Basis:
+        return Basis(self.admitted - other.admitted, self.axioms - other.axioms)
+
+
+_IMPORTED_BASES: WeakKeyDictionary[Library, dict[str, Basis]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +129,40 @@ class FileEnvironment(Environment):
     def is_protected(self, name: str) -> bool:
         imported = self.library.find(name)
         return name in (imported[0].protected if imported else self.own.protected)
+
+    def basis(self, used: Iterable[str]) -> Basis:
+        """The toolchain's own proofs are not read: they rest on no more than Lean's axioms."""
+        found = Basis()
+        for name in used:
+            found |= self._basis_of(name)
+        return found
+
+    @cached_property
+    def _revealed(self) -> tuple[FileEnvironment, dict[str, Basis]]:
+        return FileEnvironment(self.library.revealed, self.own), {}
+
+    def _basis_of(self, name: str) -> Basis:
+        env, own = self._revealed
+        imported = env.library.find(name)
+        known = _IMPORTED_BASES.setdefault(self.library, {}) if imported else own
+        if name in known:
+            return known[name]
+        known[name] = Basis()
+        declaration, alone = env.get(name), frozenset([name])
+        if name == "sorryAx" or name in self.own.admitted:
+            known[name] = Basis(admitted=alone)
+        elif isinstance(declaration, Axiom):
+            if name == "Classical.choice" or Kernel(env).is_proposition(declaration.type):
+                is_hidden = imported is not None and not imported[0].private
+                known[name] = Basis() if is_hidden else Basis(axioms=alone)
+        elif imported and not env.library.may_assume(imported[0]):
+            pass
+        elif isinstance(declaration, (Theorem, Definition)):
+            used = constants(declaration.load())
+            is_admitted = "sorryAx" in used and (bool(imported) or not self.own.is_elided)
+            below = self.basis(other for other in used if other != "sorryAx")
+            known[name] = below | Basis(admitted=alone) if is_admitted else below
+        return known[name]
 
 
 def _is_auxiliary(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections import OrderedDict
 from collections.abc import Sequence
 from functools import cached_property
@@ -31,6 +32,15 @@ def find_module(search_path: Sequence[Path], module: str) -> Path | None:
     return next((path for path in paths if path.exists()), None)
 
 
+def imports_stamp(search_path: Sequence[Path], header: Header) -> tuple[object, ...]:
+    """It changes when an import is built again, which it is whenever one below it is."""
+    paths = {name: find_module(search_path, name) for name in header.imports}
+    for name, path in paths.items():
+        if path is None:
+            raise SetupError(f"the import `{name}` has not been built; run `lake build`")
+    return tuple(path and stamp(path) for path in paths.values())
+
+
 class Library:
     def __init__(self, modules: Sequence[Module] = ()) -> None:
         self.modules = modules
@@ -54,6 +64,11 @@ class Library:
 
     def __contains__(self, name: str) -> bool:
         return self.find(name) is not None
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the names of its declarations, so the same on any machine."""
+        return hashlib.sha256(b"".join(m.hashes.tobytes() for m in self.modules)).hexdigest()
 
     @cached_property
     def instances(self) -> dict[str, list[tuple[str, int]]]:

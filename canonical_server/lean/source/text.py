@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -98,3 +98,9 @@ def original_offset(offset: int, edits: Iterable[Edit]) -> int:
             return edit.start
         offset -= len(edit.text) - (edit.end - edit.start)
     return offset
+
+
+def shared_length(a: str, b: str) -> int:
+    """Of the common prefix."""
+    sizes = range(1, min(len(a), len(b)) + 1)
+    return bisect_left(sizes, True, key=lambda size: a[:size] != b[:size])

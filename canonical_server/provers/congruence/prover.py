@@ -14,10 +14,12 @@ from canonical_server.kernel.expr import Const, Expr, FVar, Lam, apply, call, he
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.structures import has_projections
 from canonical_server.kernel.substitution import constants, free_variables, lambdas, substitute
+from canonical_server.provers import interface
 from canonical_server.provers.congruence.facts import given
 from canonical_server.provers.congruence.saturation import Branch
 from canonical_server.provers.congruence.splits import splits
 from canonical_server.provers.congruence.theory import Theory
+from canonical_server.provers.interface import Problem
 from canonical_server.translate.context import prepare
 from canonical_server.translate.equality import has_equality
 from canonical_server.translate.inlining import Inliner
@@ -164,3 +166,15 @@ class _Prover:
         if head_name(target) == "False":
             return proof
         return call("False.rec", Lam("h", Const("False"), target), proof)
+
+
+@dataclass(frozen=True, slots=True)
+class Congruence:
+    picks: int = 0
+    """How many premises to select, beyond those that were named."""
+
+    def search(self, problem: Problem) -> interface.Attempt:
+        premises = problem.with_picks(self.picks)
+        if problem.is_first(("congruence", *premises), self):
+            yield from reason(problem.goal, premises)
+        return True

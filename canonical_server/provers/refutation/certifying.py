@@ -22,6 +22,8 @@ from canonical_server.kernel.expr import (
     unapply,
 )
 from canonical_server.kernel.goal import Goal
+from canonical_server.kernel.naming import Namer
+from canonical_server.kernel.precedence import ATOM
 from canonical_server.kernel.substitution import abstract, beta, instantiate, substitute
 from canonical_server.provers.refutation.definitions import definitions_below
 from canonical_server.provers.refutation.logic import logic_of
@@ -37,8 +39,6 @@ from canonical_server.provers.refutation.values import (
     Value,
     are_apart,
 )
-from canonical_server.writing.naming import Namer
-from canonical_server.writing.notation import ATOM
 
 MAX_NODES = 200
 _CONNECTIVES = ("And", "Or", "Iff", "Exists", "Eq", "HEq", "True", "False")

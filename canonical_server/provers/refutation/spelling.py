@@ -6,6 +6,8 @@ import json
 
 from canonical_server.kernel import names
 from canonical_server.kernel.expr import BinderInfo, Pi
+from canonical_server.kernel.names import quoted
+from canonical_server.kernel.precedence import APPLICATION, ATOM, LOOSE, Text, wrap
 from canonical_server.provers.refutation.logic import Logic
 from canonical_server.provers.refutation.primitives import items
 from canonical_server.provers.refutation.values import (
@@ -17,9 +19,6 @@ from canonical_server.provers.refutation.values import (
     Universe,
     Value,
 )
-from canonical_server.writing.naming import quoted
-from canonical_server.writing.notation import APPLICATION, ATOM, LOOSE
-from canonical_server.writing.printing import Text, wrap
 
 
 class Speller:

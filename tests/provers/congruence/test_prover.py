@@ -5,13 +5,9 @@ from itertools import islice
 
 import pytest
 
-from canonical_server.daemon.workspace import Workspace
-from canonical_server.lean.source.holes import find_holes
-from canonical_server.lean.source.text import Edit
-from canonical_server.pipeline.thinker import Thinker
 from canonical_server.provers.congruence.prover import reason
 from canonical_server.writing.rendering import render
-from protocol_schemas.options import Options, parse_options
+from tests.support.goals import opened
 
 THEORY = """
 axiom T : Type
@@ -28,34 +24,24 @@ inductive Le (n : Nat) : Nat → Prop | refl : Le n n | step {m} : Le n m → Le
 
 
 @pytest.fixture
-async def verdicts(bare, source, library):
-    thinker = Thinker()
-    workspace = Workspace(library / ".build", thinker)
-
-    async def run(goals):
+def verdicts(bare, source):
+    def run(goals):
         found = []
         text = THEORY + "".join(
             f"example {goal} := sorry -- canonical {hints}\n" for goal, hints in goals
         )
-        async with workspace.open(source(text), None, bare.variables) as document:
-            for hole, site in (await document.sites(find_holes(document.outline))).items():
-                premises = parse_options(hole.options, Options()).premises
-                proof = next(filter(None, islice(reason(site.goals[0], premises), 400)), None)
-                if proof is not None:
-                    text = render(site.goals[0], proof)[-1].term
-                    assert (
-                        await document.objections(hole.command, [Edit(hole.start, hole.end, text)])
-                        == []
-                    )
+        with opened(bare, source(text)) as holes:
+            for hole in holes:
+                goal, premises = hole.problem.goal, hole.problem.premises
+                proof = next(filter(None, islice(reason(goal, premises), 400)), None)
+                assert proof is None or hole.hole.accepts(render(goal, proof)[-1].term)
                 found.append(proof is not None)
         return found
 
-    yield run
-    await workspace.close()
-    thinker.close()
+    return run
 
 
-async def test_each_kind_of_step(verdicts):
+def test_each_kind_of_step(verdicts):
     goals = [
         ("(a : T) (h : Eq (f (f (f a))) a) (k : Eq (f (f a)) a) : Eq (f a) a", ""),
         ("(a b c d : T) (h : R a b) (k : And (R b c) (R c d)) : R a d", "[chain]"),
@@ -67,10 +53,10 @@ async def test_each_kind_of_step(verdicts):
         ("(n : Nat) (h : Le n.succ .zero) : False", ""),
         ("(A B : Prop) : Iff (And A B) (And B A)", ""),
     ]
-    assert await verdicts(goals) == [True] * len(goals)
+    assert verdicts(goals) == [True] * len(goals)
 
 
-async def test_sums_are_equal_exactly_if_their_operands_are(verdicts):
+def test_sums_are_equal_exactly_if_their_operands_are(verdicts):
     rng = random.Random(0)
 
     def nest(operands):
@@ -83,4 +69,4 @@ async def test_sums_are_equal_exactly_if_their_operands_are(verdicts):
         right = rng.sample(left, len(left)) if trial % 4 else [*left[1:], "d"]
         goals.append((f"(a b c d : T) : Eq {nest(left)} {nest(right)}", "[assoc, comm]"))
         expected.append(trial % 4 != 0)
-    assert await verdicts(goals) == expected
+    assert verdicts(goals) == expected

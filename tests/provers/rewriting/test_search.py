@@ -5,14 +5,9 @@ from itertools import islice
 
 import pytest
 
-from canonical_server.daemon.workspace import Workspace
-from canonical_server.lean.source.holes import find_holes
-from canonical_server.lean.source.text import Edit
-from canonical_server.pipeline.thinker import Thinker
-from canonical_server.premises.selection import Selector
 from canonical_server.provers.rewriting.search import simplify
-from canonical_server.store.database import Store
 from canonical_server.writing.rendering import render
+from tests.support.goals import opened
 
 THEORY = """
 set_option genInjectivity false
@@ -35,51 +30,40 @@ theorem tainted (w : Word) : Eq (turn w) w := sorry
 
 
 @pytest.fixture
-async def proofs(tmp_path):
+def proofs():
     """For each `example`, the first text that Lean accepts. It must also accept the plainest."""
-    thinker, store = Thinker(), Store(tmp_path / "store.sqlite")
-    workspace, selector = Workspace(tmp_path / ".build", thinker), Selector(store, thinker)
 
-    async def run(product, file, pauses):
+    def run(product, file, pauses):
         found = []
-        async with workspace.open(file, None, product.variables) as document:
-            holes = [h for h in find_holes(document.outline) if h.heading.keyword.text == "example"]
-            for hole, site in (await document.sites(holes)).items():
-                assert not isinstance(site, str), site
-                goal = site.goals[0]
-                ranked = await selector.pick(goal, 48, True)
-                lemmas = await selector.for_rewriting(goal, ranked, True)
+        with opened(product, file, "example") as holes:
+            for hole in holes:
+                goal, selector = hole.problem.goal, hole.problem.selector
+                lemmas = selector.for_rewriting(goal, selector.pick(goal, 48))
                 proof = next(filter(None, islice(simplify(goal, lemmas), pauses)), None)
-                accepted = []
-                for rendering in render(goal, proof) if proof else ():
-                    edit = Edit(hole.start, hole.end, rendering.term)
-                    if not await document.objections(hole.command, [edit]):
-                        accepted.append(rendering)
+                renderings = render(goal, proof) if proof else ()
+                accepted = [r for r in renderings if hole.hole.accepts(r.term)]
                 assert proof is None or accepted[-1].source.count("simp") == 0
                 found.append(" ".join(accepted[0].term.split()) if accepted else None)
         return found
 
-    yield run
-    await workspace.close()
-    thinker.close()
-    store.close()
+    return run
 
 
 def examples(*goals):
     return "".join(f"example {goal} := sorry\n" for goal in goals)
 
 
-async def test_induction_with_lemmas_that_nobody_named(proofs, bare, source):
+def test_induction_with_lemmas_that_nobody_named(proofs, bare, source):
     text = THEORY + examples(
         "(u v : Word) : Eq (turn (join u v)) (join (turn v) (turn u))",
         "(w : Word) : Eq (turn w) w",
     )
-    distributes, false = await proofs(bare, source(text), 3000)
+    distributes, false = proofs(bare, source(text), 3000)
     assert "join_assoc" in distributes
     assert false is None, "the one lemma that gives it rests on `sorry`"
 
 
-async def test_words_are_equal_exactly_if_their_letters_are(proofs, bare, source):
+def test_words_are_equal_exactly_if_their_letters_are(proofs, bare, source):
     rng = random.Random(0)
 
     def nest(letters):
@@ -92,12 +76,12 @@ async def test_words_are_equal_exactly_if_their_letters_are(proofs, bare, source
         right = left if trial % 4 else left[::-1]
         goals.append(f"(u v w x : Word) : Eq {nest([*left, 'Word.nil'])} {nest(right)}")
         expected.append(left == right)
-    found = await proofs(bare, source(THEORY + examples(*goals)), 1500)
+    found = proofs(bare, source(THEORY + examples(*goals)), 1500)
     assert [proof is not None for proof in found] == expected
 
 
 @pytest.mark.toolchain
-async def test_the_standard_library(proofs, full, tmp_path):
+def test_the_standard_library(proofs, full, tmp_path):
     file = tmp_path / "Library.lean"
     text = examples(
         "(f : Nat → Nat) (l m : List Nat) : (l.map f ++ m).reverse.length = m.length + l.length",
@@ -108,6 +92,6 @@ async def test_the_standard_library(proofs, full, tmp_path):
         "(a b c : Nat) : (a + 1) * (c + b) = c + a * b + (b + c * a)",
     )
     file.write_text(text, encoding="utf-8")
-    found = await proofs(full, file, 3000)
+    found = proofs(full, file, 3000)
     assert all(proof.startswith("by simp only [") for proof in found), found
     assert "List.length_reverse" in found[0]

@@ -1,4 +1,4 @@
-"""Goals that the tactic sends as data."""
+"""Expressions and declarations that Lean sends as rows of a table."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ from canonical_server.lean.library.imports import Library
 from protocol_schemas.goals import GoalParams, LocalDeclaration, Row
 
 
-class _Table:
+class Table:
     def __init__(self, rows: Sequence[Row]) -> None:
         self._exprs: dict[int, Expr] = {}
         self._levels: dict[int, Level] = {}
@@ -86,7 +86,7 @@ class _Table:
         raise KernelError(f"the row {str(row)[:60]} is malformed")
 
 
-def _declaration(sent: LocalDeclaration, table: _Table) -> Declaration:
+def read_declaration(sent: LocalDeclaration, table: Table) -> Declaration:
     base = names.normalize(sent.name), tuple(sent.levels), table.expr(sent.type)
     members, flags = tuple(map(names.normalize, sent.names)), sent.flags
     value: Callable[[], Expr] = lambda: table.expr(sent.value)  # noqa: E731
@@ -110,24 +110,29 @@ def _declaration(sent: LocalDeclaration, table: _Table) -> Declaration:
     raise KernelError(f"the declaration `{sent.name}` is malformed")
 
 
-def read_goal(params: GoalParams, library: Library) -> Goal:
-    table = _Table(params.table)
-    pairs = [(sent, _declaration(sent, table)) for sent in params.declarations]
-    own = {declaration.name: declaration for _, declaration in pairs}
-    instances = [(names.normalize(s.instance_of), d.name, 1000) for s, d in pairs if s.instance_of]
-    protected = {declaration.name for sent, declaration in pairs if "protected" in sent.flags}
-    env = FileEnvironment(library, Locals(own.get, list(own), instances, (), protected))
+def open_goal(target: Expr, size: int) -> tuple[tuple[FVar, ...], Expr]:
+    """A goal is sent under a binder for each variable of its context."""
     context: list[FVar] = []
-    target = table.expr(params.goal)
     if target.loose:
         raise KernelError("the goal has a loose bound variable")
-    for _ in range(params.context):
+    for _ in range(size):
         if not isinstance(target, (Pi, Let)):
             raise KernelError("the goal has fewer binders than its context has variables")
         context.append(enter(target, context))
         target = target.body
+    return tuple(context), instantiate(target, context)
+
+
+def read_goal(params: GoalParams, library: Library) -> Goal:
+    table = Table(params.table)
+    pairs = [(sent, read_declaration(sent, table)) for sent in params.declarations]
+    own = {declaration.name: declaration for _, declaration in pairs}
+    instances = [(names.normalize(s.instance_of), d.name, 1000) for s, d in pairs if s.instance_of]
+    protected = {declaration.name for sent, declaration in pairs if "protected" in sent.flags}
+    env = FileEnvironment(library, Locals(own.get, list(own), instances, (), protected))
+    context, target = open_goal(table.expr(params.goal), params.context)
     module, namespace, declaration, *opens = map(
         names.normalize, (params.module, params.namespace, params.declaration, *params.opens)
     )
     scope = Scope(module, namespace, tuple(opens), names.user_name(declaration))
-    return Goal(env, tuple(context), instantiate(target, context), scope, has_tactics=True)
+    return Goal(env, context, target, scope, has_tactics=True)

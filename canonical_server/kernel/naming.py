@@ -10,22 +10,11 @@ from canonical_server.kernel import names
 from canonical_server.kernel.expr import Expr, FVar, Sort, head_name
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.inference import Kernel
+from canonical_server.kernel.names import quoted
 from canonical_server.kernel.substitution import constants
 
-_KEYWORDS = frozenset(
-    """Prop Sort Type abbrev at attribute axiom break by calc catch class continue def deriving do
-    else end example exists export extends finally for forall from fun have if import in include
-    inductive infix instance lemma let local macro match matches mut mutual namespace nofun nomatch
-    notation omit opaque open partial prefix private protected public return scoped section show
-    sorry structure suffices syntax then theorem try universe unless unsafe until using variable
-    where while with""".split()  # noqa: SIM905
-)
 _STEMS = {"Nat": "n", "List": "l", "Bool": "b"}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-
-
-def quoted(name: str) -> str:
-    return f"«{name}»" if name in _KEYWORDS else name
 
 
 class Namer:

@@ -1,7 +1,4 @@
-"""The one thread on which Lean's terms are decoded, translated and printed.
-
-That keeps the event loop responsive, needs no lock around the caches, and gives deep terms a stack.
-"""
+"""The daemon's one other thread, for reading source text without holding up the event loop."""
 
 from __future__ import annotations
 
@@ -14,19 +11,17 @@ from functools import partial
 from typing import ParamSpec, TypeVar
 
 from canonical_server.kernel.declarations import KernelError
+from canonical_server.workers.slices import RECURSION_LIMIT, STACK_BYTES
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-RECURSION_LIMIT = 8000
-STACK_BYTES = 512 << 20
 
-
-class Thinker:
+class BackgroundThread:
     def __init__(self) -> None:
         sys.setrecursionlimit(RECURSION_LIMIT)
         usual = threading.stack_size(STACK_BYTES)
-        self._executor = ThreadPoolExecutor(1, "thinker")
+        self._executor = ThreadPoolExecutor(1, "background")
         self._executor.submit(int).result()
         threading.stack_size(usual)
 

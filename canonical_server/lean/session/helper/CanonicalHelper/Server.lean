@@ -1,0 +1,153 @@
+import CanonicalHelper.Commands
+import CanonicalHelper.Goals
+
+/-! One request a line, and one answer to each. The line `!` interrupts the request that is running. -/
+
+open Lean Elab Meta
+
+namespace CanonicalHelper
+
+structure Server where
+  file : IO.Ref File
+  states : IO.Ref (Std.HashMap Nat ProofState)
+  serial : IO.Ref Nat
+  imported : IO.Ref (NameMap (Array Name))
+
+def field [FromJson α] (request : Json) (key : String) : IO α :=
+  IO.ofExcept (request.getObjValAs? α key)
+
+def place (request : Json) : IO Position :=
+  return ⟨← field request "line", ← field request "column"⟩
+
+def Server.keep (server : Server) (state : ProofState) (cancel : IO.CancelToken) (names : Bool) :
+    IO Json := do
+  let ((goal, fresh, closed), state) ← state.run cancel do
+    let (goal, fresh) ← if names then nameLocals state.goals.head! else pure (state.goals.head!, #[])
+    return (goal, fresh, ← (goal :: state.goals.tail).mapM (closedGoal ·))
+  let number ← server.serial.modifyGet fun n => (n, n + 1)
+  let state := { state with goals := goal :: state.goals.tail }
+  server.states.modify (·.insert number state)
+  let decl := state.metas.mctx.getDecl goal
+  let key := decl.lctx.foldl (init := hash closed) fun key local_ =>
+    mixHash key (hash (local_.userName.eraseMacroScopes, local_.userName.hasMacroScopes))
+  return Json.mkObj [
+    ("id", toJson number), ("key", toJson key.toNat), ("fresh", toJson fresh),
+    ("tag", decl.userName.eraseMacroScopes.toString), ("size", toJson state.goals.length),
+    ("isOpen", toJson (closed.any (·.hasExprMVar)))]
+
+def Server.hole (server : Server) (request : Json) (cancel : IO.CancelToken) : IO Json := do
+  let (_, after) ← reach server.file (← place request) cancel
+  let offset := ((← server.file.get).input.fileMap.ofPosition (← place request)).byteIdx
+  let infos := after.state.infoState
+  let (states, isTactic) ← statesAt (infos.trees.map (·.substitute infos.assignment)) offset cancel
+  let scope := states[0]?.map fun state => Json.mkObj [
+    ("namespace", spell state.context.currNamespace),
+    ("declaration", spell (privateToUserName? (state.declaration.getD .anonymous)
+      |>.getD (state.declaration.getD .anonymous))),
+    ("opens", spellAll <| state.context.openDecls.toArray.filterMap fun
+      | .simple space _ => some space
+      | _ => none)]
+  return Json.mkObj [
+    ("states", .arr (← states.mapM (server.keep · cancel false))), ("isTactic", toJson isTactic),
+    ("scope", scope.getD .null), ("messages", ← describeMessages after.state.messages)]
+
+def Server.step (server : Server) (state : ProofState) (text : String) (cancel : IO.CancelToken) :
+    IO Json := do
+  let ((groups, used, said, basis), next) ← state.run cancel do
+    let (left, used) ← CanonicalHelper.step state.goals text
+    let isOpen ← left.anyM fun goal => return (← closedGoal goal).hasExprMVar
+    let said ← (← Core.getMessageLog).toList.mapM (·.data.toString)
+    return (if isOpen then [left] else left.map ([·]), used, "\n".intercalate said,
+      ← basisOf server.imported used)
+  let states ← groups.mapM fun goals => server.keep { next with goals } cancel true
+  return Json.mkObj <|
+    [("states", toJson states), ("used", spellAll used), ("said", .str said)] ++ basis
+
+/-- What the search may ask about the environment of a state. -/
+def Server.query (server : Server) (goals : List MVarId) (operation : String) (request : Json) :
+    TermElabM Json := do
+  let env ← getEnv
+  let name := readName (request.getObjValD "name")
+  match operation with
+  | "goal" => describeGoal goals.head!
+  | "print" => toJson <$> print goals.head! (← field request "text") (← field request "asProof")
+  | "show" => toJson <$> showPart goals.head! (← field request "path")
+  | "parses" =>
+    let texts : Array String ← field request "texts"
+    return toJson (texts.map fun text => (Parser.runParserCategory env `tactic text).toBool)
+  | "own" =>
+    let own := env.constants.foldStage2 (s := #[]) fun found name info =>
+      if info matches .thmInfo _ | .axiomInfo _ then found.push name else found
+    return spellAll own
+  | "declarations" =>
+    let wanted : Array Json ← field request "names"
+    let (found, table) := (wanted.filterMap (env.find? <| readName ·)
+      |>.mapM (describeDeclaration env)).run {}
+    return Json.mkObj [("declarations", .arr found), ("table", .arr table.rows)]
+  | "marks" =>
+    let simp ← getSimpTheorems
+    return Json.mkObj [
+      ("irreducible", toJson (← isIrreducible name)), ("protected", toJson (isProtected env name)),
+      ("simp", toJson ((simp.isLemma (.decl name) && !simp.erased.contains (.decl name))
+        || simp.isDeclToUnfold name)),
+      ("aliases", spellAll (getAliases env name false).toArray)]
+  | "basis" =>
+    let wanted : Array Json ← field request "names"
+    Json.mkObj <$> basisOf server.imported (wanted.map readName)
+  | "instances" =>
+    let head ← mkConstWithFreshMVarLevels name
+    let (arguments, _) ← forallMetaTelescopeReducing (← inferType head)
+    let found ← SynthInstance.getInstances (mkAppN head arguments)
+    return spellAll (found.reverse.filterMap (·.val.getAppFn.constName?))
+  | _ => throwError "no operation {operation}"
+
+def Server.answer (server : Server) (request : Json) (cancel : IO.CancelToken) : IO Json := do
+  match (← field request "operation" : String) with
+  | "text" =>
+    let file ← server.file.get
+    server.file.set (← file.change (← field request "text") (← place request) (← field request "thorough"))
+    return .null
+  | "hole" => server.hole request cancel
+  | "check" => check server.file (← place request) (← field request "text") cancel
+  | "forget" =>
+    let numbers : Array Nat ← field request "states"
+    server.states.modify (numbers.foldl (·.erase ·))
+    return .null
+  | operation =>
+    let some state := (← server.states.get)[(← field request "state" : Nat)]?
+      | throw (.userError "no such state")
+    if operation == "step" then return ← server.step state (← field request "text") cancel
+    return (← state.run cancel (server.query state.goals operation request)).1
+
+/-- The file may print anything, so an answer is marked. -/
+def reply (out : IO.FS.Stream) (result : Except IO.Error Json) : IO Unit := do
+  let message := match result with
+    | .ok value => Json.mkObj [("result", value)]
+    | .error fault => Json.mkObj [("error", toString fault)]
+  out.putStr ("\n\x01canonical " ++ message.compress ++ "\n")
+  out.flush
+
+/-- The first request opens the file. -/
+unsafe def serve : IO Unit := do
+  let (input, out) := (← IO.getStdin, ← IO.getStdout)
+  let first ← IO.ofExcept (Json.parse (← input.getLine))
+  let pairs : Array (String × String) ← field first "options"
+  let options := pairs.foldl (init := ({} : Options)) fun options (name, value) =>
+    options.insert name.toName (.ofString value)
+  let opened ← (File.open (← field first "file") (← field first "text")
+    (readName (first.getObjValD "module")) options).toBaseIO
+  reply out (opened.map fun _ => .null)
+  let server : Server :=
+    ⟨← IO.mkRef (← IO.ofExcept opened), ← IO.mkRef {}, ← IO.mkRef 0, ← IO.mkRef {}⟩
+  let mut cancel ← IO.CancelToken.new
+  repeat
+    let line ← input.getLine
+    if line.isEmpty then IO.Process.exit 0
+    if line.startsWith "!" then
+      cancel.set
+    else
+      cancel ← IO.CancelToken.new
+      let request ← IO.ofExcept (Json.parse line)
+      discard <| IO.asTask (do reply out (← (server.answer request cancel).toBaseIO))
+
+end CanonicalHelper

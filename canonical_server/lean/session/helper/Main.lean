@@ -1,0 +1,3 @@
+import CanonicalHelper.Server
+
+unsafe def main : IO Unit := CanonicalHelper.serve

@@ -1,0 +1,175 @@
+"""The Lean program in `helper/`: compiled once for each toolchain, then asked questions."""
+
+from __future__ import annotations
+
+import contextlib
+import fcntl
+import functools
+import hashlib
+import json
+import os
+import select
+import signal
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from canonical_server.kernel import names
+from canonical_server.lean.errors import SetupError
+from canonical_server.lean.processes import LEAN_SECONDS, Finished
+from canonical_server.lean.project.setup import Setup
+
+SOURCES = Path(__file__).with_name("helper")
+MODULES = ("Terms", "Commands", "Goals", "Server")
+"""Each after those that it imports."""
+POLL_SECONDS = 0.01
+PATIENCE = 3.0
+"""Seconds that an interrupted step gets to end, before its process is ended."""
+_MARK = b"\x01canonical "
+
+
+class HelperUnavailable(SetupError):
+    """This Lean cannot run the helper."""
+
+
+class HelperLost(SetupError):
+    """The process has ended, and its states with it."""
+
+
+class Refused(Exception):
+    """Lean's error."""
+
+
+class Interrupted(Exception):
+    """Its time ran out, or nobody waits for it any more."""
+
+
+@functools.cache
+def _source_digest() -> str:
+    texts = (path.read_bytes() for path in sorted(SOURCES.rglob("*.lean")))
+    return hashlib.sha256(b"".join(texts)).hexdigest()
+
+
+def compiled_helper(setup: Setup, cache: Path) -> Path:
+    """The folder of its `.olean` files. A failure to compile is remembered too."""
+    identity = f"{setup.toolchain.version} {setup.toolchain.library} {_source_digest()}"
+    folder = cache / hashlib.sha256(identity.encode()).hexdigest()[:16]
+    verdict = folder / "verdict"
+    (folder / "CanonicalHelper").mkdir(parents=True, exist_ok=True)
+    with open(folder / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not verdict.exists():
+            verdict.write_text(_compile(setup, folder), encoding="utf-8")
+    if complaint := verdict.read_text(encoding="utf-8"):
+        raise HelperUnavailable(complaint)
+    return folder
+
+
+def _compile(setup: Setup, folder: Path) -> str:
+    for module in MODULES:
+        part = Path("CanonicalHelper", module)
+        output, source = folder / part.with_suffix(".olean"), SOURCES / part.with_suffix(".lean")
+        done = subprocess.run(
+            [*setup.toolchain.command, "-R", SOURCES, "-o", output, source],
+            cwd=setup.root,
+            env={**setup.env, "LEAN_PATH": str(folder)},
+            capture_output=True,
+            check=False,
+        )
+        out, err = (data.decode("utf-8", "replace") for data in (done.stdout, done.stderr))
+        complaint = Finished(done.returncode, out, err).complaint.replace(f"{SOURCES}/", "")
+        if done.returncode < 0:
+            raise HelperLost(f"Lean was ended while it compiled the helper: {complaint}")
+        if done.returncode:
+            return f"the helper does not compile with {setup.toolchain.version}: {complaint}"
+    return ""
+
+
+class HelperProcess:
+    def __init__(self, setup: Setup, file: Path, text: str, folder: Path) -> None:
+        """Raises `SetupError` if the imports cannot be loaded."""
+        self.is_cancelled: Callable[[], bool] = lambda: False
+        self._pending = bytearray()
+        settings = [a[2:].partition("=")[::2] for a in setup.arguments if a.startswith("-D")]
+        others = [argument for argument in setup.arguments if not argument.startswith("-D")]
+        path = os.pathsep.join(map(str, (*setup.search_path, folder)))
+        command = [*setup.toolchain.command, *others, "-j2", "--run", str(SOURCES / "Main.lean")]
+        try:
+            self._process = subprocess.Popen(
+                command,
+                cwd=setup.root,
+                env={**setup.env, "LEAN_PATH": path, "CANONICAL_NESTED": "1"},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                bufsize=0,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise SetupError(f"cannot run {command[0]}: {error.strerror}") from None
+        module = names.components(setup.module)
+        try:
+            self.ask("open", file=str(file), text=text, module=module, options=settings)
+        except Refused as error:
+            self.close()
+            raise SetupError(f"Lean cannot read the start of {setup.module}: {error}") from None
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def ask(
+        self, operation: str, seconds: float = LEAN_SECONDS, patient: bool = True, **fields: object
+    ) -> Any:
+        """Raises `Refused`, `Interrupted` or `HelperLost`. Unless `patient`, it is interrupted
+        after `seconds`, and once it is cancelled."""
+        request = json.dumps({"operation": operation, **fields}, ensure_ascii=False)
+        self._write(request.encode("utf-8", "replace") + b"\n")
+        deadline, is_interrupted = time.monotonic() + seconds, False
+        while (line := self._read()) is None:
+            is_late = time.monotonic() > deadline
+            if is_late and (patient or is_interrupted):
+                self.close()
+                raise HelperLost("Lean did not finish in time")
+            if not (patient or is_interrupted) and (is_late or self.is_cancelled()):
+                self._write(b"!\n")
+                deadline, is_interrupted = time.monotonic() + PATIENCE, True
+        answer = json.loads(line)
+        if "error" in answer:
+            raise Interrupted if is_interrupted else Refused(answer["error"])
+        return answer["result"]
+
+    def _write(self, data: bytes) -> None:
+        assert self._process.stdin is not None
+        view = memoryview(data)
+        try:
+            while view:
+                view = view[self._process.stdin.write(view) :]
+        except (OSError, ValueError):
+            self.close()
+            raise HelperLost("Lean crashed") from None
+
+    def _read(self) -> bytes | None:
+        """The next answer, if it comes within a moment."""
+        output = self._process.stdout
+        assert output is not None
+        if not select.select([output], [], [], POLL_SECONDS)[0]:
+            return None
+        if not (chunk := os.read(output.fileno(), 1 << 20)):
+            self.close()
+            raise HelperLost("Lean crashed")
+        self._pending += chunk
+        if b"\n" not in chunk:
+            return None
+        *lines, self._pending = self._pending.split(b"\n")
+        return next((bytes(x[len(_MARK) :]) for x in lines if x.startswith(_MARK)), None)
+
+    def close(self) -> None:
+        if self.is_running:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            pipe.close()

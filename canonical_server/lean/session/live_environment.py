@@ -1,0 +1,109 @@
+"""The environment at a hole, as the helper's Lean has it there."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Declaration, Definition
+from canonical_server.lean.library.environment import Basis, FileEnvironment, Locals
+from canonical_server.lean.library.imports import Library
+from canonical_server.lean.library.theorem_index import GENERATED
+from canonical_server.lean.session.helper_process import HelperProcess, Refused
+from canonical_server.lean.session.rows import Table, read_declaration
+from protocol_schemas.goals import LocalDeclaration
+
+
+def read_names(spelt: Iterable[str]) -> list[str]:
+    return [names.normalize(name) for name in spelt]
+
+
+def read_basis(answer: dict[str, Any]) -> Basis:
+    return Basis(*(frozenset(read_names(answer[key])) for key in ("admitted", "axioms")))
+
+
+class _SimpSet(Collection[str]):
+    """It can only be asked about a name."""
+
+    def __init__(self, env: LiveEnvironment) -> None:
+        self._env = env
+
+    def __contains__(self, name: object) -> bool:
+        return bool(self._env.marks(str(name))["simp"])
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in self._env.own.names if name in self)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+class LiveEnvironment(FileEnvironment):
+    """Imports are read in place. The file's own declarations, and every attribute, are asked for.
+
+    `known` holds the declarations of this text that other holes have fetched already.
+    """
+
+    def __init__(
+        self, library: Library, process: HelperProcess, state: int, known: dict[str, Declaration]
+    ) -> None:
+        self._process, self._state, self._known = process, state, known
+        self._marks: dict[str, dict[str, Any]] = {}
+        self._instances: dict[str, list[str]] = {}
+        self._own: dict[str, Declaration | None] = {}
+        facts = read_names(self._ask("own"))
+        facts = sorted(name for name in facts if not GENERATED.search(names.user_name(name)))
+        self._fetch([name for name in facts if name not in known])
+        self._own |= {name: known[name] for name in facts if name in known}
+        super().__init__(library, Locals(self._own_declaration, facts, simp=_SimpSet(self)))
+
+    def _ask(self, operation: str, name: str = "", **fields: Any) -> Any:
+        return self._process.ask(
+            operation, state=self._state, name=names.components(name), **fields
+        )
+
+    def _fetch(self, wanted: Sequence[str]) -> None:
+        answer = self._ask("declarations", names=[names.components(name) for name in wanted])
+        table = Table(answer["table"])
+        self._own |= dict.fromkeys(wanted)
+        for sent in answer["declarations"]:
+            found = read_declaration(LocalDeclaration.model_construct(**sent), table)
+            self._own[found.name] = self._known[found.name] = found
+
+    def _own_declaration(self, name: str) -> Declaration | None:
+        if name not in self._own and name not in self.library:
+            self._fetch([name])
+        return self._own.get(name)
+
+    def _find(self, name: str) -> Declaration | None:
+        found = super()._find(name)
+        if isinstance(found, Definition) and not found.is_abbreviation:
+            is_irreducible = self.marks(name)["irreducible"]
+            if is_irreducible != found.is_irreducible:
+                return replace(found, is_irreducible=is_irreducible)
+        return found
+
+    def marks(self, name: str) -> dict[str, Any]:
+        if name not in self._marks:
+            self._marks[name] = self._ask("marks", name)
+        return self._marks[name]
+
+    def instances(self, class_name: str) -> Sequence[str]:
+        if class_name not in self._instances:
+            try:
+                self._instances[class_name] = read_names(self._ask("instances", class_name))
+            except Refused:
+                self._instances[class_name] = []
+        return self._instances[class_name]
+
+    def aliases(self, name: str) -> Sequence[str]:
+        return read_names(self.marks(name)["aliases"])
+
+    def is_protected(self, name: str) -> bool:
+        return bool(self.marks(name)["protected"])
+
+    def basis(self, constants: Iterable[str]) -> Basis:
+        wanted = [names.components(name) for name in constants if name != "?"]
+        return read_basis(self._ask("basis", names=wanted))

@@ -1,0 +1,173 @@
+"""The proof states of one hole, and running tactics on them."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from canonical_server.kernel.declarations import Environment
+from canonical_server.kernel.expr import FVar
+from canonical_server.kernel.goal import Goal, Scope
+from canonical_server.lean.library.environment import Basis
+from canonical_server.lean.processes import LEAN_SECONDS
+from canonical_server.lean.session.helper_process import (
+    HelperLost,
+    HelperProcess,
+    Interrupted,
+    Refused,
+)
+from canonical_server.lean.session.live_environment import read_basis, read_names
+from canonical_server.lean.session.rows import Table, open_goal
+
+
+@dataclass(frozen=True, slots=True)
+class ProofState:
+    """One goal, or several that share metavariables. Every variable of the first has a name."""
+
+    id: int
+    key: int
+    """The same for states with the same goals and names."""
+    fresh: tuple[str, ...]
+    """The names that were given to reach that, as the arguments of `rename_i`."""
+    tag: str
+    size: int
+    is_open: bool
+    """It has metavariables."""
+
+    @staticmethod
+    def read(sent: dict[str, Any]) -> ProofState:
+        fresh = tuple(sent["fresh"])
+        return ProofState(sent["id"], sent["key"], fresh, sent["tag"], sent["size"], sent["isOpen"])
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """A tactic has succeeded."""
+
+    states: tuple[ProofState, ...]
+    used: frozenset[str]
+    """The constants in its proof."""
+    basis: Basis
+    said: str
+    """Its messages, such as what `simp?` suggests."""
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    message: str
+    limit: float | None = None
+    """If it was interrupted, the seconds that it had."""
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """The first goal of a state. What has no value yet is the constant `?`."""
+
+    goal: Goal
+    hypotheses: tuple[FVar, ...]
+    is_proposition: bool
+
+
+class ProofStates:
+    """Every result is remembered, so to run a tactic again costs nothing."""
+
+    def __init__(
+        self, process: HelperProcess, env: Environment, scope: Scope, fatal: set[tuple[int, str]]
+    ) -> None:
+        """`fatal` has the steps that have ended a process, which outlives it."""
+        self._process, self._env, self._scope, self._fatal = process, env, scope, fatal
+        self._results: dict[tuple[int, str], Step | Failure] = {}
+        self._views: dict[int, View] = {}
+        self._parses: dict[str, bool] = {}
+        self._owned: list[int] = []
+        self.steps = 0
+
+    @property
+    def is_lost(self) -> bool:
+        return not self._process.is_running
+
+    def own(self, sent: dict[str, Any]) -> ProofState:
+        self._owned.append(sent["id"])
+        return ProofState.read(sent)
+
+    def result(self, state: ProofState, tactic: str) -> Step | Failure | None:
+        """If it has been run."""
+        return self._results.get((state.key, tactic))
+
+    def run(self, state: ProofState, tactic: str, seconds: float) -> Step | Failure:
+        known, key = self.result(state, tactic), (state.key, tactic)
+        if key in self._fatal:
+            return Failure("it crashes Lean")
+        if known is not None and not (
+            isinstance(known, Failure) and known.limit is not None and known.limit < seconds
+        ):
+            return known
+        self.steps += 1
+        started = time.monotonic()
+        result: Step | Failure
+        try:
+            answer = self._process.ask("step", seconds, patient=False, state=state.id, text=tactic)
+        except Refused as error:
+            result = Failure(str(error))
+        except Interrupted:
+            result = Failure("interrupted", min(seconds, time.monotonic() - started))
+        except HelperLost:
+            self._fatal.add(key)
+            raise
+        else:
+            states, used = tuple(map(self.own, answer["states"])), read_names(answer["used"])
+            seconds = time.monotonic() - started
+            result = Step(states, frozenset(used), read_basis(answer), answer["said"], seconds)
+        self._results[key] = result
+        return result
+
+    def view(self, state: ProofState) -> View:
+        if state.key not in self._views:
+            sent = self._process.ask("goal", state=state.id)
+            closed = Table(sent["table"]).expr(sent["goal"])
+            context, target = open_goal(closed, len(sent["proofs"]))
+            goal = Goal(self._env, context, target, self._scope, has_tactics=True)
+            proofs = tuple(
+                v for v, is_proof in zip(context, sent["proofs"], strict=True) if is_proof
+            )
+            self._views[state.key] = View(goal, proofs, sent["isProp"])
+        return self._views[state.key]
+
+    def offered(self, state: ProofState, tactics: Iterable[str]) -> list[str]:
+        """Those of these that the toolchain and the imports have."""
+        wanted = list(tactics)
+        if unknown := [text for text in wanted if text not in self._parses]:
+            answers = self._process.ask("parses", state=state.id, texts=unknown)
+            self._parses.update(zip(unknown, answers, strict=True))
+        return [text for text in wanted if self._parses[text]]
+
+    def print(self, state: ProofState, term: str, as_proof: bool = False) -> str | None:
+        """The term as Lean prints it there, on one line and with the user's notation."""
+        with contextlib.suppress(Refused, Interrupted):
+            text = self._process.ask(
+                "print", 1.0, patient=False, state=state.id, text=term, asProof=as_proof
+            )
+            return str(text)
+        return None
+
+    def show(self, state: ProofState, path: list[int]) -> str | None:
+        """A closed subterm of the first goal. The path begins with the number of a variable whose
+        type holds it, or the next number for the target."""
+        with contextlib.suppress(Refused):
+            text = str(self._process.ask("show", state=state.id, path=path))
+            return None if "✝" in text or "⋯" in text or "\n" in text else text
+        return None
+
+    def named(self, root: ProofState) -> ProofState:
+        """A hole's state, with names for the variables that have none there."""
+        step = self.run(root, "skip", LEAN_SECONDS)
+        return step.states[0] if isinstance(step, Step) and step.states else root
+
+    def close(self) -> None:
+        if self._process.is_running:
+            with contextlib.suppress(HelperLost):
+                self._process.ask("forget", states=self._owned)

@@ -1,0 +1,84 @@
+"""Better forms of a proof that Lean has accepted. They are checked like any candidate."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
+from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.substitution import constants
+from canonical_server.lean.library.theorem_index import GENERATED
+from canonical_server.lean.session.states import Step
+from canonical_server.provers.interface import Problem
+from canonical_server.provers.scripts import Script, Tactic
+from canonical_server.provers.tactics.search import TacticSearch
+from canonical_server.writing.quality import cost, warts
+from canonical_server.writing.rendering import Rendering
+from canonical_server.writing.shortening import Shortener
+
+TIDY_COST, FAIR_COST = 36, 90
+"""A term below the first is left as it is. One below the second gets only a glance."""
+GLANCE = 1.0
+"""The budget of that."""
+_PLUMBING = ("Eq.", "congr", "of_eq", "eq_self", "eq_true", "eq_false", "iff_self", "Iff.", "And.")
+
+
+def improvements(
+    problem: Problem, candidate: Expr | Script, written: Rendering
+) -> Iterator[Script | None]:
+    states, seconds = problem.states, problem.options.polish
+    assert states is not None
+    assert problem.root is not None
+    if isinstance(candidate, Script):
+        yield (yield from Shortener(states, problem.allowance, seconds).shorten(candidate))
+        return
+    root = states.named(problem.root)
+    if not (written.is_script or written.renaming) and warts(written.term):
+        if printed := states.print(root, written.term, as_proof=True):
+            tactic = Tactic(f"exact {printed}")
+            if isinstance(step := states.run(root, str(tactic), 0.5), Step):
+                yield Script(root, tactic, (), step.basis)
+    is_proof = states.view(root).is_proposition
+    if problem.options.tactics and is_proof and cost(written) > TIDY_COST:
+        deadline = time.monotonic() + seconds
+        most = GLANCE if cost(written) < FAIR_COST else float("inf")
+        script = yield from _script(problem, _lemmas(problem, candidate), most, deadline)
+        if script is not None:
+            left = max(deadline - time.monotonic(), seconds / 4)
+            yield (yield from Shortener(states, problem.allowance, left).shorten(script))
+
+
+def _script(
+    problem: Problem, lemmas: list[str], most: float, deadline: float
+) -> Generator[None, None, Script | None]:
+    assert problem.states is not None
+    assert problem.root is not None
+    search, root = TacticSearch(problem, lemmas), problem.states.named(problem.root)
+    for budget in (budget for budget in search.budgets() if budget <= most):
+        attempt = search.prove(root, budget)
+        try:
+            while time.monotonic() < deadline:
+                yield next(attempt)
+            return None
+        except StopIteration as end:
+            if isinstance(end.value, Script):
+                return end.value
+    return None
+
+
+def _lemmas(problem: Problem, term: Expr) -> list[str]:
+    """Those that the term uses and that a person would name."""
+    env, found = problem.goal.env, []
+    for name in constants(term):
+        with suppress(KernelError):
+            if isinstance(env[name], (Theorem, Axiom)) and not name.startswith(_PLUMBING):
+                if not GENERATED.search(names.user_name(name)) and name not in ("propext", "rfl"):
+                    # A class's field often has a public lemma of the same name.
+                    public = env.get(names.last(name))
+                    is_field = names.parent(name) in env and env[name].type and public is not None
+                    found.append(public.name if is_field and isinstance(public, Theorem) else name)
+                    found += [name] if found[-1] != name else []
+    return found

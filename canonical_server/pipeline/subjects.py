@@ -1,0 +1,137 @@
+"""How the daemon names a goal to a worker, and what a worker answers. All of it is pickled."""
+
+from __future__ import annotations
+
+import hashlib
+import pickle
+import uuid
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from canonical_server.lean.library.environment import Basis
+from canonical_server.lean.project.setup import Setup
+from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.text import Edit
+from canonical_server.writing.rendering import Rendering
+from protocol_schemas.goals import GoalParams
+from protocol_schemas.options import Options
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """One text of one file."""
+
+    file: Path
+    setup: Setup
+    text: str
+    commands: bytes
+    """Where its commands lie, which may have taken a run of Lean to learn."""
+    session: str
+    """The same for texts that one Lean process can serve: those with the same imports."""
+
+    @staticmethod
+    def of(file: Path, setup: Setup, outline: Outline) -> Source:
+        header = [token.text for token in outline.between(0, outline.header_end)]
+        session = hashlib.sha256(repr((file, hash(setup), header)).encode()).hexdigest()
+        return Source(file, setup, outline.text, pickle.dumps(outline.commands), session)
+
+    def outline(self) -> Outline:
+        outline = Outline(self.text)
+        outline.commands = pickle.loads(self.commands)
+        return outline
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A hole, by its offset."""
+
+    source: Source
+    start: int
+    others: tuple[int, ...] = ()
+    """The holes that will be asked for too."""
+    is_users: bool = True
+    """The `sorry` is in the user's text, and was not put there in place of a failing step."""
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """A goal, with all that decides how it is searched."""
+
+    home: Path
+    """The state folder."""
+    options: Options
+    place: Place | None = None
+    sent: GoalParams | None = None
+    """From the tactic, which judges the candidates. With a place too, tactics are run there."""
+    part: int | None = None
+    """Which goal, if the hole has several."""
+    hints: tuple[str, ...] = ()
+    """Words that may name useful lemmas."""
+    proved: frozenset[str] = frozenset()
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @property
+    def file(self) -> str:
+        if self.sent is not None:
+            return repr((self.sent.search_path, self.sent.imports))
+        assert self.place is not None
+        return self.place.source.session
+
+
+@dataclass(frozen=True, slots=True)
+class Survey:
+    """What a worker sees of a hole."""
+
+    goals: int
+    is_proof: bool
+    """Every goal is a proposition."""
+    remark: str = ""
+    """Why tactics cannot be run, where they should be."""
+
+
+@dataclass(frozen=True, slots=True)
+class Opening:
+    """What a worker sees of a goal, once it has resolved the premises and translated it."""
+
+    options: Options
+    has_premises: bool
+    is_proposition: bool
+    has_tactics: bool
+    runs_tactics: bool
+    is_whole: bool
+    has_rules: bool
+    proof_key: str
+    failure_key: str
+    """Unlike a proof, a failure says nothing once there are other lemmas or other provers."""
+    fault: str = ""
+    """Why the goal cannot be translated."""
+    remark: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    """A proof. Unless the tactic is to judge it, Lean has accepted it."""
+
+    renderings: tuple[Rendering, ...]
+    """The accepted one, or else all."""
+    text: str = ""
+    """What Lean accepts in place of the `sorry`."""
+    edits: tuple[Edit, ...] = ()
+    basis: Basis = Basis()  # noqa: RUF009
+    cost: float = 0.0
+    """How much a reviewer would mind it."""
+    is_improving: bool = False
+    """Its job goes on to look for a better form."""
+    prover: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Rejected:
+    """Lean accepted no way to write a candidate."""
+
+
+@dataclass(frozen=True, slots=True)
+class Unfinished:
+    """An outline that Lean has yet to check."""
+
+    renderings: tuple[Rendering, ...]

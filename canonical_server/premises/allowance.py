@@ -1,0 +1,40 @@
+"""What a proof may rest on."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from canonical_server.kernel import names
+from canonical_server.lean.library.environment import Basis
+
+CHOICE = "Classical.choice"
+STANDARD_AXIOMS = frozenset({"propext", "Quot.sound", CHOICE})
+_UNTRUSTED = re.compile(r"(^|\.)(lcProof|lcUnreachable|ofReduce\w+|trustCompiler|_native)(\.|$)")
+"""The axioms that trust the compiler. Those of the user's own are premises like any other."""
+
+
+@dataclass(frozen=True, slots=True)
+class Allowance:
+    classical: bool = True
+    admitted: bool = False
+    """Any earlier theorem, even one that rests on `sorry`."""
+    proved: frozenset[str] = frozenset()
+    """The theorems whose every `sorry` has been filled in this run."""
+    granted: Basis = Basis()  # noqa: RUF009
+    """What the statement and the named premises rest on already."""
+
+    def permits(self, basis: Basis) -> bool:
+        new = basis - self.granted
+        if any(_UNTRUSTED.search(axiom) for axiom in new.axioms):
+            return False
+        if CHOICE in new.axioms and not self.classical:
+            return False
+        if "sorryAx" in new.admitted:
+            return False
+        return self.admitted or all(owner(name) in self.proved for name in new.admitted)
+
+
+def owner(name: str) -> str:
+    """The declaration in the source that this one is, or that Lean made it for."""
+    return re.sub(r"\.(_proof_|proof_|_simp_)[\d_]+$", "", names.user_name(name))

@@ -1,0 +1,97 @@
+"""What a prover is given, and what it gives back."""
+
+from __future__ import annotations
+
+import mmap
+from collections.abc import Callable, Generator, Hashable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.goal import Goal
+from canonical_server.lean.session.states import ProofState, ProofStates
+from canonical_server.premises.allowance import Allowance
+from canonical_server.premises.memory import Memory
+from canonical_server.premises.selection import Selector
+from canonical_server.provers.scripts import Script
+from canonical_server.translate.cache import TranslationCache
+from protocol_schemas.options import Options
+
+MOST_PICKS = 48
+
+
+@dataclass(frozen=True, slots=True)
+class Disproof:
+    """Lean has confirmed that the goal is false at these values."""
+
+    values: str
+
+
+Candidate = Expr | Script | Disproof
+"""A script with open cases is an outline."""
+
+Attempt = Generator[Candidate | None, None, bool]
+"""It yields `None` every few milliseconds, which is where its slice of time ends and where it is
+cancelled. It returns whether its search space ran out with no limit in the way."""
+
+
+class Host(Protocol):
+    """The worker that runs an attempt."""
+
+    deadline: float
+    """When the goal's time runs out, by `time.monotonic`."""
+
+    def board(self, digest: bytes) -> mmap.mmap | None: ...
+
+    def count(self, attempts: int, nodes: int) -> None: ...
+
+    def off_the_clock(self) -> AbstractContextManager[None]: ...
+
+
+@dataclass
+class Problem:
+    goal: Goal
+    premises: Sequence[str]
+    """Those that the user named."""
+    options: Options
+    allowance: Allowance
+    selector: Selector
+    translations: TranslationCache
+    memory: Memory
+    host: Host
+    write_term: Callable[[Goal, Expr], Sequence[str]]
+    """Tactics that close a goal with a term, the most readable first."""
+    accepts: Callable[[str], bool]
+    """Whether Lean accepts this term in the hole, with any error only from a `sorry` in it."""
+    states: ProofStates | None = None
+    root: ProofState | None = None
+    """Both are there where tactics can be run."""
+    file_notes: dict[Hashable, Any] = field(default_factory=dict)
+    """Shared by the goals of this file that this worker gets."""
+    notes: dict[Hashable, Any] = field(default_factory=dict)
+    """Shared by the attempts at this goal that this worker runs."""
+
+    @property
+    def selects(self) -> bool:
+        options = self.options
+        return bool(options.suggestions or (options.suggestions is None and not options.premises))
+
+    def with_picks(self, count: int) -> list[str]:
+        """The named premises, and up to so many selected ones."""
+        if count and self.selects and "picked" not in self.notes:
+            with self.host.off_the_clock():
+                self.selector.imported(self.goal)
+            self.notes["picked"] = self.selector.pick(self.goal, MOST_PICKS)
+        picked = [name for name in self.notes.get("picked", ()) if name not in self.premises]
+        return [*self.premises, *picked[:count]]
+
+    def is_first(self, work: Hashable, prover: Prover) -> bool:
+        """Two provers may come to the same work. Only the first is to do it."""
+        return bool(self.notes.setdefault(("work", work), prover) == prover)
+
+
+class Prover(Protocol):
+    """A small frozen dataclass, as it is sent to a worker."""
+
+    def search(self, problem: Problem) -> Attempt: ...

@@ -1,0 +1,146 @@
+"""All the moves for one goal. The dear kinds are listed only once the budget reaches them."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+
+from canonical_server.engine.search import Search
+from canonical_server.engine.syntax import ProblemError
+from canonical_server.kernel.declarations import KernelError
+from canonical_server.kernel.expr import Expr
+from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.provers.interface import Problem
+from canonical_server.provers.rewriting.search import simplify
+from canonical_server.provers.scripts import Tactic
+from canonical_server.provers.tactics.applying import hypothesis_moves, open_moves, uses_of
+from canonical_server.provers.tactics.features import Features, Vocabulary
+from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, leaves, with_lemmas
+from canonical_server.provers.tactics.moves import BRIEF, USUAL, Move
+from canonical_server.provers.tactics.structure import safe_moves, structural_moves
+from canonical_server.translate.problem import translate
+from canonical_server.translate.strategy import Strategy
+
+STRUCTURE, NAMED, SELECTED, OWN_PROVERS = 0.25, 0.75, 1.5, 3.0
+"""The budgets at which each kind of move is listed."""
+KINDS = (0.0, STRUCTURE, NAMED, SELECTED, OWN_PROVERS)
+FEW_LEMMAS, MANY_LEMMAS = 5, 16
+ENGINE_SECONDS, REWRITING_SECONDS = 0.04, 0.15
+
+log = logging.getLogger(__name__)
+
+
+class Chooser:
+    def __init__(self, problem: Problem, hints: Sequence[str] = ()) -> None:
+        assert problem.states is not None
+        assert problem.root is not None
+        self._problem, self._states, self._root = problem, problem.states, problem.root
+        self._named = list(dict.fromkeys([*problem.premises, *hints]))
+        self._vocabulary = Vocabulary(self._states.view(self._root))
+        self.offered = frozenset(self._states.offered(self._root, LIBRARY_TACTICS))
+        self._features: dict[int, Features] = {}
+        self._picks: dict[int, list[str]] = {}
+        self._left_out = tuple(w.removeprefix("tactics.") + "." for w in problem.options.without)
+
+    def features(self, state: ProofState) -> Features:
+        if state.key not in self._features:
+            printer = partial(self._states.show, state)
+            self._features[state.key] = Features(
+                self._states.view(state), self._vocabulary, printer
+            )
+        self._vocabulary.kernel.renew()
+        return self._features[state.key]
+
+    def moves(self, state: ProofState, kind: float) -> list[Move]:
+        found: list[Move] = []
+        try:
+            for move in self._moves(state, self.features(state), kind):
+                found += [move] if self._is_wanted(move.name) else []
+        except (KernelError, ProblemError, RecursionError) as error:
+            log.debug("some moves cannot be listed: %r", error)
+        return found
+
+    def _is_wanted(self, name: str) -> bool:
+        return not f"{name}.".startswith(self._left_out)
+
+    def _moves(self, state: ProofState, goal: Features, kind: float) -> Iterator[Move]:
+        if state.is_open:
+            yield from open_moves(goal, self._named + self._picked(self._root)) if not kind else ()
+        elif not goal.view.is_proposition:
+            yield from (
+                Move("data", Tactic(t), 0) for t in ("assumption", "exact default") if not kind
+            )
+        elif not kind:
+            yield from leaves(goal, self.offered)
+            yield from safe_moves(goal)
+        elif kind == STRUCTURE:
+            yield from structural_moves(goal, self.offered)
+            yield from hypothesis_moves(goal)
+        elif kind == NAMED and self._named:
+            yield from self._with(goal, self._named, NAMED)
+        elif kind == SELECTED and (picked := self._picked(state)):
+            yield from self._with(goal, [*self._named, *picked[:FEW_LEMMAS]], SELECTED, picked)
+            if len(picked) > FEW_LEMMAS:
+                lemmas = [*self._named, *picked[:MANY_LEMMAS]]
+                yield from with_lemmas(
+                    goal, self.offered, lemmas, self._patterns(goal, lemmas), 2.5
+                )
+        elif kind == OWN_PROVERS and state.key != self._root.key and self._is_wanted("own"):
+            for term in self._own_terms(state):
+                for text in self._problem.write_term(goal.view.goal, term)[:3]:
+                    yield Move("own", Tactic(text), OWN_PROVERS, USUAL, must_close=True)
+
+    def _with(
+        self, goal: Features, lemmas: list[str], cost: float, more: Sequence[str] = ()
+    ) -> Iterator[Move]:
+        facts = [(goal.spell(n), goal.env[n].type) for n in dict.fromkeys([*lemmas, *more])]
+        yield from uses_of(goal, facts, "lemmas", cost)
+        yield from with_lemmas(goal, self.offered, lemmas, self._patterns(goal, lemmas), cost)
+
+    def _picked(self, state: ProofState) -> list[str]:
+        problem = self._problem
+        if not problem.selects or not self._is_wanted("lemmas"):
+            return []
+        if state.key not in self._picks:
+            picked = problem.with_picks(2 * MANY_LEMMAS)
+            if state.key != self._root.key:
+                picked = problem.selector.pick(self._states.view(state).goal, 2 * MANY_LEMMAS)
+            self._picks[state.key] = [name for name in picked if name not in self._named]
+        return self._picks[state.key]
+
+    def _patterns(self, goal: Features, lemmas: Sequence[str]) -> list[str]:
+        """One lemma in which `grind` finds no pattern would fail the whole call."""
+        known = self._problem.file_notes.setdefault("has pattern", {})
+
+        def test(names: Sequence[str]) -> None:
+            listed = ", ".join(map(goal.spell, names))
+            tactic = f"have : True := by grind only [{listed}]"
+            if isinstance(self._states.run(self._root, tactic, BRIEF), Step):
+                known.update(dict.fromkeys(names, True))
+            elif len(names) == 1:
+                known[names[0]] = False
+            else:
+                test(names[: len(names) // 2])
+                test(names[len(names) // 2 :])
+
+        if "grind" in self.offered and (unknown := [n for n in lemmas if n not in known]):
+            test(unknown)
+        return [name for name in lemmas if known.get(name)]
+
+    def _own_terms(self, state: ProofState) -> Iterator[Expr]:
+        problem, goal = self._problem, self._states.view(state).goal
+        ranked = [*self._named, *self._picked(state)]
+        with suppress(KernelError, ProblemError):
+            translation = translate(goal, ranked[:4], Strategy(), problem.translations)
+            if answer := Search(translation.problem).run(ENGINE_SECONDS):
+                yield translation.read(answer)
+                return
+        deadline = time.monotonic() + REWRITING_SECONDS
+        for term in simplify(goal, problem.selector.for_rewriting(goal, ranked)) if ranked else ():
+            if term is not None:
+                yield term
+            if time.monotonic() > deadline:
+                return

@@ -1,0 +1,279 @@
+"""What the choice of tactics looks at in a goal."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from itertools import count, islice
+
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Constructor, Definition, Inductive, KernelError
+from canonical_server.kernel.expr import (
+    App,
+    Binder,
+    BinderInfo,
+    Const,
+    Expr,
+    FVar,
+    Lit,
+    Pi,
+    Sort,
+    head_name,
+)
+from canonical_server.kernel.names import quoted
+from canonical_server.kernel.reduction import is_match
+from canonical_server.kernel.substitution import constants, free_variables, subterms
+from canonical_server.lean.library.environment import FileEnvironment
+from canonical_server.lean.session.states import View
+from canonical_server.translate.inlining import Inliner
+
+MAX_DEFINITIONS = 14
+LOGIC = frozenset({"Eq", "HEq", "And", "Or", "Iff", "Exists", "True", "False", "Not", "Ne"})
+_NEVER_UNFOLDED = LOGIC | {"ite", "dite", "cond", "id", "GE.ge", "GT.gt", "Decidable.decide"}
+_AUXILIARY = re.compile(
+    r"(^|\.)(_|proof_\d|match_\d|casesOn$|rec(On)?$|brecOn$|noConfusion|ctorIdx)"
+)
+
+
+class Vocabulary:
+    """What is the same for every goal of one hole."""
+
+    def __init__(self, view: View) -> None:
+        self.env, self.scope = view.goal.env, view.goal.scope
+        self.kernel = Inliner(self.env)
+        self._spellings: dict[str, str] = {}
+        self._below: dict[str, list[str]] = {}
+
+    def spell(self, name: str, shadowed: frozenset[str]) -> str:
+        """The shortest name that means this constant, given the local variables."""
+        if name not in self._spellings:
+            full = names.user_name(name)
+            spaces = [*self.scope.namespaces(), *self.scope.opens]
+            shorter = [full.removeprefix(f"{s}.") for s in spaces if s and full.startswith(f"{s}.")]
+            aliases = list(self.env.exported_as(name))
+            fits = (
+                spelt
+                for spelt in (*sorted([*shorter, *aliases], key=len), full)
+                if self.scope.resolve(self.env, spelt) == [name]
+                and not f".{self.scope.declaration}".endswith(f".{spelt}")
+            )
+            self._spellings[name] = quoted(next(fits, f"_root_.{full}"))
+        spelt = self._spellings[name]
+        return f"_root_.{names.user_name(name)}" if spelt.partition(".")[0] in shadowed else spelt
+
+    def is_users(self, name: str) -> bool:
+        """Declared in this file, or in a module of the same project."""
+        if not isinstance(self.env, FileEnvironment):
+            return True
+        found = self.env.library.find(name)
+        if found is None:
+            return True
+        package = str(found[0].path)
+        is_large = "/Mathlib/" in package or "/.lake/packages/" in package
+        return self.env.library.may_assume(found[0]) and not is_large
+
+    def is_unfoldable(self, name: str) -> bool:
+        found = self.env.get(name)
+        if not isinstance(found, Definition) or name in _NEVER_UNFOLDED:
+            return False
+        if _AUXILIARY.search(names.user_name(name)) or self.kernel.projection(name):
+            return False
+        return not self.is_instance(name)
+
+    def is_instance(self, name: str) -> bool:
+        type_ = self.env[name].type
+        while isinstance(type_, Pi):
+            type_ = type_.body
+        found = self.env.get(head_name(type_))
+        return (isinstance(found, Inductive) and found.is_class) or head_name(type_) in (
+            "DecidableEq",
+            "DecidablePred",
+            "DecidableRel",
+        )
+
+    def is_recursive(self, name: str) -> bool:
+        return self.kernel.is_recursive(name) or self.is_well_founded(name)
+
+    def is_well_founded(self, name: str) -> bool:
+        found = self.env.get(name)
+        if not isinstance(found, Definition) or self.kernel.is_recursive(name):
+            return False
+        used = constants(found.value)
+        return any(
+            n.startswith("WellFounded.") or n.endswith(("._unary", "._mutual")) for n in used
+        )
+
+    def below(self, name: str) -> list[str]:
+        """The constants in a definition's text, or in the constructors of a predicate."""
+        if name not in self._below:
+            found = self.env.get(f"{name}._sunfold") or self.env.get(name)
+            self._below[name] = []
+            if self.is_well_founded(name) and (equation := self.env.get(f"{name}.eq_def")):
+                self._below[name] = constants(equation.type)
+            elif isinstance(found, Definition):
+                self._below[name] = constants(found.value)
+            elif isinstance(found, Inductive) and self.is_predicate(name):
+                self._below[name] = constants(*(self.env[c].type for c in found.constructors))
+        return self._below[name]
+
+    def is_predicate(self, name: str) -> bool:
+        """An inductive one, but no connective and no class."""
+        found = self.env.get(name)
+        if not isinstance(found, Inductive) or found.is_class or name in LOGIC:
+            return False
+        sort = found.type
+        while isinstance(sort, Pi):
+            sort = sort.body
+        if not isinstance(sort, Sort):
+            sort = self.kernel.whnf(self.kernel.telescope(found.type)[1])
+        return isinstance(sort, Sort) and not sort.flags
+
+    def branches(self, name: str) -> bool:
+        """Its text has an `if` or a `match`."""
+        return any(is_match(n) or n in ("ite", "dite", "cond") for n in self.below(name))
+
+
+class Features:
+    def __init__(
+        self, view: View, vocabulary: Vocabulary, printer: Callable[[list[int]], str | None]
+    ) -> None:
+        self._printer = printer
+        self.view, self.vocabulary, self.kernel = view, vocabulary, vocabulary.kernel
+        self.env, self.target, self.hypotheses = view.goal.env, view.goal.target, view.hypotheses
+        self.statements = [self.target, *(h.type for h in self.hypotheses)]
+        self.symbols = dict.fromkeys(constants(*self.statements))
+        self.target_symbols = frozenset(constants(self.target))
+        self._locals = frozenset(variable.name for variable in view.goal.context)
+
+    def spell(self, name: str) -> str:
+        return self.vocabulary.spell(name, self._locals)
+
+    def show(self, e: Expr) -> str | None:
+        """A closed subterm of the goal, as Lean prints it."""
+        context = self.view.goal.context
+        for number, statement in enumerate([*(v.type for v in context), self.target]):
+            if (path := _path(statement, e)) is not None:
+                return self._printer([number, *path])
+        return None
+
+    def fresh(self, stem: str, skip: int = 0) -> str:
+        numbered = (stem + "'" * primes for primes in count())
+        free = (name for name in numbered if name not in self._locals and name not in self.env)
+        return next(islice(free, skip, None))
+
+    def spell_all(self, constants_: list[str]) -> tuple[str, ...]:
+        return tuple(map(self.spell, constants_))
+
+    @cached_property
+    def proofs(self) -> list[FVar]:
+        """The hypotheses that have a name, the newest first."""
+        return [h for h in reversed(self.hypotheses) if not names.is_inaccessible(h.name)]
+
+    @cached_property
+    def data(self) -> list[FVar]:
+        """The named variables that the goal is about, but for types and instances."""
+        used, found = set(free_variables(*self.statements)), []
+        for variable in self.view.goal.context:
+            if variable in used and variable not in self.hypotheses and variable.value is None:
+                if variable.info != BinderInfo.INSTANCE and not names.is_inaccessible(
+                    variable.name
+                ):
+                    with suppress(KernelError):
+                        found += [] if self.kernel.is_type_former(variable) else [variable]
+        return found
+
+    @cached_property
+    def reached(self) -> list[str]:
+        """The user's constants in the goal and behind its definitions, the nearest first."""
+        vocabulary = self.vocabulary
+        found = [name for name in self.symbols if name != "?" and vocabulary.is_users(name)]
+        for name in found:
+            if len(found) < 8 * MAX_DEFINITIONS:
+                below = vocabulary.below(name)
+                found += [n for n in below if n not in found and vocabulary.is_users(n)]
+        return found
+
+    @cached_property
+    def definitions(self) -> list[str]:
+        return [name for name in self.reached if self.vocabulary.is_unfoldable(name)][
+            :MAX_DEFINITIONS
+        ]
+
+    @cached_property
+    def simp_definitions(self) -> list[str]:
+        """Without those that would unfold for ever."""
+        return [name for name in self.definitions if not self.vocabulary.is_well_founded(name)]
+
+    @cached_property
+    def library_definitions(self) -> list[str]:
+        vocabulary = self.vocabulary
+        found = (name for name in self.symbols if name != "?" and not vocabulary.is_users(name))
+        return [name for name in found if vocabulary.is_unfoldable(name)][:6]
+
+    @cached_property
+    def predicates(self) -> list[str]:
+        return [name for name in self.reached if self.vocabulary.is_predicate(name)][:6]
+
+    @cached_property
+    def calls(self) -> list[App]:
+        """The closed applications of constants, the target's first."""
+        parts = subterms(*self.statements)
+        return [e for e in parts if isinstance(e, App) and isinstance(e.fn, Const) and not e.loose]
+
+    @cached_property
+    def blockers(self) -> Counter[Expr]:
+        """The terms on which definitions are stuck. Those in the target count most."""
+        kernel, found = self.kernel, Counter[Expr]()
+        for number, statement in enumerate(self.statements):
+            with suppress(KernelError), kernel.hurried(0.05):
+                for e in subterms(kernel.normalize(statement)):
+                    if isinstance(e, App) and not e.loose and (stuck := self._stuck_on(e)):
+                        found[stuck] += 1 if number else 2
+        return found
+
+    def _stuck_on(self, e: App) -> Expr | None:
+        name = head_name(e)
+        if self.kernel.is_recursive(name):
+            return self.kernel.blocker(e)
+        if name in self.definitions and (unfolded := self.kernel.unfold(e)) is not None:
+            return self.kernel.scrutinee(self.kernel.inline(unfolded))
+        return self.kernel.scrutinee(e)
+
+    def inductive(self, type_: Expr) -> tuple[Inductive, tuple[Expr, ...]] | None:
+        found = self.env.get(head_name(type_)) if head_name(type_) != "?" else None
+        if isinstance(found, Inductive):
+            return found, type_.args if isinstance(type_, App) else ()
+        with suppress(KernelError), self.kernel.hurried(0.02):
+            return self.kernel.inductive(type_)
+        return None
+
+    def is_built(self, e: Expr) -> bool:
+        """It is a literal, or begins with a constructor."""
+        with suppress(KernelError):
+            e = self.kernel.inline(e)
+            if head_name(e) == "Nat.add" and isinstance(e, App):
+                return isinstance(self.kernel.inline(e.args[-1]), Lit)
+            return isinstance(e, Lit) or isinstance(self.env.get(head_name(e)), Constructor)
+        return False
+
+    @property
+    def is_arithmetic(self) -> bool:
+        return "Nat" in self.symbols or "Int" in self.symbols or "Fin" in self.symbols
+
+
+def _path(within: Expr, e: Expr) -> list[int] | None:
+    """The argument of an application, or 0 and 1 for the type and body of a binder, each step."""
+    todo: list[tuple[Expr, list[int]]] = [(within, [])]
+    seen = set()
+    while todo:
+        part, path = todo.pop()
+        if part == e:
+            return path
+        if part not in seen and isinstance(part, (App, Binder)):
+            seen.add(part)
+            below = part.args if isinstance(part, App) else (part.type, part.body)
+            todo += [(child, [*path, at]) for at, child in enumerate(below)]
+    return None

@@ -1,0 +1,112 @@
+"""The tactics that may close a goal, and what each costs. Policy only.
+
+A cost is roughly the logarithm of the time that a tactic takes, over its chance.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from canonical_server.kernel.expr import Pi, head_name
+from canonical_server.kernel.substitution import free_variables
+from canonical_server.provers.scripts import Tactic
+from canonical_server.provers.tactics.features import Features
+from canonical_server.provers.tactics.moves import BRIEF, LONG, USUAL, Move
+
+_ORDER = frozenset({"LE.le", "LT.lt", "GE.ge", "GT.gt"})
+_RING = frozenset({"HAdd.hAdd", "HMul.hMul", "HSub.hSub", "HPow.hPow", "Neg.neg"})
+_LATTICE = frozenset({"Max.max", "Min.min"})
+
+LIBRARY_TACTICS = (
+    *("omega", "grind", "aesop", "ring", "linarith", "nlinarith", "norm_num", "positivity"),
+    *("tauto", "field_simp", "gcongr", "group", "abel", "order", "noncomm_ring", "bound"),
+    *("fun_induction f", "fun_cases f", "ext", "ac_rfl"),
+)
+"""Lean is asked which of these it has."""
+
+
+def _leaf(name: str, cost: float, head: str, *lemmas: str, seconds: float = BRIEF) -> Move:
+    return Move(f"leaf.{name}", Tactic(head, lemmas), cost, seconds, must_close=True)
+
+
+def leaves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
+    head, definitions = head_name(goal.target), goal.spell_all(goal.simp_definitions)
+    if any(h.type == goal.target for h in goal.hypotheses):
+        yield _leaf("basic", 0, "assumption")
+    if not isinstance(goal.target, Pi) and head not in ("False", "And", "Or", "Exists", "Not"):
+        yield _leaf("basic", 0, "trivial" if head == "True" else "rfl")
+    if goal.hypotheses:
+        yield _leaf("basic", 0, "contradiction")
+    if goal.is_arithmetic and "omega" in offered:
+        yield _leaf("omega", 0, "omega")
+    if not free_variables(goal.target) and head != "False":
+        yield _leaf("decide", 0, "decide")
+        yield _leaf("decide", 3, "decide", seconds=LONG)
+    simp = "simp_all" if goal.hypotheses else "simp"
+    # What it leaves is a goal too.
+    yield Move("leaf.simp", Tactic(simp, definitions), 0, USUAL, toll=1.0)
+    if definitions:
+        yield Move("leaf.simp", Tactic(simp), 1.5, USUAL, toll=1.0)
+    if library := goal.spell_all(goal.library_definitions):
+        yield Move("leaf.unfolding", Tactic(simp, definitions + library), 2, BRIEF, toll=1.0)
+    if "grind" in offered:
+        known = goal.spell_all([*goal.definitions, *goal.predicates])
+        yield _leaf("grind", 0.5, "grind", *known, seconds=USUAL)
+        yield _leaf("grind", 4.5, "grind", *known, seconds=LONG)
+        if known:
+            yield _leaf("grind", 2.5, "grind", seconds=USUAL)
+        if library:
+            yield _leaf("unfolding", 3, "grind", *known, *library, seconds=USUAL)
+    if head == "Eq" and not _RING.isdisjoint(goal.target_symbols) and "ac_rfl" in offered:
+        yield _leaf("basic", 1.5, "ac_rfl")
+    for name, cost in _by_shape(goal):
+        if name.split(";")[0] in offered:
+            yield _leaf("library", cost, name, seconds=USUAL if cost < 2 else LONG)
+
+
+def _by_shape(goal: Features) -> Iterator[tuple[str, float]]:
+    """The tactics of Mathlib and its like."""
+    head, symbols = head_name(goal.target), goal.target_symbols
+    has_ring = not _RING.isdisjoint(symbols)
+    if head == "Eq" and has_ring:
+        yield "ring", 0.5
+        if "HMul.hMul" not in symbols:
+            yield "abel", 1
+        else:
+            yield "noncomm_ring", 2.5
+    if head == "Eq" and not symbols.isdisjoint(("Inv.inv", "HDiv.hDiv", "HPow.hPow")):
+        yield "group", 1
+        yield "field_simp", 1.5
+        yield "field_simp; ring", 2
+    if head in _ORDER or (head in ("Eq", "False") and not _ORDER.isdisjoint(goal.symbols)):
+        yield "linarith", 1
+        yield "order", 1 if not _LATTICE.isdisjoint(goal.symbols) else 1.5
+        if not goal.symbols.keys().isdisjoint(("HMul.hMul", "HPow.hPow")):
+            yield "nlinarith", 2.5
+    if head in _ORDER or head == "Ne":
+        yield "positivity", 1
+        yield "gcongr", 1.5
+        yield "bound", 3
+    if "OfNat.ofNat" in symbols:
+        yield "norm_num", 1
+    if not goal.symbols.keys().isdisjoint(("And", "Or", "Iff", "Not")):
+        yield "tauto", 1.5
+    yield "aesop", 2
+
+
+def with_lemmas(
+    goal: Features,
+    offered: frozenset[str],
+    lemmas: Sequence[str],
+    patterns: Sequence[str],
+    cost: float,
+) -> Iterator[Move]:
+    """`patterns` are those of the lemmas that `grind` takes."""
+    simp = "simp_all" if goal.hypotheses else "simp"
+    definitions, spelt = goal.spell_all(goal.simp_definitions), goal.spell_all(list(lemmas))
+    yield Move("lemmas.simp", Tactic(simp, definitions + spelt), cost, BRIEF, toll=1.5)
+    if definitions:
+        yield Move("lemmas.simp", Tactic(simp, spelt), cost + 0.5, BRIEF, toll=1.5)
+    if "grind" in offered and patterns:
+        known = goal.spell_all([*goal.definitions, *goal.predicates, *patterns])
+        yield Move("lemmas.grind", Tactic("grind", known), cost + 0.5, USUAL, must_close=True)

@@ -1,0 +1,288 @@
+"""The tactics that take a goal apart, and what each costs. Policy only."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import combinations
+
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Constructor, Inductive, KernelError
+from canonical_server.kernel.expr import App, BinderInfo, Expr, FVar, Lam, Pi, head_name, unapply
+from canonical_server.kernel.names import quoted
+from canonical_server.kernel.reduction import is_match
+from canonical_server.kernel.substitution import constants, free_variables, occurs
+from canonical_server.provers.scripts import Form, Tactic
+from canonical_server.provers.tactics.features import LOGIC, Features
+from canonical_server.provers.tactics.moves import Move
+
+_BRANCHING = ("ite", "dite", "cond")
+_NOT_INVERTED = LOGIC | {"Nat.le", "Int.NonNeg", "Acc", "WellFounded"}
+
+
+def safe_moves(goal: Features) -> Iterator[Move]:
+    def safe(head: str, form: Form = Form.PLAIN, cases: int = 1) -> Move:
+        return Move("logic", Tactic(head, form=form), 0, is_safe=True, max_cases=cases)
+
+    target = goal.target
+    if isinstance(target, Pi):
+        yield safe("intros", Form.INTRO)
+    elif head_name(target) in ("Not", "Ne"):
+        yield safe("intro", Form.INTRO)
+    for h in goal.proofs:
+        name, (_, args) = quoted(h.name), unapply(h.type)
+        if head_name(h.type) in ("And", "Exists"):
+            yield safe(f"obtain {_pattern(h.type)} := {name}", Form.PATTERN)
+        elif head_name(h.type) == "Eq":
+            pairs = (args[1], args[2]), (args[2], args[1])
+            if any(isinstance(a, FVar) and not occurs(a, b) for a, b in pairs):
+                yield safe(f"subst {name}")
+    if head_name(target) in ("And", "Iff"):
+        yield Move("logic", Tactic("constructor"), 0.75, toll=0.25)
+
+
+def _pattern(statement: Expr) -> str:
+    parts = 1
+    while head_name(statement) in ("And", "Exists"):
+        last = unapply(statement)[1][-1]
+        parts, statement = parts + 1, last.body if isinstance(last, Lam) else last
+    return f"⟨{', '.join('_' * parts)}⟩"
+
+
+def structural_moves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
+    for family in (_on_hypotheses, _on_data, _on_calls, _on_target, _splits, _unfoldings):
+        goal.kernel.renew()
+        with suppress(KernelError):
+            yield from family(goal, offered)
+
+
+def _binders(goal: Features, found: Inductive, induces: bool) -> dict[str, tuple[bool, ...]]:
+    """The fields of each constructor, then its hypotheses of induction."""
+    binders = {}
+    for name in found.constructors:
+        constructor = goal.env[name]
+        assert isinstance(constructor, Constructor)
+        type_, fields = constructor.type, []
+        while isinstance(type_, Pi):
+            fields.append(type_)
+            type_ = type_.body
+        fields = fields[constructor.params :]
+        recursive = sum(found.name in constants(field.type) for field in fields) * induces
+        explicit = (field.info == BinderInfo.EXPLICIT for field in fields)
+        binders[names.last(name)] = (*explicit, *[True] * recursive)
+    return binders
+
+
+def _eliminate(
+    goal: Features, tactic: str, major: str, found: Inductive, others: tuple[str, ...] = ()
+) -> Tactic:
+    binders = _binders(goal, found, tactic == "induction")
+    return Tactic(f"{tactic} {major}", generalizing=others, form=Form.ALTERNATIVES, binders=binders)
+
+
+def _others(goal: Features, fixed: list[Expr]) -> tuple[str, ...]:
+    """The variables that an induction can generalize. Functions stay as they are."""
+    pinned = free_variables(*fixed)
+    pinned += free_variables(*(variable.type for variable in pinned))
+    free = (v for v in goal.data if v not in pinned and not isinstance(v.type, Pi))
+    return tuple(quoted(variable.name) for variable in free)
+
+
+def _on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    rank = 0.0
+    for h in goal.proofs[::-1]:
+        name = quoted(h.name)
+        if head_name(h.type) == "Or":
+            yield Move("logic", Tactic(f"rcases {name} with _ | _", form=Form.PATTERN), 1, toll=0.5)
+        if head_name(h.type) == "Eq" and all(map(goal.is_built, unapply(h.type)[1][1:])):
+            yield Move("inversion", Tactic(f"cases {name}"), 1, toll=0.25)
+        if head_name(h.type) in LOGIC or isinstance(h.type, Pi):
+            continue
+        found = goal.inductive(h.type)
+        if found is None or found[0].is_class:
+            continue
+        predicate, indices = found[0], found[1][found[0].params :]
+        if predicate.name in ("And", "Exists"):
+            tactic = Tactic(f"obtain ⟨_, _⟩ := {name}", form=Form.PATTERN)
+            yield Move("logic", tactic, 1, toll=0.25)
+            continue
+        if predicate.name in _NOT_INVERTED - {"Or"}:
+            continue
+        cases = _eliminate(goal, "cases", name, predicate)
+        if any(map(goal.is_built, indices)) or predicate.is_structure:
+            yield Move("inversion", cases, 0.25, max_cases=1)
+            yield Move("inversion", cases, 1, toll=0.75)
+        else:
+            yield Move("inversion", cases, 2 if predicate.is_recursive else 1)
+        if predicate.is_recursive:
+            yield from _rule_inductions(goal, h, found, 1 + rank)
+            rank += 0.25
+
+
+def _rule_inductions(
+    goal: Features, h: FVar, found: tuple[Inductive, tuple[Expr, ...]], cost: float
+) -> Iterator[Move]:
+    predicate, args = found
+    indices, name = args[predicate.params :], quoted(h.name)
+    awkward = [e for at, e in enumerate(indices) if not isinstance(e, FVar) or e in indices[:at]]
+    others = _others(goal, [e for e in args if e not in awkward])
+    for general, extra in ((others, 0.0), ((), 0.5)) if others else (((), 0.0),):
+        tactic = _eliminate(goal, "induction", name, predicate, general)
+        if awkward:
+            # An index that is no variable is remembered by an equation.
+            texts = [goal.show(e) for e in dict.fromkeys(awkward)]
+            if None in texts:
+                return
+            equations = (
+                f"{goal.fresh('e', n)} : {t} = {goal.fresh('i', n)}" for n, t in enumerate(texts)
+            )
+            tactic = tactic.after(f"generalize {', '.join(equations)} at {name}")
+        yield Move(
+            "induction.rules", tactic, cost + extra + bool(awkward), toll=1, is_induction=True
+        )
+
+
+def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    blockers, rank = goal.blockers, 0.0
+    in_target = free_variables(goal.target)
+    for variable in sorted(goal.data, key=lambda v: (-blockers[v], v not in in_target)):
+        found = None if isinstance(variable.type, Pi) else goal.inductive(variable.type)
+        if found is None or found[0].is_class:
+            continue
+        type_, name, blocks = found[0], quoted(variable.name), blockers[variable] > 0
+        cases = _eliminate(goal, "cases", name, type_)
+        if not type_.is_recursive:
+            is_number = type_.name in ("Int", "Fin", "BitVec", "String", "Char")
+            cost = 0.75 if blocks or type_.name == "Bool" else 3 if is_number else 1.5
+            yield Move("cases", cases, cost + rank, toll=0.25 if cost < 1 else 1)
+            rank += 0.125
+            continue
+        yield Move("cases", cases, (1.5 if blocks else 2.5) + rank, toll=1)
+        cost = (1 if blocks else 2 if type_.name == "Nat" and blockers else 1.5) + rank
+        others = _others(goal, [variable, *found[1]])
+        for general, extra in (((), 0.0), (others, 0.25)) if others else (((), 0.0),):
+            tactic = _eliminate(goal, "induction", name, type_, general)
+            yield Move("induction.data", tactic, cost + extra, toll=1, is_induction=True)
+        rank += 0.25
+
+
+def _on_calls(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
+    """A function's own principle follows its recursion and its branches."""
+    vocabulary, rank, seen = goal.vocabulary, 0.0, set[str]()
+    for call in goal.calls if "fun_induction f" in offered else ():
+        name = head_name(call)
+        if name not in goal.definitions and name not in goal.library_definitions:
+            continue
+        if not any(isinstance(arg, FVar) for arg in call.args) or len(seen) > 5:
+            continue
+        is_own, is_recursive = vocabulary.is_users(name), vocabulary.is_recursive(name)
+        if not is_recursive and not (is_own and vocabulary.branches(name)):
+            continue
+        is_only = sum(head_name(other) == name for other in goal.calls) == 1
+        text = goal.spell(name) if is_only else goal.show(call)
+        if text is None or text in seen:
+            continue
+        seen.add(text)
+        if not is_recursive:
+            tactic = Tactic(f"fun_cases {text}", form=Form.ALTERNATIVES)
+            yield Move("induction.functions", tactic, 2 + rank, toll=1)
+            continue
+        cost = 0.75 if vocabulary.is_well_founded(name) else 1.75 if is_own else 2.5
+        tactic = Tactic(f"fun_induction {text}", form=Form.ALTERNATIVES)
+        yield Move("induction.functions", tactic, cost + rank, 0.5, toll=1, is_induction=True)
+        if others := _others(goal, [call]):
+            tactic = Tactic(tactic.head, generalizing=others, form=Form.ALTERNATIVES)
+            yield Move(
+                "induction.functions", tactic, cost + rank + 0.5, 0.5, toll=1, is_induction=True
+            )
+        rank += 0.25
+
+
+def _on_target(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
+    target, head = goal.target, head_name(goal.target)
+    if head == "Eq":
+        type_, left, right = unapply(target)[1]
+        if isinstance(type_, Pi):
+            yield Move("ext", Tactic("funext _", form=Form.PATTERN), 0.75, toll=0.25)
+        elif head_name(type_) not in ("Nat", "Int", "Bool", "List") and "ext" in offered:
+            yield Move("ext", Tactic("ext", form=Form.INTRO), 1.5, toll=0.5)
+        if isinstance(left, App) and isinstance(right, App) and left.fn == right.fn:
+            yield Move("congruence", Tactic("congr 1"), 2, toll=1, may_lose=True)
+        return
+    if head not in LOGIC:
+        with suppress(KernelError), goal.kernel.hurried(0.02):
+            target = goal.kernel.whnf(target)
+        if isinstance(target, Pi):
+            yield Move("logic", Tactic("intro", form=Form.INTRO), 1, toll=0.25)
+        elif head_name(target) in ("And", "Iff"):
+            yield Move("logic", Tactic("constructor"), 1, toll=0.25)
+    if head_name(target) == "Or":
+        for side in ("left", "right"):
+            yield Move("logic", Tactic(side), 1.5, toll=0.75, may_lose=True)
+    elif head_name(target) == "Exists":
+        yield from _witnesses(goal, unapply(target)[1][0])
+    found = goal.inductive(target) if head_name(target) not in _NOT_INVERTED else None
+    for name in found[0].constructors if found else ():
+        tactic = Tactic(f"apply {goal.spell(name)}")
+        yield Move("constructors", tactic, 1, toll=0.25, may_lose=True)
+
+
+def _witnesses(goal: Features, type_: Expr) -> Iterator[Move]:
+    def witness(text: str, cost: float) -> Move:
+        return Move("witnesses", Tactic(f"refine ⟨{text}, ?_⟩"), cost, may_lose=True)
+
+    yield Move("witnesses", Tactic("exact ⟨_, rfl⟩"), 0.5, must_close=True)
+    yield Move("witnesses", Tactic("constructor"), 1.25, toll=0.5)
+    own = [quoted(v.name) for v in reversed(goal.view.goal.context) if v.type == type_]
+    own = [name for name in own if not names.is_inaccessible(name)][:6]
+    for rank, name in enumerate(own):
+        yield witness(name, 1 + rank / 8)
+    terms: list[str] = []
+    for call in goal.calls:
+        with suppress(KernelError):
+            if len(terms) < 8 and goal.kernel.infer(call) == type_ and (text := goal.show(call)):
+                terms.append(text)
+                yield witness(text, 1.75)
+    if head_name(type_) in ("Nat", "Int"):
+        is_closed = not free_variables(goal.target)
+        for number in range(40 if is_closed else 0):
+            tactic = Tactic(f"exact ⟨{number}, by decide⟩")
+            yield Move("witnesses", tactic, 0.5 + number / 20, must_close=True)
+        texts = ["0", "1", *(f"{v} {step}" for v in own for step in ("+ 1", "/ 2", "- 1"))]
+        for a, b in combinations(own[::-1], 2):
+            texts += [f"{a} + {b}", f"{b} - {a}", f"{a} - {b}", f"{a} * {b}", f"{a} + {b} + 1"]
+        yield from (witness(text, 1.5 + rank / 16) for rank, text in enumerate(texts))
+    elif found := goal.inductive(type_):
+        for name in found[0].constructors[:8]:
+            constructor = goal.env[name]
+            assert isinstance(constructor, Constructor)
+            if not constructor.fields:
+                yield witness(goal.spell(name), 1.5)
+
+
+def _splits(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    def branches(e: Expr) -> bool:
+        return any(is_match(name) or name in _BRANCHING for name in constants(e))
+
+    if branches(goal.target):
+        yield Move("split", Tactic("split"), 1, toll=0.5)
+    for h in [h for h in goal.proofs if not isinstance(h.type, Pi) and branches(h.type)][:2]:
+        yield Move("split", Tactic(f"split at {quoted(h.name)}"), 1.25, toll=0.5)
+    stuck = [e for e, _ in goal.blockers.most_common() if isinstance(e, App) and e in goal.calls]
+    for e in stuck[:3]:
+        found, text = goal.inductive(goal.kernel.infer(e)), goal.show(e)
+        if found and text and not found[0].is_class:
+            tactic = _eliminate(goal, "cases", f"{goal.fresh('h')} : {text}", found[0])
+            yield Move("split", tactic, 2.5 if found[0].is_recursive else 1.5, toll=1)
+
+
+def _unfoldings(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    """One level, where `simp` would go too far or not at all."""
+    vocabulary = goal.vocabulary
+    stated = {head_name(statement) for statement in goal.statements}
+    for name in [n for n in goal.definitions if n in goal.symbols][:5]:
+        where = "" if name in goal.target_symbols and vocabulary.is_recursive(name) else " at *"
+        cost = 1.25 if name in stated and not vocabulary.is_recursive(name) else 2.5
+        yield Move("unfolding", Tactic(f"unfold {goal.spell(name)}{where}"), cost, toll=cost / 2)
+    for name in [n for n in goal.library_definitions if n in stated][:3]:
+        yield Move("unfolding", Tactic(f"unfold {goal.spell(name)} at *"), 2, toll=1)

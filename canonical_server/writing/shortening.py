@@ -1,0 +1,192 @@
+"""Making a script shorter and sturdier. Lean runs every change on the state that it is made in."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
+
+from canonical_server.lean.session.states import ProofState, ProofStates, Step
+from canonical_server.premises.allowance import CHOICE, Allowance
+from canonical_server.provers.scripts import Script, Tactic
+from protocol_schemas.options import split_names
+
+STEP_SECONDS = 0.25
+_CLOSERS = ("simp", "simp_all", "grind")
+_SUGGESTED = re.compile(r"(simp(?:_all)? only)(?:\s*\[(.*)\])?", re.DOTALL)
+
+Work = Generator[None, None, Script | None]
+
+
+def _size(script: Script) -> int:
+    return sum(len(str(step.tactic)) + 8 for step in script.steps())
+
+
+class Shortener:
+    def __init__(self, states: ProofStates, allowance: Allowance, seconds: float) -> None:
+        self._states, self._allowance = states, allowance
+        self._left = seconds
+        """Of Lean's time. What makes a script sturdy is done even when none is left."""
+
+    def _run(self, state: ProofState, tactic: Tactic, is_needed: bool = False) -> Step | None:
+        known = self._states.result(state, str(tactic))
+        if known is None and self._left <= 0 and not is_needed:
+            return None
+        started = time.monotonic()
+        result = known or self._states.run(state, str(tactic), STEP_SECONDS * (1 + is_needed))
+        self._left -= time.monotonic() - started
+        return (
+            result if isinstance(result, Step) and self._allowance.permits(result.basis) else None
+        )
+
+    def _closed(self, state: ProofState, tactic: Tactic, is_needed: bool = False) -> Script | None:
+        step = self._run(state, tactic, is_needed)
+        return Script(state, tactic, (), step.basis) if step and not step.states else None
+
+    def _replay(self, script: Script, state: ProofState) -> Script | None:
+        """The same tactics from another state."""
+        if state.key == script.state.key:
+            return replace(script, state=state)
+        return self._continued(script, state, script.tactic)
+
+    def _continued(self, script: Script, state: ProofState, tactic: Tactic) -> Script | None:
+        step = self._run(state, tactic)
+        if step is None or len(step.states) not in (0, len(script.cases)):
+            return None
+        cases = []
+        for case, below in zip(script.cases, step.states, strict=False):
+            if (replayed := self._replay(case, below)) is None:
+                return None
+            cases.append(replayed)
+        return Script(state, tactic, tuple(cases), step.basis)
+
+    def shorten(self, script: Script) -> Generator[None, None, Script]:
+        script = yield from self._pruned(script)
+        script = yield from self._collapsed(script)
+        script = yield from self._pruned(script)
+        return self._sturdy(script)
+
+    def _collapsed(self, script: Script) -> Generator[None, None, Script]:
+        """One tactic for the whole, or the same for each case, or else no needless step."""
+        if not script.cases or script.state.is_open:
+            return script
+        cases = []
+        for case in script.cases:
+            cases.append((yield from self._collapsed(case)))
+        script = replace(script, cases=tuple(cases))
+        is_flat = all(_is_uniform(case) for case in cases)
+        if len(cases) == 1 and (shorter := self._replay(cases[0], script.state)):
+            return shorter
+        for closer in _closers(script) if is_flat and "induction" not in script.tactic.head else ():
+            yield None
+            if (whole := self._closed(script.state, closer)) and _size(whole) <= _size(script):
+                return whole
+        if is_flat and len({str(case.tactic) for case in cases}) > 1:
+            for closer in _closers(script):
+                yield None
+                closed = []
+                for case in sorted(cases, key=_size, reverse=True):
+                    if (one := self._closed(case.state, closer)) is None:
+                        break
+                    closed.append(one)
+                else:
+                    order = {case.state.id: at for at, case in enumerate(cases)}
+                    closed.sort(key=lambda one: order[one.state.id])
+                    script = replace(script, cases=tuple(closed))
+                    break
+        for name in script.tactic.generalizing:
+            yield None
+            fewer = tuple(other for other in script.tactic.generalizing if other != name)
+            tactic = replace(script.tactic, generalizing=fewer)
+            script = self._continued(script, script.state, tactic) or script
+        return script
+
+    def _pruned(self, script: Script) -> Generator[None, None, Script]:
+        """Without the lemmas that are not used. Equal leaves stay equal."""
+        cases = script.cases
+        if len(cases) > 1 and all(not c.cases and c.tactic == cases[0].tactic for c in cases):
+            return replace(script, cases=tuple((yield from self._pruned_leaves(cases))))
+        if not cases:
+            return (yield from self._pruned_leaves([script]))[0]
+        pruned = []
+        for case in cases:
+            pruned.append((yield from self._pruned(case)))
+        return replace(script, cases=tuple(pruned))
+
+    def _pruned_leaves(self, leaves: Sequence[Script]) -> Generator[None, None, Sequence[Script]]:
+        def attempt(tactic: Tactic, is_needed: bool = False) -> bool:
+            nonlocal leaves
+            closed = []
+            for leaf in reversed(leaves):
+                if (one := self._closed(leaf.state, tactic, is_needed)) is None:
+                    return False
+                closed.append(one)
+            leaves = closed[::-1]
+            return True
+
+        if leaves[0].tactic.head.startswith("apply ") and len(leaves) == 1:
+            lemma = leaves[0].tactic.head.removeprefix("apply ")
+            attempt(Tactic(f"exact {lemma}"))
+        if leaves[0].tactic.head not in _CLOSERS:
+            return leaves
+        steps = [self._run(leaf.state, leaf.tactic) for leaf in leaves]
+        words = {word for s in steps if s for name in s.used for word in name.split(".")}
+        lemmas = leaves[0].tactic.lemmas
+        used = tuple(name for name in lemmas if name.rpartition(".")[2] in words)
+        if used != lemmas and not attempt(leaves[0].tactic.using(used), is_needed=True):
+            # What holds by `rfl` leaves no trace in a proof.
+            used = ()
+        for name in sorted(leaves[0].tactic.lemmas, key=lambda name: name in used)[:12]:
+            yield None
+            tactic = leaves[0].tactic
+            attempt(tactic.using(tuple(other for other in tactic.lemmas if other != name)))
+        tactic = leaves[0].tactic
+        if tactic.head == "simp_all":
+            attempt(replace(tactic, head="simp"))
+        elif any(CHOICE in leaf.basis.axioms for leaf in leaves):
+            before = leaves
+            # At equal length, the proof that needs no choice is the better.
+            if attempt(replace(tactic, head="simp")) and CHOICE in leaves[0].basis.axioms:
+                leaves = before
+        return leaves
+
+    def _sturdy(self, script: Script) -> Script:
+        """A `simp` in the middle says what it uses, so a new lemma cannot change its result."""
+        cases = tuple(map(self._sturdy, script.cases))
+        script = replace(script, cases=cases)
+        if not cases or script.tactic.head not in ("simp", "simp_all"):
+            return script
+        asking = replace(script.tactic, head=f"{script.tactic.head}?")
+        step = self._run(script.state, asking, is_needed=True)
+        if step is None or (found := _SUGGESTED.search(step.said)) is None:
+            return script
+        tactic = Tactic(found[1], tuple(split_names(" ".join((found[2] or "").split()))))
+        self._left = max(self._left, STEP_SECONDS)
+        return self._continued(script, script.state, tactic) or script
+
+
+def _is_uniform(script: Script) -> bool:
+    """Small enough that one tactic may do for it."""
+    return sum(1 for _ in script.steps()) <= 5 and not any(
+        "induction" in step.tactic.head for step in script.steps()
+    )
+
+
+def _closers(script: Script) -> Iterator[Tactic]:
+    """The tactics that close its leaves, with the lemmas of all its steps."""
+    steps = list(script.steps())
+    leaves = [step.tactic for step in steps if not step.cases]
+    lemmas = [name for step in steps for name in step.tactic.lemmas]
+    for step in steps:
+        if found := re.fullmatch(
+            r"(?:apply|exact|unfold|rw) \[?(?:← )?([\w.']+)\]?(?: at \*)?", step.tactic.head
+        ):
+            lemmas += [] if re.fullmatch(r"i?h\w{0,3}", found[1]) else [found[1]]
+    merged, heads = tuple(dict.fromkeys(lemmas)), {step.tactic.head for step in steps}
+    plain = (leaf for leaf in leaves if leaf.head in ("rfl", "omega", "decide", "contradiction"))
+    yield from dict.fromkeys(plain)
+    if "grind" not in heads:
+        yield Tactic("simp_all" if "simp" not in heads or "simp_all" in heads else "simp", merged)
+        yield Tactic("simp_all", merged)
+    yield Tactic("grind", merged)

@@ -1,0 +1,126 @@
+"""A tree of tactics as the script that a person would write."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from canonical_server.kernel.names import IDENTIFIER_REST
+from canonical_server.provers.scripts import Form, Script, Tactic
+from canonical_server.writing.layout import TIE, block, hanging, phrase
+from canonical_server.writing.rendering import Rendering
+
+_WORD = re.compile(f"{IDENTIFIER_REST}+")
+
+
+def render_script(script: Script) -> list[Rendering]:
+    """First with only the names that it uses. Last with every name, just as it was run."""
+    found: dict[Rendering, None] = {}
+    only = script.tactic
+    if not script.cases and not _Writer(False).names(script):
+        if only.head == "rfl" or (only.head.startswith("exact ") and "\n" not in only.head):
+            term = only.head.removeprefix("exact ")
+            found[Rendering(term, is_atomic=" " not in term)] = None
+    for is_literal in (False, True):
+        writer = _Writer(is_literal)
+        lines = [*_renaming(writer.names(script)), *writer.lines(script)]
+        found[Rendering("by" + block(lines), is_atomic=False)] = None
+    return list(found)
+
+
+def _renaming(names: Sequence[str]) -> list[str]:
+    given = _trimmed(names)
+    return [f"rename_i {' '.join(given)}"] if given else []
+
+
+def _trimmed(names: Sequence[str]) -> Sequence[str]:
+    """`rename_i` counts from the end."""
+    return names[next((at for at, name in enumerate(names) if name != "_"), len(names)) :]
+
+
+def _text(tactic: Tactic) -> list[str]:
+    """One item for each line that begins at the margin."""
+    items: list[list[str]] = []
+    for line in str(tactic).split("\n"):
+        if line.startswith((" ", "|")) and items:
+            items[-1].append(line)
+        else:
+            items.append([line])
+    tied = (item[0].replace(" [", f"{TIE}[") for item in items)
+    return [first + _verbatim(item[1:]) for first, item in zip(tied, items, strict=True)]
+
+
+def _verbatim(lines: Sequence[str]) -> str:
+    return block(line.replace(" ", TIE) for line in lines) if lines else ""
+
+
+class _Writer:
+    def __init__(self, is_literal: bool) -> None:
+        self._is_literal = is_literal
+
+    def names(self, case: Script) -> list[str]:
+        """Those that the case was given, with `_` for each that it never uses."""
+        used = {word for step in case.steps() for word in _WORD.findall(str(step.tactic))}
+        is_wanted = self._is_literal or not case.is_closed
+        return [name if is_wanted or name in used else "_" for name in case.state.fresh]
+
+    def lines(self, script: Script) -> list[str]:
+        tactic, cases = script.tactic, script.cases
+        *before, last = _text(tactic)
+        if not cases:
+            return [*before, last]
+        given = [self.names(case) for case in cases]
+        if not self._is_literal:
+            if tactic.form == Form.INTRO and len(cases) == 1 and given[0]:
+                # A name says more than `_`, and costs no warning here.
+                word = "intro" if last.startswith("intro") else last
+                return [f"{word} {' '.join(cases[0].state.fresh)}", *self.lines(cases[0])]
+            flat = [name for case in cases for name in case.state.fresh]
+            if tactic.form == Form.PATTERN and len(flat) == len(re.findall(r"\b_\b", last)):
+                names = iter(flat if len(cases) == 1 else (n for ns in given for n in ns))
+                last = re.sub(r"\b_\b", lambda _: next(names), last)
+                given = [[] for _ in cases]
+            bodies = [self.lines(case) for case in cases]
+            is_same = all(body == bodies[0] for body in bodies) and not any(map(_trimmed, given))
+            if len(cases) > 1 and is_same and len(bodies[0]) == 1 and script.is_closed:
+                if all(_is_chain(case) for case in cases):
+                    return [*before, f"{last} {phrase('<;> ' + bodies[0][0])}"]
+            tags = [case.state.tag.rpartition(".")[2] for case in cases]
+            if tactic.form == Form.ALTERNATIVES and len(set(tags)) == len(tags) and all(tags):
+                if len(cases) > 1 or _trimmed(given[0]):
+                    parts = zip(tags, given, bodies, strict=True)
+                    alternatives = [_alternative(tactic, *part) for part in parts]
+                    return [*before, f"{last} with", *alternatives]
+        if len(cases) == 1:
+            return [*before, last, *_renaming(given[0]), *self.lines(cases[0])]
+        pairs = zip(given, cases, strict=True)
+        return [*before, last, *(_bullet(names, self.lines(case)) for names, case in pairs)]
+
+
+def _is_chain(script: Script) -> bool:
+    """It is one tactic, or several joined by `<;>`."""
+    return "\n" not in script.tactic.head and ";" not in script.tactic.head.replace("<;>", "")
+
+
+def _bullet(names: Sequence[str], lines: Sequence[str]) -> str:
+    if given := _trimmed(names):
+        return f"next {' '.join(given)} =>{block(lines, soft=len(lines) == 1)}"
+    return f"·{TIE}{hanging(lines)}"
+
+
+def _alternative(tactic: Tactic, tag: str, names: Sequence[str], lines: Sequence[str]) -> str:
+    explicit = tactic.binders.get(tag)
+    shown: Sequence[str] = ()
+    if explicit is not None and len(explicit) == len(names):
+        if all(
+            is_explicit or name == "_" for is_explicit, name in zip(explicit, names, strict=True)
+        ):
+            shown = [name for is_explicit, name in zip(explicit, names, strict=True) if is_explicit]
+        else:
+            tag, shown = f"@{tag}", names
+    elif not tactic.binders:
+        shown = names
+    else:
+        lines = [*_renaming(names), *lines]
+    pattern = " ".join([tag, *(shown if _trimmed(shown) else ())])
+    return f"| {pattern} =>{block(lines, soft=len(lines) == 1)}"
