@@ -98,7 +98,8 @@ class OpenHole:
         return None if verdict.errors else moved
 
     def accepts(self, term: str) -> bool:
-        edit = Edit(self.hole.start, self.hole.end, term)
+        text = f"exact ({term})" if self.state.is_tactic else f"({term})"
+        edit = Edit(self.hole.start, self.hole.end, text)
         return not self.session.judge(self.outline, self.hole, [edit]).errors
 
     def close(self) -> None:

@@ -8,6 +8,7 @@ from canonical_server.pipeline.subjects import Opening
 from canonical_server.provers.congruence.prover import Congruence
 from canonical_server.provers.interface import MOST_PICKS, Prover
 from canonical_server.provers.refinement.prover import Refinement
+from canonical_server.provers.refutation.prover import Refutation
 from canonical_server.provers.rewriting.prover import Rewriting
 from canonical_server.provers.tactics.prover import Tactics
 from canonical_server.translate.strategy import Strategy
@@ -53,6 +54,9 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
         # Most goals end with Lean's automation within this time, which is then not shared.
         found = [replace(s, start=s.start + 0.2) if s.start else s for s in found]
         found.append(Stage("tactics", Tactics(), 0.5 if options.synth else 0.01, 12.0, True))
+    if goal.is_proposition and not goal.fault:
+        found.append(Stage("refutation", Refutation(400, 0.03), 0.1, 12.0, may_run_tactics))
+        found.append(Stage("refutation", Refutation(40_000, 0.15), 0.8, 2.0, may_run_tactics))
     scale = min(options.timeout / 5, 1.0)
     kept = (s for s in found if not any(f"{s.name}.".startswith(f"{w}.") for w in options.without))
     return sorted((replace(s, start=s.start * scale) for s in kept), key=lambda s: s.start)

@@ -77,7 +77,10 @@ async def test_inhabitants_stream_before_the_answer(bare):
 
 
 async def test_a_hole_is_reported_while_another_is_still_searched(bare, source):
-    file = source("example (n : Nat) : Eq n.succ n := sorry\nexample : True := sorry\n")
+    # Testing cannot refute it, as `Basics` has no strings.
+    file = source(
+        "example (s : String) (n : Nat) : Eq n.succ n := sorry\nexample : True := sorry\n"
+    )
     events = []
     async with await bare.client() as client:
         options = Options(timeout=600, workers=2)

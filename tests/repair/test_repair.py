@@ -120,7 +120,8 @@ def test_a_second_run_does_no_search_even_for_what_failed(alone, source, folder)
 
 
 def test_the_budget_ends_the_run(bare, source, folder):
-    source("theorem false_ (n : Nat) : Eq n.succ n := sorry\n")
+    # Testing cannot refute it, as `Basics` has no strings.
+    source("theorem false_ (s : String) (n : Nat) : Eq n.succ n := sorry\n")
     ran = bare.run("repair", "--json", "--timeout", 3000, "--budget", 2, cwd=folder)
     assert (ran.status, ran.records[0]["status"]) == (1, "timeout")
 

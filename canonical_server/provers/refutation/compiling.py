@@ -64,12 +64,13 @@ class Signature:
 
 
 class Linker(Protocol):
-    """What the source may refer to. Each method gives a Python name."""
+    """What the source may refer to. The last three methods give Python names."""
 
     kernel: Kernel
     primitives: Primitives
 
     def signature(self, name: str) -> Signature: ...
+    def method(self, e: Expr) -> Expr | None: ...
     def share(self, value: object) -> str: ...
     def definition(self, name: str) -> tuple[str, int]: ...
     def closed(self, e: Expr) -> str: ...
@@ -187,7 +188,7 @@ class Compiler:
             return self._recursor(e, declaration)
         if signature.decides_equality:
             return self._template(e, signature.arity, "decide_equal({0}, {1})", signature.arity - 2)
-        if (method := self._method(e)) is not None:
+        if (method := self._linker.method(e)) is not None:
             return self.value(method)
         if not isinstance(declaration, Definition):
             return STUCK
@@ -203,14 +204,6 @@ class Compiler:
             return f"{self._linker.closed(e)}()"
         call = f"{function}({', '.join(map(self.value, args[:arity]))})"
         return self._applied(call, args[arity:])
-
-    def _method(self, e: Expr) -> Expr | None:
-        """What a class's field is in an instance that is known."""
-        method, args = self._linker.signature(head_name(e)).method, unapply(e)[1]
-        if method is None or method[0] >= len(args):
-            return None
-        field = self._kernel.field(self._kernel.whnf(args[method[0]]), method[1])
-        return field and apply(field, *args[method[0] + 1 :])
 
     def _recursor(self, e: Expr, recursor: Recursor) -> str:
         head, args = unapply(e)
@@ -271,7 +264,7 @@ class Compiler:
             return source
         if name in self._primitives.relations:
             return self._template(e, *self._primitives.relations[name])
-        if (method := self._method(e)) is not None:
+        if (method := self._linker.method(e)) is not None:
             return self.meaning(self._kernel.whnf_core(method))
         declaration = self._env.get(name)
         if isinstance(declaration, Inductive):

@@ -16,7 +16,7 @@ from canonical_server.kernel.declarations import (
     Inductive,
     Theorem,
 )
-from canonical_server.kernel.expr import Expr, FVar, Pi, Sort, head_name, unapply
+from canonical_server.kernel.expr import Expr, FVar, Pi, Sort, apply, head_name, unapply
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.structures import as_projection
 from canonical_server.kernel.substitution import lambdas, open_binder, open_lambdas
@@ -179,6 +179,14 @@ class Evaluator:
         decides &= head_name(decided) == "Eq" and list(unapply(decided)[1][1:]) == variables[-2:]
         is_proof = kernel.is_proposition(result)
         return Signature(len(variables), is_proof, decides_equality=decides, method=method)
+
+    def method(self, e: Expr) -> Expr | None:
+        """What a class's field is in an instance that is known."""
+        method, args = self.signature(head_name(e)).method, unapply(e)[1]
+        if method is None or method[0] >= len(args):
+            return None
+        field = self.kernel.field(self.kernel.whnf(args[method[0]]), method[1])
+        return field and apply(field, *args[method[0] + 1 :])
 
     def data(self, inductive: Inductive, args: tuple[Value, ...]) -> Data:
         """The same object for the same type, so that what is known about it is kept."""

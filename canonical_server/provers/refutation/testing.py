@@ -26,7 +26,7 @@ MAX_STUCK = 24
 SHRINKING_SECONDS = 0.1
 _SIZES = (1, 2, 3, 2, 4, 3, 5, 4, 6, 8)
 _LARGER_SIZES = (*_SIZES, 5, 7, 10, 12, 16, 40)
-_UNEXPECTED = (*FAILURES, AttributeError, AssertionError, StopIteration)
+UNEXPECTED = (*FAILURES, AttributeError, AssertionError, StopIteration)
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +76,7 @@ class Tester:
         for _ in count() if tests is None else range(tests):
             if self.is_finished or time.thread_time() > deadline:
                 break
-            with suppress(*_UNEXPECTED):
+            with suppress(*UNEXPECTED):
                 if found := self._test():
                     return found
         return None
@@ -103,7 +103,7 @@ class Tester:
         return self._report(model, self._shrink(model, values))
 
     def _fails(self, model: Model, values: Sequence[Value], place: int, value: Value) -> Value:
-        with suppress(*_UNEXPECTED):
+        with suppress(*UNEXPECTED):
             self._logic.refuel()
             new = self._sampler.changed(model, values, place, value)
             return new if new is not None and self._claim(*new) is False else None
@@ -124,7 +124,7 @@ class Tester:
     def _smaller(self, model: Model, values: Sequence[Value]) -> Iterator[tuple[int, Value]]:
         for step in model.steps:
             if step.action == Action.CHOOSE:
-                with suppress(*_UNEXPECTED):
+                with suppress(*UNEXPECTED):
                     for less in self._logic.generator.smaller(
                         step.run(*values), values[step.place]
                     ):
@@ -190,7 +190,7 @@ def find_counterexample(
     """
     try:
         return Tester(goal, presume).run(seconds, tests)
-    except _UNEXPECTED:
+    except UNEXPECTED:
         return None
 
 
@@ -199,5 +199,5 @@ def survives(goal: Goal, seconds: float, tests: int = TESTS, passes: int = 8) ->
     try:
         tester = Tester(goal, presume=True)
         return tester.run(seconds, tests) is None and tester.passed >= min(passes, tester.tried)
-    except _UNEXPECTED:
+    except UNEXPECTED:
         return False
