@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from canonical_server.lean.source.holes import Hole, find_holes
+from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.filling import Filling, fill, survey
 from canonical_server.pipeline.outcomes import Outcome
@@ -24,6 +24,7 @@ SHORT_TRY = 0.1
 """The share of its time that every hole gets before any gets the rest."""
 PROOF_KEYWORDS = frozenset({"theorem", "lemma", "example"})
 DATA_LEFT_ALONE = "this is data, which any term of its type would fill; ask for definitions too"
+STATEMENT_LEFT_ALONE = "this `sorry` is a part of the statement, which is never changed"
 
 
 class FileSearch:
@@ -106,6 +107,8 @@ class FileSearch:
             seen = await self.survey(document, hole, others)
             if isinstance(seen, str):
                 return Filling(Outcome("error", message=seen))
+            if not seen.is_proof and is_in_statement(document.outline, hole):
+                return Filling(Outcome("error", message=STATEMENT_LEFT_ALONE))
             # Within a theorem even a witness is only part of a proof.
             in_theorem = hole.heading is not None and hole.heading.keyword.text in PROOF_KEYWORDS
             if not (self._params.definitions or in_theorem or seen.is_proof):

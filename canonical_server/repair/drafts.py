@@ -26,7 +26,7 @@ class Draft:
         command = failure.command
         own = [
             error
-            for error in await self.errors(edits, failure.end)
+            for error in await self.errors(edits, self.document.outline.reach(command))
             if error.start >= command.start
             and command.heading_at(error.start) in (failure.heading, None)
         ]

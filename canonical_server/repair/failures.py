@@ -31,10 +31,6 @@ class Failure:
     seconds: float = 0.0
     first_error: Diagnostic | None = None
 
-    @property
-    def end(self) -> int:
-        return max(self.command.end, self.body.end)
-
 
 def leaves_goals(error: Diagnostic) -> bool:
     return error.message.startswith("unsolved goals")
@@ -81,7 +77,10 @@ def classify(outline: Outline, errors: Sequence[Diagnostic]) -> Iterator[Failure
         # only once the whole proof is elaborated.
         name_end = outline.between(heading.keyword.start, body.end)[bool(heading.name)].end
         in_statement = [e for e in own if name_end <= e.start < body.start and e.end <= body.start]
-        unmendable = [e for e in own if DECLARED_TWICE in e.message] + in_statement
+        # What Lean cannot read after a complete proof may be anything, so it is not replaced.
+        skipped = outline.between(max(body.end, command.end), outline.reach(command))
+        after = [e for e in own if skipped and e.start >= body.end]
+        unmendable = [e for e in own if DECLARED_TWICE in e.message] + in_statement + after
         inside = [e for e in own if e.end > heading.keyword.start and e.start <= body.end]
         if unmendable or not inside:
             yield (unmendable or own)[0]

@@ -121,8 +121,8 @@ class Mender:
                 return left
             if is_stale:
                 # Just as far as the next error that was known: Lean will have to come back to it.
-                end = self._reach(waiting[0]) if waiting else None
-                later = [error for error in errors if end is not None and error.start >= end]
+                end = self._outline.reach(waiting[0]) if waiting and waiting[0] else None
+                later = [error for error in errors if end is not None and error.start > end]
                 errors = [*await self._draft.errors(end=end), *later]
                 is_stale = end is not None and not any(
                     blame(self._outline, error) == waiting[0] for error in errors
@@ -137,11 +137,6 @@ class Mender:
                 elif not await self._edit(found):
                     left.append(found)
             is_stale = bool(self._draft.edits)
-
-    def _reach(self, command: Command | None) -> int | None:
-        """Where the next command begins. Lean skips the text after a syntax error up to there."""
-        later = (c.start for c in self._outline.commands if command and c.start > command.start)
-        return next(later, None)
 
     async def _edit(self, failure: Failure) -> bool:
         seconds = self._params.options.timeout * EDIT_SHARE
@@ -162,12 +157,23 @@ class Mender:
             {failure: self._plans(failure) for failure in failures},
             len(self._draft.edits),
         )
+        false_steps: dict[Failure, str] = {}
         while plans:
             attempts = {failure: next(plan) for failure, plan in plans.items()}
             for failure, (outcome, edits) in zip(
                 attempts, await self._round(attempts), strict=True
             ):
-                if edits or attempts[failure] == [_whole(failure)]:
+                is_whole = attempts[failure] == [_whole(failure)]
+                if outcome.counterexample is not None and is_whole:
+                    outcome.message = f"the statement is false: {outcome.counterexample}"
+                elif outcome.counterexample is not None:
+                    false_steps.setdefault(failure, outcome.counterexample)
+                elif is_whole and not edits and failure in false_steps:
+                    outcome.note(
+                        f"the goal of this step is false ({false_steps[failure]}), "
+                        "so an earlier step went wrong"
+                    )
+                if edits or is_whole:
                     del plans[failure]
                     self._finish(failure, outcome, edits)
         return len(self._draft.edits) > before
@@ -240,8 +246,10 @@ class Mender:
                 failure.seconds += outcome.seconds or 0.0
                 if not filling.edits:
                     return outcome, []
-                text = edit.text.removesuffix("sorry") + filling.edits[0][0].text
-                filled.append(Edit(edit.start, edit.end, text))
+                found = filling.edits[0][0]
+                # A script may take the space before the hole too, to put its `by` there.
+                start = edit.start - (holes[edit].start - found.start)
+                filled.append(Edit(start, edit.end, edit.text.removesuffix("sorry") + found.text))
             return outcome, filled
 
         results = await together(*(attempt(failure, edits) for failure, edits in attempts.items()))

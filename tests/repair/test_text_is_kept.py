@@ -96,3 +96,14 @@ def test_a_users_command_has_holes_and_a_proof_to_mend(full, tmp_path):
     file.write_text(f"{MACROS}fact broken : 1 = 1 := gone\nremark r\n")
     assert full.run("repair", "--write", "--timeout", 60, file).status == 0
     assert file.read_text() == f"{MACROS}fact broken : 1 = 1 := rfl\nremark r\n"
+
+
+def test_a_statement_and_what_lean_cannot_read_are_left(bare, source, folder):
+    file = source(
+        "theorem t (h : Eq Nat.zero sorry) : True := .intro\ntheorem u : True := gone\n  ) unread\n"
+    )
+    text = file.read_text()
+    ran = bare.run("repair", "--write", "--json", "--definitions", "--timeout", 1, cwd=folder)
+    assert (ran.status, file.read_text()) == (1, text)
+    assert "part of the statement" in ran.by_decl["t"]["message"]
+    assert ran.by_decl["u"]["kind"] == "statement"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from canonical_server.lean.source.outline import Command, Heading, Outline
+from canonical_server.lean.source.outline import WITH_BODY, Command, Heading, Outline
 from canonical_server.lean.source.tokens import CLOSERS, OPENERS, Token
 
 _OPTIONS = re.compile(r"--\s*(?:by\s+)?canonical(?![^\s(\[+])(.*)")
@@ -44,6 +44,14 @@ def find_holes(outline: Outline) -> list[Hole]:
                 holes.append(Hole(token.start, token.end, command, options[1] if options else ""))
             previous = token.text
     return holes
+
+
+def is_in_statement(outline: Outline, hole: Hole) -> bool:
+    heading = hole.heading
+    if heading is None or heading.keyword.text not in WITH_BODY:
+        return heading is not None and heading.keyword.text == "axiom"
+    body = body_start(outline, heading, hole.command.end)
+    return body is not None and hole.start < body.start
 
 
 def body_start(outline: Outline, heading: Heading, end: int) -> Token | None:

@@ -184,6 +184,11 @@ class Outline:
         index = bisect_right(self.commands, offset, key=lambda command: command.start)
         return self.commands[index - 1] if index else None
 
+    def reach(self, command: Command) -> int:
+        """Where the next command begins. After a syntax error, Lean skips the text up to there."""
+        index = bisect_right(self.commands, command.start, key=lambda other: other.start)
+        return self.commands[index].start if index < len(self.commands) else len(self.text)
+
     def token_index(self, offset: int) -> int:
         """Of the first token that begins at or after this place."""
         return bisect_left(self.tokens, offset, key=lambda token: token.start)

@@ -68,8 +68,7 @@ def _body(node: Node, end: int) -> Body:
 
 def _unparsed_end(outline: Outline, command: Command) -> int:
     """Lean skips what follows a syntax error. Only the indented lines of that are the proof's."""
-    later = (other.start for other in outline.commands if other.start > command.start)
     margin = outline.lines.position(command.start)[1]
-    skipped = outline.between(command.end, next(later, len(outline.text)))
+    skipped = outline.between(command.end, outline.reach(command))
     own = list(takewhile(lambda token: not token.begins_line or token.column > margin, skipped))
     return own[-1].end if own else command.end
