@@ -1,16 +1,15 @@
-"""The code actions: listing them, which never waits, and carrying them out."""
+"""Carrying out the commands. Each is answered at once, and ends in an edit or a message."""
 
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable
-from typing import Any
 
 from lsprotocol import types
 
-from canonical_server.editor.buffers import Buffer, Site
-from canonical_server.editor.searching import FAULTS, Searcher
-from canonical_server.editor.window import Window, title
+from canonical_server.editor.buffers import FAULTS, Buffer, Site, Snapshot
+from canonical_server.editor.lemmas import Lemmas
+from canonical_server.editor.searching import Report, Searcher
+from canonical_server.editor.window import Window, refutation, title
 from protocol_schemas.files import Suggestion
 
 SUGGEST, SUGGEST_ALL, REFINE = "canonical.suggest", "canonical.suggestAll", "canonical.refine"
@@ -20,131 +19,116 @@ TITLES = {
     REFINE: "Refine with…",
 }
 STALE = "the text has changed since the action was listed; ask again"
-
-Offer = types.CodeAction | types.Command
-Token = types.ProgressToken | None
+ECHO_SECONDS = 3.0
+"""How long a client may take to report a change. lsp-mode waits for a second of quiet."""
 
 
 class Actions:
-    def __init__(self, window: Window, searcher: Searcher) -> None:
-        self._window, self._searcher = window, searcher
+    def __init__(self, window: Window, searcher: Searcher, lemmas: Lemmas) -> None:
+        self._window, self._searcher, self._lemmas = window, searcher, lemmas
 
-    def site_at(self, buffer: Buffer, params: types.CodeActionParams) -> Site | None:
-        """The hole under the cursor or else on its line, or else the failing proof around it."""
-        snapshot = buffer.snapshot
-        start, end = snapshot.offset(params.range.start), snapshot.offset(params.range.end)
-        first = snapshot.offset(types.Position(params.range.start.line, 0))
-        last = snapshot.offset(types.Position(params.range.end.line, 1 << 30))
-        near = [hole for hole in snapshot.holes if first <= hole.start <= last]
-        if near:
-            hole = min(near, key=lambda hole: max(hole.start - end, start - hole.end, 0))
-            return buffer.site(hole.start, hole.end)
-        command = snapshot.outline.command_at(start)
-        if command is None or not command.headings or first > command.end:
-            return None
-        severities = (diagnostic.severity for diagnostic in params.context.diagnostics)
-        has_error = any(s in (None, types.DiagnosticSeverity.Error) for s in severities)
-        if has_error or any(failure.start == command.start for failure in buffer.failures):
-            return buffer.site(command.start, command.end)
-        return None
-
-    def offers(self, buffer: Buffer, site: Site | None) -> list[Offer]:
-        if site is None:
-            return []
-        holes = buffer.snapshot.holes
-        commands = [SUGGEST]
-        commands += [REFINE] if any(hole.start == site.start for hole in holes) else []
-        commands += [SUGGEST_ALL] if holes else []
-        found = [self.ready(buffer, suggestion) for suggestion in site.found]
-        return [*found, *(self._offer(buffer, site, command) for command in commands)]
-
-    def ready(self, buffer: Buffer, suggestion: Suggestion) -> types.CodeAction:
-        edit = self._window.edit(buffer.snapshot, suggestion.edits)
-        return types.CodeAction(title(suggestion.text), types.CodeActionKind.QuickFix, edit=edit)
-
-    def _offer(self, buffer: Buffer, site: Site, command: str) -> Offer:
-        snapshot = buffer.snapshot
-        target = {
-            "uri": snapshot.uri,
-            "version": snapshot.version,
-            "start": site.start,
-            "end": site.end,
-        }
-        action = types.CodeAction(TITLES[command], types.CodeActionKind.QuickFix)
-        resolvable = self._window.supports("text_document.code_action.resolve_support.properties")
-        # Clients may resolve an action just to preview it, which must not ask a question.
-        if command != REFINE and "edit" in (resolvable or ()):
-            action.data = {"command": command, **target}
+    def start(self, command: str, buffer: Buffer, site: Site) -> None:
+        if command == SUGGEST and site.is_searching:
+            self._window.say("this search is under way", types.MessageType.Info)
         else:
-            action.command = types.Command(TITLES[command], command, arguments=[target])
-            if not self._window.supports("text_document.code_action.code_action_literal_support"):
-                return action.command
-        return action
+            buffer.chore(f"{command} {id(site)}", lambda: self._perform(command, buffer, site))
 
-    async def perform(
-        self, command: str, buffer: Buffer | None, target: dict[str, Any], token: Token = None
-    ) -> types.WorkspaceEdit | None:
-        """An edit that Lean has accepted. Otherwise the user is told why there is none."""
-        if buffer is None or buffer.snapshot.version != target.get("version"):
-            self._window.say(STALE)
-            return None
-        site = buffer.site(int(target["start"]), int(target["end"]))
-        work = {SUGGEST: self._suggest, SUGGEST_ALL: self._suggest_all, REFINE: self._refine}[
-            command
-        ]
-        started: list[asyncio.Task[types.WorkspaceEdit | str]] = []
+    async def _perform(self, command: str, buffer: Buffer, site: Site) -> None:
+        """The work gives what to tell the user."""
+        works = {SUGGEST: self._suggest, SUGGEST_ALL: self._suggest_all, REFINE: self._refine}
+        started: list[asyncio.Task[str | None]] = []
         name = f"Canonical: {TITLES[command]}"
-        async with self._window.progress(name, lambda: started[0].cancel(), token) as report:
-            started.append(task := asyncio.create_task(work(buffer, site, report)))
+        with self._window.progress(name, lambda: started[0].cancel()) as report:
+            started.append(task := asyncio.create_task(works[command](buffer, site, report)))
             try:
                 await asyncio.wait([task])
             finally:
                 task.cancel()
+            self._window.mark(buffer)
+            if task.cancelled() and site.is_edited:
+                cause = "the search was cancelled, as its declaration changed"
+                self._window.say(cause, types.MessageType.Info)
+            try:
+                outcome = None if task.cancelled() else task.result()
+            except FAULTS as error:
+                outcome = str(error)
+            if outcome:
+                self._window.say(outcome)
+
+    async def _suggest(self, buffer: Buffer, site: Site, report: Report) -> str | None:
+        """The first proof goes in at once, and the best then takes its place."""
         try:
-            outcome = "" if task.cancelled() else task.result()
-        except FAULTS as error:
-            outcome = str(error)
-        if isinstance(outcome, types.WorkspaceEdit):
-            return outcome
+            for _attempt in range(3):
+                if reason := await self._find(buffer, site, report):
+                    return reason
+                snapshot, first = buffer.snapshot, site.found[0]
+                site.inserting = site.filled(snapshot.text, first)
+                refusal = await self._window.apply(snapshot, first.edits, TITLES[SUGGEST])
+                has_changed = await buffer.change_since(snapshot, ECHO_SECONDS)
+                # The user's typing can overtake an edit. Neovim drops it and says "applied".
+                is_dropped = has_changed and site in buffer.sites and self._window.has_versions
+                if refusal is None and not is_dropped:
+                    return await self._improve(buffer, site, snapshot, first)
+                site.inserting = None
+                if not has_changed:
+                    break
+            return refusal or "the text kept changing; ask again"
+        finally:
+            if site.search is not None:
+                site.search.cancel()
+
+    async def _find(self, buffer: Buffer, site: Site, report: Report) -> str | None:
+        """Wait for a proof, or for all that the settings ask for. Else say why there is none."""
         if site.is_edited:
-            self._window.say(
-                "the search was cancelled, as its declaration changed", types.MessageType.Info
-            )
-        elif outcome:
-            self._window.say(outcome)
+            return STALE
+        if not site.found and not site.is_searching:
+            site.search = asyncio.create_task(self._searcher.search(buffer, site, report))
+            site.search.add_done_callback(lambda _: site.news.set())
+        while site.is_searching and not (site.found and self._searcher.settings.count == 1):
+            site.news.clear()
+            await site.news.wait()
+        if site.found and not site.is_edited:
+            return None
+        reason = await site.search if site.search else STALE
+        if site.result is not None and site.result.counterexample is not None:
+            return refutation(site.result)
+        if site.result is not None and site.result.outline is not None:
+            return f"no proof: {reason}; an outline is among the code actions"
+        return f"no proof: {reason}"
+
+    async def _improve(
+        self, buffer: Buffer, site: Site, before: Snapshot, first: Suggestion
+    ) -> str | None:
+        """Only while the text is ours: what the user has typed since is never overwritten."""
+        if site.is_searching and site.search is not None:
+            await asyncio.wait([site.search])
+        best, inserted = site.found[0] if site.found else first, site.inserting or ""
+        if best != first and site.is_filled:
+            now = buffer.snapshot
+            command = now.outline.command_at(len(inserted) - 1)
+            if now.text.startswith(inserted) and command and command.end <= len(inserted):
+                edit = now.rewriting(len(inserted), site.filled(before.text, best))
+                if await self._window.apply(now, [edit], "Better proof") is None:
+                    first = best
+        self._lemmas.of_suggestion(buffer, before.text, site, first)
         return None
 
-    async def _suggest(
-        self, buffer: Buffer, site: Site, report: Callable[[str], None]
-    ) -> types.WorkspaceEdit | str:
-        reason = STALE
-        if not site.found and not site.is_edited:
-            if site.search is None or site.search.done():
-                site.search = asyncio.create_task(self._searcher.search(buffer, site, report))
-                site.search.add_done_callback(lambda _: site.news.set())
-            reason = await site.search
-        if not site.found or site.is_edited:
-            return f"no proof: {reason}"
-        return self._window.edit(buffer.snapshot, site.found[0].edits)
-
-    async def _suggest_all(
-        self, buffer: Buffer, _site: Site, report: Callable[[str], None]
-    ) -> types.WorkspaceEdit | str:
+    async def _suggest_all(self, buffer: Buffer, _site: Site, report: Report) -> str | None:
         snapshot = buffer.snapshot
-        answer = await self._searcher.search_all(buffer, report, lambda: None, background=False)
+        answer = await self._searcher.search_all(buffer, report, lambda: None, unasked=None)
         if buffer.snapshot is not snapshot:
             return "the text changed during the search; ask again, and what was found is reused"
         left = [f"line {r.line}: {r.message}" for r in answer.holes if not r.suggestions]
         notes = "; ".join(filter(None, (answer.message, *left[:3])))
         if not answer.edits:
             return f"no proof: {notes}"
-        if notes:
-            self._window.say(f"{len(left)} of {len(answer.holes)} holes are left; {notes}")
-        return self._window.edit(snapshot, answer.edits)
+        for site in buffer.sites:
+            for found in site.found[:1]:
+                self._lemmas.note(buffer, snapshot.text, found)
+        refusal = await self._window.apply(snapshot, answer.edits, TITLES[SUGGEST_ALL])
+        return refusal or (notes and f"{len(left)} of {len(answer.holes)} holes are left; {notes}")
 
-    async def _refine(
-        self, buffer: Buffer, site: Site, _report: Callable[[str], None]
-    ) -> types.WorkspaceEdit | str:
+    async def _refine(self, buffer: Buffer, site: Site, _report: Report) -> str | None:
         snapshot = buffer.snapshot
         answer = await self._searcher.refine(buffer, site.start)
         if not answer.refinements:
@@ -152,7 +136,7 @@ class Actions:
         choices = [title(f"{step.head}: {step.edit.text}") for step in answer.refinements]
         chosen = await self._window.choose("Refine with…", choices)
         if chosen is None:
-            return ""
+            return None
         if buffer.snapshot is not snapshot:
             return STALE
-        return self._window.edit(snapshot, [answer.refinements[chosen].edit])
+        return await self._window.apply(snapshot, [answer.refinements[chosen].edit], TITLES[REFINE])

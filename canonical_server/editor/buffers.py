@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from lsprotocol import types
 
+from canonical_server.daemon.home import HomeError
+from canonical_server.editor.lifting import Lifted
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Outline
-from canonical_server.lean.source.text import Encoding
-from protocol_schemas.files import Span, Suggestion, TextEdit
+from canonical_server.lean.source.saving import edited_source
+from canonical_server.lean.source.text import Edit, Encoding, apply_edits
+from protocol_schemas.client import RpcError
+from protocol_schemas.files import HoleResult, Span, Suggestion, TextEdit
+
+FAULTS = (RpcError, HomeError, OSError)
+"""Their messages are written for users."""
 
 
 @dataclass(frozen=True)
@@ -43,12 +51,41 @@ class Snapshot:
         )
 
     def edit(self, edits: Iterable[TextEdit], versioned: bool) -> types.WorkspaceEdit:
-        changes = [types.TextEdit(self.range(edit.start, edit.end), edit.text) for edit in edits]
+        plain = self._unambiguous([Edit(edit.start, edit.end, edit.text) for edit in edits])
+        changes = [types.TextEdit(self.range(edit.start, edit.end), edit.text) for edit in plain]
         if not versioned:
             return types.WorkspaceEdit(changes={self.uri: changes})
         document = types.OptionalVersionedTextDocumentIdentifier(uri=self.uri, version=self.version)
         change = types.TextDocumentEdit(text_document=document, edits=changes)
         return types.WorkspaceEdit(document_changes=[change])
+
+    def _unambiguous(self, edits: list[Edit]) -> list[Edit]:
+        """lsp-mode counts `𝓝` as one column, whatever was agreed. If that would move an edit, all
+        are made to replace whole lines."""
+        lines = self.outline.lines
+        places = (at for edit in edits for at in (edit.start, edit.end))
+        if all(lines.position(at, "utf-16") == lines.position(at) for at in places):
+            return edits
+        groups: list[tuple[int, int, list[Edit]]] = []
+        for edit in sorted(edits):
+            start = lines.offset(lines.position(edit.start)[0], 0)
+            end = lines.offset(lines.position(edit.end)[0] + 1, 0)
+            earlier: list[Edit] = []
+            if groups and start < groups[-1][1]:
+                start, _, earlier = groups.pop()
+            groups.append((start, end, [*earlier, edit]))
+        return [
+            Edit(start, end, apply_edits(self.text[:end], group)[start:])
+            for start, end, group in groups
+        ]
+
+    def rewriting(self, end: int, text: str) -> TextEdit:
+        """The smallest edit that puts this text in place of all up to `end`."""
+        start, stop = _difference(self.text[:end], text)
+        # No position lies between a carriage return and its line feed.
+        start -= self.text[:start].endswith("\r")
+        stop += stop < end and self.text[stop - 1 : stop + 1] == "\r\n"
+        return TextEdit(start=start, end=stop, text=text[start : len(text) - (end - stop)])
 
 
 @dataclass(eq=False)
@@ -60,10 +97,35 @@ class Site:
     declaration: Span
     found: list[Suggestion] = field(default_factory=list)
     """Checked by Lean against the text as it is."""
+    result: HoleResult | None = None
+    """Of the last search that ended, on the text as it is."""
     search: asyncio.Task[str] | None = None
     """It gives the reason if it finds nothing."""
     news: asyncio.Event = field(default_factory=asyncio.Event)
     is_edited: bool = False
+    inserting: str | None = None
+    """The text up to the declaration's end, once the client has made the edit that it was sent."""
+    is_filled: bool = False
+    """The client has made it. The search goes on, for a better proof."""
+
+    def add(self, suggestion: Suggestion, replaces: str | None) -> None:
+        texts = [found.text for found in self.found]
+        if replaces in texts:
+            self.found[texts.index(replaces)] = suggestion
+        elif suggestion.text not in texts:
+            self.found.append(suggestion)
+        self.news.set()
+
+    def settle(self, result: HoleResult) -> None:
+        self.found, self.result = list(result.suggestions), result
+
+    def forget(self) -> None:
+        self.found, self.result = [], None
+
+    def filled(self, text: str, suggestion: Suggestion) -> str:
+        """The text up to the end of the declaration, with the suggestion in place."""
+        end = max(self.declaration.end, *(edit.end for edit in suggestion.edits))
+        return edited_source(text[:end], suggestion.edits)
 
     @property
     def is_searching(self) -> bool:
@@ -76,9 +138,14 @@ class Buffer:
         self.sites: list[Site] = []
         self.failures: list[Span] = []
         """The declarations whose proofs were last seen to fail."""
-        self.prepared: int | None = None
-        """The version that the daemon was last asked to get ready for."""
+        self.prepared: tuple[int, Span | None] | None = None
+        """The version, and the hole if just one, that the daemon last got ready for."""
         self.chores: dict[str, asyncio.Task[None]] = {}
+        self.changed = asyncio.Event()
+        self.invented: set[str] = set()
+        """The claims of the lemmas with which suggestions began."""
+        self.lifts: dict[str, list[Lifted]] = {}
+        """Those that Lean has accepted, by the text up to the end of their theorem."""
 
     def site(self, start: int, end: int) -> Site:
         for site in self.sites:
@@ -92,10 +159,10 @@ class Buffer:
     def change(self, snapshot: Snapshot) -> None:
         old, new = self.snapshot.text, snapshot.text
         self.snapshot = snapshot
+        self.changed.set()
         if old == new:
             return
-        start = _shared(old, new)
-        end = len(old) - _shared(old[start:][::-1], new[start:][::-1])
+        start, end = _difference(old, new)
         shift = len(new) - len(old)
 
         def moved(span: Span, line_end: int) -> Span | None:
@@ -112,7 +179,9 @@ class Buffer:
         self.failures = [kept for f in self.failures if (kept := moved(f, line_end(f)))]
         for site in self.sites:
             declaration = moved(site.declaration, line_end(site.declaration))
-            if declaration is None:
+            if site.inserting is not None and new.startswith(site.inserting):
+                site.is_filled = True
+            elif declaration is None:
                 site.is_edited = True
                 if site.search is not None:
                     site.search.cancel()
@@ -122,8 +191,29 @@ class Buffer:
                     site.end + shift,
                     declaration,
                 )
-                site.found = []
-        self.sites = [site for site in self.sites if not site.is_edited]
+                site.forget()
+        self.sites = [site for site in self.sites if not (site.is_edited or site.is_filled)]
+
+    async def change_since(self, snapshot: Snapshot, seconds: float) -> bool:
+        """Whether the client reports another text in time. Clients hold their reports back."""
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while self.snapshot is snapshot:
+                    self.changed.clear()
+                    await self.changed.wait()
+        return self.snapshot is not snapshot
+
+    def chore(self, name: str, work: Callable[[], Awaitable[object]]) -> None:
+        """It replaces the last of its name. A fault is told when the user asks for a proof."""
+
+        async def quietly() -> None:
+            with contextlib.suppress(*FAULTS):
+                await work()
+
+        if name in self.chores:
+            self.chores[name].cancel()
+        self.chores = {other: task for other, task in self.chores.items() if not task.done()}
+        self.chores[name] = asyncio.ensure_future(quietly())
 
     def stop_preparing(self) -> None:
         if "prepare" in self.chores and self.chores.pop("prepare").cancel():
@@ -133,6 +223,12 @@ class Buffer:
         for task in (*self.chores.values(), *(site.search for site in self.sites)):
             if task is not None:
                 task.cancel()
+
+
+def _difference(old: str, new: str) -> tuple[int, int]:
+    """The part of `old` outside of which the two are the same."""
+    start = _shared(old, new)
+    return start, len(old) - _shared(old[start:][::-1], new[start:][::-1])
 
 
 def _shared(a: str, b: str) -> int:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any
 
 from canonical_server.daemon import access
-from canonical_server.daemon.home import HomeError
-from canonical_server.editor.buffers import Buffer, Site
+from canonical_server.editor.buffers import FAULTS, Buffer, Site
 from canonical_server.editor.settings import Settings
 from protocol_schemas import methods
 from protocol_schemas.base import Message
-from protocol_schemas.client import Client, RpcError
+from protocol_schemas.client import Client
 from protocol_schemas.files import (
+    CheckParams,
     HoleEvent,
     ProveParams,
     ProveResult,
@@ -23,9 +23,6 @@ from protocol_schemas.files import (
     SuggestionEvent,
 )
 from protocol_schemas.service import Progress
-
-FAULTS = (RpcError, HomeError, OSError)
-"""Their messages are written for users."""
 
 Report = Callable[[str], None]
 
@@ -50,12 +47,15 @@ class Searcher:
             "options": self.settings.options,
         }
 
-    async def prepare(self, buffer: Buffer) -> None:
-        """Have the goals read and Lean warm before they are asked for, and learn what fails."""
+    async def prepare(self, buffer: Buffer, hole: Span | None) -> None:
+        """Have the goals read and Lean warm before they are asked for: for one hole, or for the
+        whole file, which also tells what fails."""
         snapshot = buffer.snapshot
-        params = ProveParams(**self._common(buffer), mend=True, priority="interactive")
+        params = ProveParams(
+            **self._common(buffer), within=hole, mend=hole is None, priority="interactive"
+        )
         prepared = await (await self._daemon()).request(methods.PREPARE, params)
-        if buffer.snapshot is snapshot:
+        if buffer.snapshot is snapshot and hole is None:
             buffer.failures = prepared.failures
 
     async def search(self, buffer: Buffer, site: Site, report: Report) -> str:
@@ -65,14 +65,16 @@ class Searcher:
             asked = Span(start=site.start, end=site.end)
             above = buffer.snapshot.text[: site.end]
 
-            def listen(event: Message, above: str = above) -> None:
+            def is_current(above: str = above) -> bool:
+                return site.is_filled or buffer.snapshot.text.startswith(above)
+
+            def listen(event: Message, is_current: Callable[[], bool] = is_current) -> None:
                 if isinstance(event, Progress):
                     # The goals are asked for now. Lean need not finish the file below first.
                     buffer.stop_preparing()
                     report(event.message)
-                elif isinstance(event, SuggestionEvent) and buffer.snapshot.text.startswith(above):
-                    site.found += [] if event.suggestion in site.found else [event.suggestion]
-                    site.news.set()
+                elif isinstance(event, SuggestionEvent) and is_current():
+                    site.add(event.suggestion, event.replaces)
 
             is_hole = any(hole.start == site.start for hole in buffer.snapshot.holes)
             params = ProveParams(
@@ -82,8 +84,9 @@ class Searcher:
                 answer = await (await self._daemon()).request(methods.PROVE, params, listen)
             except FAULTS as error:
                 return str(error)
-            if buffer.snapshot.text.startswith(above):
+            if is_current():
                 results = [r for r in answer.holes if (r.kind == "sorry") == is_hole]
+                site.result = results[0] if results else None
                 site.found = [found for result in results for found in result.suggestions]
                 return (
                     "; ".join(r.message for r in results if r.message)
@@ -91,21 +94,38 @@ class Searcher:
                 )
 
     async def search_all(
-        self, buffer: Buffer, report: Report, on_hole: Callable[[], None], background: bool
+        self, buffer: Buffer, report: Report, on_news: Callable[[], None], unasked: Span | None
     ) -> ProveResult:
+        """With `unasked`, only the holes in that part, behind all that users are waiting for."""
         snapshot = buffer.snapshot
 
         def listen(event: Message) -> None:
             if isinstance(event, Progress):
                 report(f"{event.done} of {event.total}: {event.message}")
+            elif isinstance(event, SuggestionEvent) and buffer.snapshot is snapshot:
+                site = buffer.site(event.span.start, event.span.end)
+                if not site.is_searching:
+                    site.add(event.suggestion, event.replaces)
+                    on_news()
             elif isinstance(event, HoleEvent) and buffer.snapshot is snapshot:
-                span = event.result.span
-                buffer.site(span.start, span.end).found = list(event.result.suggestions)
-                on_hole()
+                site = buffer.site(event.result.span.start, event.result.span.end)
+                if not site.is_searching:
+                    site.settle(event.result)
+                    on_news()
 
-        priority: Literal["batch", "interactive"] = "batch" if background else "interactive"
-        params = ProveParams(**self._common(buffer), combine=not background, priority=priority)
+        params = ProveParams(
+            **self._common(buffer),
+            within=unasked,
+            combine=unasked is None,
+            priority="interactive" if unasked is None else "batch",
+        )
         return await (await self._daemon()).request(methods.PROVE, params, listen)
+
+    async def accepts(self, buffer: Buffer, text: str, within: Span) -> bool:
+        params = CheckParams(
+            file=buffer.path, text=text, environment=access.lean_environment(), within=within
+        )
+        return not (await (await self._daemon()).request(methods.CHECK, params)).errors
 
     async def refine(self, buffer: Buffer, offset: int) -> RefineResult:
         params = RefineParams(**self._common(buffer), offset=offset)

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import os
-from collections.abc import Awaitable, Callable
+from collections.abc import Generator
 from typing import Any, cast
 
 from lsprotocol import types
 from pydantic import ValidationError
 from pygls.lsp.server import LanguageServer
+from pygls.protocol import LanguageServerProtocol, lsp_method
 from pygls.uris import to_fs_path
 
 from canonical_server import __version__
-from canonical_server.editor.actions import TITLES, Actions, Offer
+from canonical_server.editor.actions import STALE, TITLES, Actions
 from canonical_server.editor.buffers import Buffer, Site, Snapshot
-from canonical_server.editor.searching import FAULTS, Searcher
+from canonical_server.editor.lemmas import Lemmas
+from canonical_server.editor.offers import Offer, Offers, site_at
+from canonical_server.editor.searching import Searcher
 from canonical_server.editor.window import Window
 from canonical_server.lean.source.text import BOM, Encoding
 from protocol_schemas.base import describe
+from protocol_schemas.files import Span
 
 QUIET_SECONDS = 0.5
 """How long typing must pause before a background search starts."""
@@ -28,7 +31,9 @@ QUIET_SECONDS = 0.5
 class Editor:
     def __init__(self, server: LanguageServer) -> None:
         self.server, self.window, self.searcher = server, Window(server), Searcher()
-        self.actions = Actions(self.window, self.searcher)
+        self.lemmas = Lemmas(self.searcher)
+        self.actions = Actions(self.window, self.searcher, self.lemmas)
+        self.offers = Offers(self.window, self.lemmas)
         self.buffers: dict[str, Buffer] = {}
 
     def configure(self, sent: object) -> None:
@@ -39,7 +44,7 @@ class Editor:
             self.window.say(f"bad setting {describe(error)}")
         for buffer in self.buffers.values() if self.searcher.settings != before else ():
             for site in buffer.sites:
-                site.found = []
+                site.forget()
             self._background(buffer, 0.0)
 
     def _snapshot(self, uri: str, version: int) -> Snapshot:
@@ -68,44 +73,49 @@ class Editor:
         if buffer := self.buffers.pop(uri, None):
             buffer.close()
             buffer.sites.clear()
-            if self.searcher.settings.background:
-                self.window.hint(buffer)
+            self.window.mark(buffer)
 
-    def _chore(self, buffer: Buffer, name: str, work: Callable[[], Awaitable[None]]) -> None:
-        """It replaces the last of its name. A fault is told when the user asks for a proof."""
-
-        async def quietly() -> None:
-            with contextlib.suppress(*FAULTS):
-                await work()
-
-        if name in buffer.chores:
-            buffer.chores[name].cancel()
-        buffer.chores[name] = asyncio.ensure_future(quietly())
-
-    def prepare(self, buffer: Buffer) -> None:
-        if buffer.prepared != buffer.snapshot.version:
-            buffer.prepared = buffer.snapshot.version
-            self._chore(buffer, "prepare", lambda: self.searcher.prepare(buffer))
+    def prepare(self, buffer: Buffer, site: Site | None = None) -> None:
+        """For a `sorry` the rest of the file can wait."""
+        snapshot = buffer.snapshot
+        is_hole = site is not None and any(hole.start == site.start for hole in snapshot.holes)
+        hole = Span(start=site.start, end=site.end) if site and is_hole else None
+        if buffer.prepared not in ((snapshot.version, None), (snapshot.version, hole)):
+            buffer.prepared = snapshot.version, hole
+            buffer.chore("prepare", lambda: self.searcher.prepare(buffer, hole))
 
     def _background(self, buffer: Buffer, delay: float) -> None:
-        async def search() -> None:
-            self.window.hint(buffer)
-            if self.searcher.settings.background:
-                await asyncio.sleep(delay)
-                show = lambda: self.window.hint(buffer)  # noqa: E731
-                await self.searcher.search_all(buffer, lambda _: None, show, background=True)
+        """An edit leaves the holes above it as they are, so those are not searched again."""
 
-        if self.searcher.settings.background or "background" in buffer.chores:
-            self._chore(buffer, "background", search)
+        def show() -> None:
+            self.window.mark(buffer)
+            for site in buffer.sites:
+                if site.result is not None and site.found:
+                    self.lemmas.of_suggestion(buffer, buffer.snapshot.text, site, site.found[0])
+
+        async def search() -> None:
+            await asyncio.sleep(delay)
+            settled = {site.start for site in buffer.sites if site.result or site.is_searching}
+            if holes := [hole for hole in buffer.snapshot.holes if hole.start not in settled]:
+                part = Span(start=holes[0].start, end=holes[-1].end)
+                await self.searcher.search_all(buffer, lambda _: None, show, unasked=part)
+
+        self.window.mark(buffer)
+        if self.searcher.settings.background:
+            buffer.chore("background", search)
+        elif "background" in buffer.chores:
+            buffer.chores.pop("background").cancel()
 
     async def list_actions(self, params: types.CodeActionParams) -> list[Offer]:
         buffer, only = self.buffers.get(params.text_document.uri), params.context.only
         if buffer is None or (only and not {"", types.CodeActionKind.QuickFix.value} & {*only}):
             return []
-        site = self.actions.site_at(buffer, params)
-        if site or params.context.trigger_kind != types.CodeActionTriggerKind.Automatic:
-            self.prepare(buffer)
-        offers = self.actions.offers(buffer, site)
+        site = site_at(buffer, params)
+        is_asked = params.context.trigger_kind != types.CodeActionTriggerKind.Automatic
+        if is_asked if site is None else not (site.found or site.is_searching):
+            self.prepare(buffer, site)
+        offers = self.offers.for_site(buffer, site) if site else []
+        offers += self.offers.lifts(buffer, params.range)
         if (
             site is None
             or params.partial_result_token is None
@@ -127,24 +137,41 @@ class Editor:
                 return
             site.news.clear()
             await site.news.wait()
-            offers = [
-                self.actions.ready(buffer, found) for found in site.found if found not in sent
-            ]
+            if site.inserting is not None:
+                return
+            offers = [self.offers.ready(buffer, found) for found in site.found if found not in sent]
             sent += site.found
 
-    async def perform(self, command: str, target: object) -> types.WorkspaceEdit | None:
+    def perform(self, command: str, target: object) -> None:
         match target:
-            case {"uri": str(uri), "start": int(), "end": int()} if command in TITLES:
-                known = cast(dict[str, Any], target)
-                return await self.actions.perform(command, self.buffers.get(uri), known)
-        self.window.say("this command takes the argument that its code action gives it")
-        return None
+            case {"uri": str(uri), "version": version, "start": int(start), "end": int(end)}:
+                buffer = self.buffers.get(uri)
+                if buffer is None or buffer.snapshot.version != version:
+                    self.window.say(STALE)
+                else:
+                    self.actions.start(command, buffer, buffer.site(start, end))
+            case _:
+                self.window.say("this command takes the argument that its code action gives it")
+
+
+class _Protocol(LanguageServerProtocol):
+    @lsp_method(types.INITIALIZE)
+    def lsp_initialize(
+        self, params: types.InitializeParams
+    ) -> Generator[Any, Any, types.InitializeResult]:
+        """Lean's server counts in UTF-16, and Neovim wants a buffer's servers to count alike."""
+        general = params.capabilities.general
+        if general and types.PositionEncodingKind.Utf16 in (general.position_encodings or ()):
+            general.position_encodings = [types.PositionEncodingKind.Utf16]
+        return (yield from super().lsp_initialize(params))
 
 
 def create_server() -> LanguageServer:
     # Whole texts are sent: pygls would split lines at characters that LSP does not.
     full = types.TextDocumentSyncKind.Full
-    server = LanguageServer("canonical-server", __version__, text_document_sync_kind=full)
+    server = LanguageServer(
+        "canonical-server", __version__, text_document_sync_kind=full, protocol_cls=_Protocol
+    )
     editor = Editor(server)
 
     @server.feature(types.INITIALIZE)
@@ -179,16 +206,13 @@ def create_server() -> LanguageServer:
         return await editor.list_actions(params)
 
     @server.feature(types.CODE_ACTION_RESOLVE)
-    async def resolve(action: types.CodeAction) -> types.CodeAction:
-        if isinstance(action.data, dict) and action.edit is None:
-            action.edit = await editor.perform(action.data.get("command", ""), action.data)
+    def resolve(action: types.CodeAction) -> types.CodeAction:
         return action
 
     def register(command: str) -> None:
         @server.command(command)
         async def execute(*arguments: Any) -> None:
-            if edit := await editor.perform(command, arguments[0] if arguments else None):
-                await editor.window.apply(edit, TITLES[command])
+            editor.perform(command, arguments[0] if arguments else None)
 
     for command in TITLES:
         register(command)

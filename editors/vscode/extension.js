@@ -5,7 +5,7 @@ let client;
 
 exports.activate = async () => {
   const settings = vscode.workspace.getConfiguration("canonical");
-  const names = ["timeout", "count", "workers", "background"];
+  const names = ["timeout", "count", "workers", "polish", "background"];
   client = new LanguageClient(
     "canonical",
     "Canonical",

@@ -17,7 +17,7 @@ SWAP = "/- 𝓝 -/ theorem swap (A B : Prop) (h : And A B) : And B A := sorry\n"
 PAIR = "theorem pair (A B : Prop) (a : A) (b : B) : And A B :=\n  ⟨sorry, sorry⟩\n"
 BROKEN = "theorem broken (A B : Prop) (h : And A B) : And B A := ⟨h.2, h.2⟩\n"
 ENDLESS = "axiom P : Nat → Prop\naxiom down (n : Nat) : P n.succ → P n\n"
-ENDLESS += "theorem endless : P Nat.zero := sorry -- canonical [down]\n"
+ENDLESS += "theorem endless : P Nat.zero := sorry -- canonical (workers := 1) [down]\n"
 
 
 class Agent:

@@ -1,0 +1,190 @@
+"""Moving a lemma that a suggestion states with `have` to above its theorem.
+
+This only writes texts. Lean decides which of them, if any, is offered.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from canonical_server.kernel.names import IDENTIFIER
+from canonical_server.lean.source.holes import body_start
+from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.text import Edit, apply_edits
+from canonical_server.lean.source.tokens import CLOSERS, OPENERS, Token
+from protocol_schemas.files import Span
+
+_BINDS = frozenset({"∀", "∃", "fun", "λ"})
+_SORTS = frozenset({"Type", "Sort"})
+
+
+@dataclass(frozen=True, slots=True)
+class Have:
+    tokens: Sequence[Token]
+    """From the keyword to the end of its proof."""
+    assignment: int
+    """The index of its `:=`."""
+
+    @property
+    def name(self) -> str:
+        return self.tokens[1].text
+
+    @property
+    def claim(self) -> str:
+        """Its name and statement, however they are spaced."""
+        return " ".join(token.text for token in self.tokens[1 : self.assignment])
+
+
+@dataclass(frozen=True, slots=True)
+class Lifted:
+    name: str
+    text: str
+    """The file up to the end of the theorem."""
+    changed: Span
+    """The new lemma and the theorem."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Binder:
+    bracket: str
+    names: frozenset[str]
+    type: Sequence[Token]
+    inside: str
+
+
+def haves(outline: Outline, start: int, end: int, leading: bool = False) -> list[Have]:
+    """The named `have`s in a part of the text, or only those with which it begins."""
+    tokens, found, at = outline.between(start, end), [], 0
+    while at < len(tokens):
+        if have := _read_have(tokens[at:]) if tokens[at].text == "have" else None:
+            found.append(have)
+            at += len(have.tokens)
+        elif leading and tokens[at].text not in ("by", ":=", "·"):
+            break
+        else:
+            at += 1
+    return found
+
+
+def _read_have(tokens: Sequence[Token]) -> Have | None:
+    """It ends before the next line that is indented no further, which must be the next step."""
+    column = tokens[0].column
+    later = (at for at, t in enumerate(tokens) if at and t.begins_line and t.column <= column)
+    size = next(later, None)
+    if size is None or size < 4 or not re.fullmatch(IDENTIFIER, tokens[1].text):
+        return None
+    outermost = {tokens[at].text: at for at in reversed(list(_outermost(tokens[:size])))}
+    if not outermost.get(":", size) < outermost.get(":=", 0):
+        return None
+    return Have(tokens[:size], outermost[":="])
+
+
+def _outermost(tokens: Sequence[Token]) -> Iterator[int]:
+    """The indices of the tokens that no bracket encloses, outermost brackets included."""
+    depth = 0
+    for at, token in enumerate(tokens):
+        depth -= token.text in CLOSERS
+        if depth == 0:
+            yield at
+        depth += token.text in OPENERS
+
+
+def _binders(text: str, tokens: Sequence[Token]) -> list[_Binder]:
+    """Those before the colon of a declaration."""
+    found, opened = [], 0
+    for at in _outermost(tokens):
+        if tokens[at].text == ":":
+            break
+        if tokens[at].text in OPENERS:
+            opened = at
+        elif tokens[at].text in CLOSERS:
+            inner = tokens[opened + 1 : at]
+            words = [token.text for token in inner]
+            unnamed = 0 if tokens[opened].text == "[" else len(words)
+            colon = words.index(":") if ":" in words else unnamed
+            names = frozenset(words[:colon])
+            inside = text[tokens[opened].end : tokens[at].start]
+            found.append(_Binder(tokens[opened].text, names, inner[colon:], inside))
+    return found
+
+
+def _mentioned(tokens: Sequence[Token]) -> set[str]:
+    return {token.text.partition(".")[0] for token in tokens}
+
+
+def _free(text: str, have: Have) -> set[str]:
+    """The words of its statement that the statement does not bind."""
+    statement = have.tokens[2 : have.assignment]
+    bound = {name for binder in _binders(text, statement) for name in binder.names}
+    is_binding = in_type = False
+    for token in statement:
+        if token.text in _BINDS or token.text in (",", "=>", "↦"):
+            is_binding, in_type = token.text in _BINDS, False
+        elif token.text == ":" or token.text in CLOSERS:
+            in_type = token.text == ":"
+        elif is_binding and not in_type:
+            bound.add(token.text)
+    return _mentioned(statement) - bound
+
+
+def _parameters(text: str, binders: Sequence[_Binder], have: Have) -> str | None:
+    """The theorem's types and instances that the lemma needs. `None` if it needs anything else."""
+    free, types, written = _free(text, have), set[str](), ""
+    for binder in binders:
+        is_type = _SORTS & _mentioned(binder.type) or (binder.bracket == "{" and not binder.type)
+        if binder.bracket == "[":
+            written += f" [{binder.inside}]" if types & _mentioned(binder.type) else ""
+        elif is_type and binder.names & free:
+            types |= binder.names & free
+            needed = " ".join(word for word in binder.inside.split(":")[0].split() if word in free)
+            sort = binder.inside.partition(":")[2]
+            written += f" {{{needed} :{sort}}}" if sort else f" {{{needed}}}"
+        elif binder.names & free:
+            return None
+    return written
+
+
+def liftings(outline: Outline, command: Command, have: Have) -> Iterator[Lifted]:
+    """The ways to lift it, the tidiest first. There is none unless it is closed."""
+    text, first = outline.text, have.tokens[0]
+    heading = command.heading_at(first.start)
+    body = body_start(outline, heading, command.end) if heading else None
+    if heading is None or body is None:
+        return
+    signature = outline.between(heading.keyword.end, body.start)
+    parameters = _parameters(text, _binders(text, signature), have)
+    if parameters is None:
+        return
+    newline = "\r\n" if "\r\n" in text else "\n"
+    line, margin = outline.lines.position(command.start)
+    while line and outline.lines.line(line - 1).lstrip().startswith("--"):
+        line -= 1
+    above = outline.lines.offset(line, 0)
+    if outline.between(above, command.start):
+        return
+    is_private = any(modifier.text == "private" for modifier in heading.modifiers)
+    keyword = "lemma" if heading.keyword.text == "lemma" else "theorem"
+    head, *rest = text[have.tokens[1].end : have.tokens[-1].end].split("\n")
+    shifted = (re.sub(rf"^ {{0,{first.column}}}", " " * margin, each) for each in rest)
+    stated = "\n".join([head, *shifted])
+    inside = outline.between(have.tokens[-1].end, command.end)
+
+    outside = outline.between(0, command.start) + outline.between(command.end, len(text))
+    taken = {token.text.rpartition(".")[2] for token in outside}
+    own = signature[0].text if heading.name else "aux"
+    for name in (have.name, f"{own}_{have.name}"):
+        if name.rpartition(".")[2] in taken or name == own:
+            continue
+        lemma = f"{' ' * margin}{'private ' * is_private}{keyword} {name}{parameters}{stated}"
+        edits = [Edit(above, above, lemma + newline * 2)]
+        uses = (token for token in inside if token.text.partition(".")[0] == have.name)
+        edits += [Edit(use.start, use.start + len(have.name), name) for use in uses]
+        # Automation that took the lemma from the context still needs it there.
+        for replacement in (
+            Edit(first.start, inside[0].start, ""),
+            Edit(first.start, have.tokens[-1].end, f"have := @{name}"),
+        ):
+            lifted = apply_edits(text[: command.end], [*edits, replacement])
+            yield Lifted(name, lifted, Span(start=above, end=len(lifted)))
