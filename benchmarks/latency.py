@@ -83,14 +83,15 @@ async def engine(client: Client) -> Rows:
 
 async def editor(folder: Path) -> Rows:
     client = LanguageClient("benchmark", "1")
+    arrivals: asyncio.Queue[float] = asyncio.Queue()
+
+    @client.feature(types.WORKSPACE_APPLY_EDIT)
+    def apply(_params: types.ApplyWorkspaceEditParams) -> types.ApplyWorkspaceEditResult:
+        arrivals.put_nowait(time.perf_counter())
+        return types.ApplyWorkspaceEditResult(True)
+
     await client.start_io(*COMMAND, "lsp")
-    resolves = types.CodeActionClientCapabilities(
-        resolve_support=types.ClientCodeActionResolveOptions(["edit"])
-    )
-    capabilities = types.ClientCapabilities(
-        text_document=types.TextDocumentClientCapabilities(code_action=resolves)
-    )
-    await client.initialize_async(types.InitializeParams(capabilities))
+    await client.initialize_async(types.InitializeParams(types.ClientCapabilities()))
     uri = (folder / "Edited.lean").as_uri()
     item = types.TextDocumentItem(uri, "lean4", 0, filler() + EASY.format("", "sorry"))
     client.text_document_did_open(types.DidOpenTextDocumentParams(item))
@@ -102,9 +103,8 @@ async def editor(folder: Path) -> Rows:
     edits: dict[float, list[float]] = {0.0: [], 1.0: []}
     for version in range(1, REPEATS + 3):
         # Each is a new text and a new goal, so that no stored proof is used.
-        change = types.TextDocumentContentChangeWholeDocument(
-            filler() + EASY.format(version, "sorry")
-        )
+        goal = EASY.format(version, "sorry").replace("(h :", f"(n : Fin {version}) (h :")
+        change = types.TextDocumentContentChangeWholeDocument(filler() + goal)
         document = types.VersionedTextDocumentIdentifier(version=version, uri=uri)
         client.text_document_did_change(types.DidChangeTextDocumentParams(document, [change]))
         started = time.perf_counter()
@@ -112,8 +112,11 @@ async def editor(folder: Path) -> Rows:
         lists.append(time.perf_counter() - started)
         await asyncio.sleep(pause := float(version % 2))
         started = time.perf_counter()
-        assert (await client.code_action_resolve_async(action)).edit
-        edits[pause].append(time.perf_counter() - started)
+        await client.workspace_execute_command_async(
+            types.ExecuteCommandParams(action.command, action.arguments)
+        )
+        edits[pause].append(await asyncio.wait_for(arrivals.get(), 300) - started)
+        await asyncio.sleep(1.5)  # for the search for a better proof to end
     await client.shutdown_async(None)
     client.exit(None)
     await client.stop()

@@ -9,7 +9,7 @@ from lsprotocol import types
 from canonical_server.editor.buffers import FAULTS, Buffer, Site, Snapshot
 from canonical_server.editor.lemmas import Lemmas
 from canonical_server.editor.searching import Report, Searcher
-from canonical_server.editor.window import Window, refutation, title
+from canonical_server.editor.window import Window, refutation, reliance, title
 from protocol_schemas.files import Suggestion
 
 SUGGEST, SUGGEST_ALL, REFINE = "canonical.suggest", "canonical.suggestAll", "canonical.refine"
@@ -111,7 +111,7 @@ class Actions:
                 if await self._window.apply(now, [edit], "Better proof") is None:
                     first = best
         self._lemmas.of_suggestion(buffer, before.text, site, first)
-        return None
+        return reliance(site.result) and f"the proof is inserted, but {reliance(site.result)}"
 
     async def _suggest_all(self, buffer: Buffer, _site: Site, report: Report) -> str | None:
         snapshot = buffer.snapshot

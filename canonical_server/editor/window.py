@@ -30,6 +30,13 @@ def refutation(result: HoleResult) -> str:
     return text[0].upper() + text[1:]
 
 
+def reliance(result: HoleResult | None) -> str:
+    """Lean does not warn of a proof that uses an unproved theorem."""
+    if result is None or not result.admitted:
+        return ""
+    return f"it relies on the `sorry` in {', '.join(result.admitted)}"
+
+
 class Window:
     def __init__(self, server: LanguageServer) -> None:
         self._server = server
@@ -76,6 +83,7 @@ class Window:
         for site in buffer.sites:
             if site.found and site.inserting is None:
                 message = f"Proof found: {title(site.found[0].text)}"
+                message += f" ({note})" if (note := reliance(site.result)) else ""
                 severity = types.DiagnosticSeverity.Hint
             elif site.result is not None and site.result.counterexample is not None:
                 message, severity = refutation(site.result), types.DiagnosticSeverity.Warning

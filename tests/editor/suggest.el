@@ -12,8 +12,6 @@
 
 (setq lsp-client-packages nil lsp-auto-configure nil lsp-enable-snippet nil lsp-restart 'ignore
       lsp-enable-file-watchers nil lsp-response-timeout 60 make-backup-files nil)
-;; lsp-mode would tell Lean of a change after `𝓝' in columns that Lean reads otherwise.
-(setq lsp-document-sync-method lsp--sync-full)
 
 (defun await (what condition)
   (let ((deadline (+ (float-time) 120)))
@@ -44,6 +42,9 @@
                           (lsp-code-actions-at-point)))
         (debug-on-error t))
     (lsp-execute-code-action action)))
-(await "Lean accepts the edit" (lean-warns 1))
+(await "the edit" #'buffer-modified-p)
 (save-buffer)
+;; lsp-mode miscounts `𝓝' when it tells Lean of any change, so Lean is sent the text anew.
+(lsp-on-revert)
+(await "Lean accepts the edit" (lean-warns 1))
 (kill-emacs 0)

@@ -24,13 +24,16 @@ SOLUTION |= {"message": str}
 
 
 def still_holds(old, new):
-    """A function may gain parameters that have defaults, after those that it had."""
-    if not (isinstance(old, dict) and isinstance(new, dict) and "parameters" in old.keys() & new):
+    """A function may gain parameters that have defaults, after those that it had. A field
+    may gain values, but for `status`."""
+    if not (isinstance(old, dict) and isinstance(new, dict)):
         return old == new
-    kept, added = (
-        new["parameters"][: len(old["parameters"])],
-        new["parameters"][len(old["parameters"]) :],
-    )
+    if "enum" in old and "solved" not in old["enum"]:
+        return {*old["enum"]} <= {*new.get("enum", ())} and old == new | {"enum": old["enum"]}
+    if "parameters" not in old.keys() & new:
+        return old == new
+    count = len(old["parameters"])
+    kept, added = new["parameters"][:count], new["parameters"][count:]
     is_optional = all(default != REQUIRED for _, _, default in added)
     return old["async"] == new["async"] and kept == old["parameters"] and is_optional
 
