@@ -18,11 +18,6 @@ from lsprotocol import types
 from pygls.lsp.client import LanguageClient
 
 from benchmarks.harness import COMMAND, ROOT, fresh_daemon, percentile, prove, table
-from canonical_server.daemon.home import Home
-from canonical_server.daemon.state import Settings, State
-from canonical_server.lean.library.imports import Libraries
-from canonical_server.lean.source.holes import find_holes
-from canonical_server.premises.indexes import LemmaIndexCache
 from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.client import Client
@@ -168,33 +163,14 @@ async def large_import(client: Client, folder: Path) -> Rows:
         for n in range(len(goals))
     ]
     new, warm = later[: len(elements) - 1], later[len(elements) - 1 :]
-    state = State(Home(str(folder)), Settings())
-    async with state.workspace.open(file, text, None) as document:
-        search_path, header = document.setup.search_path, document.outline.header
-        loading = await timed(lambda: state.thinker.run(Libraries().load, search_path, header))
-        checking = await timed(lambda: state.thinker.run(document.library.is_current))
-        instances = await timed(lambda: state.thinker.run(lambda: document.library.instances))
-        (goal,) = (await document.sites(find_holes(document.outline)[:1])).popitem()[1].goals
-        indexing = await timed(lambda: state.tools.selector.shelves.of(document.library))
-        stored = await timed(
-            lambda: LemmaIndexCache(state.store, state.thinker).of(document.library)
-        )
-        queries = [
-            await timed(lambda: state.tools.selector.pick(goal, 48, True)) for _ in range(REPEATS)
-        ]
-    await state.workspace.close()
     selected = "import Lean\nexample (a b : Nat) : a.gcd b = b.gcd a := sorry -- canonical 120"
     assert (await prove(client, file, text=selected)).holes[0].suggestions
     memory = (await client.request(methods.STATUS, Params())).memory
     print(f"Under `import Lean`, with premise selection, the daemon holds {memory >> 20} MB.")
     return [
-        row("`import Lean`: a cold goal", [loading + cold]),
-        row("`import Lean`: a goal with a new type", [checking + seconds for seconds in new]),
-        row("`import Lean`: a warm goal", [checking + seconds for seconds in warm]),
-        row("`import Lean`: the table of instances", [instances]),
-        row("`import Lean`: indexing lemmas", [indexing]),
-        row("`import Lean`: the index from the store", [stored]),
-        row("`import Lean`: selecting premises", queries),
+        row("`import Lean`: a cold goal", [cold]),
+        row("`import Lean`: a goal with a new type", new),
+        row("`import Lean`: a warm goal", warm),
     ]
 
 

@@ -17,9 +17,9 @@ from canonical_server.kernel.declarations import Constructor, Declaration, Induc
 from canonical_server.kernel.goal import Goal, Scope
 from canonical_server.kernel.structures import as_projection
 from canonical_server.lean.library.environment import FileEnvironment, Locals
+from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.library.olean import Module
-from canonical_server.lean.library.theorem_index import GENERATED
 from canonical_server.lean.project.setup import Setup, module_name, plain_setup
 from canonical_server.lean.project.toolchain import Toolchains
 from canonical_server.lean.session.server import LeanServer

@@ -14,12 +14,14 @@ from canonical_server.cli.output import BROKEN, OK, Output
 from canonical_server.daemon import access
 from canonical_server.daemon.home import Home, HomeError
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.library.olean import Module
+from canonical_server.lean.library.cache import INDEXES
+from canonical_server.lean.library.olean import Module, stamp
 from canonical_server.lean.project.lake import Lake
 from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.project.toolchain import Toolchain, Toolchains
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import read_source
+from canonical_server.premises.summaries import IS_COMPILED, UNCOMPILED
 from canonical_server.store.database import FORMAT, stored_format
 from protocol_schemas import methods
 from protocol_schemas.base import Params
@@ -33,6 +35,7 @@ async def doctor(path: Path, output: Output) -> int:
         "project": partial(_project, path),
         "daemon": _daemon,
         "store": _store,
+        "indexes": _indexes,
     }
     output.line(f"canonical-server {__version__}")
     status = OK
@@ -96,6 +99,15 @@ async def _daemon() -> str:
 
 async def _store() -> str:
     return _check_store(Path(Home().file("store.sqlite")))
+
+
+async def _indexes() -> str:
+    return _describe_indexes(Path(Home().file(INDEXES)))
+
+
+def _describe_indexes(folder: Path) -> str:
+    size = sum((stamp(file) or (0, 0))[1] for file in folder.glob("*"))
+    return f"{folder}, {size / 1e6:.0f} MB" + ("" if IS_COMPILED else f"; {UNCOMPILED}")
 
 
 def _check_store(path: Path) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 
 from canonical_server.lean.errors import SetupError
+from canonical_server.lean.library.progress import INTERVAL, read_progress
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Command
 from canonical_server.pipeline.combining import combine
@@ -52,6 +53,20 @@ class Proving:
         return await self._mender.find_failures() if wanted else []
 
     async def run(self) -> ProveResult:
+        telling = asyncio.create_task(self._tell_of_indexing())
+        try:
+            return await self._run()
+        finally:
+            telling.cancel()
+
+    async def _tell_of_indexing(self) -> None:
+        folder, told = self.document.libraries.cache.folder, None
+        while folder is not None:
+            await asyncio.sleep(INTERVAL)
+            if (note := read_progress(folder)) != told:
+                self.reporter.expect(0, (told := note) or "searching")
+
+    async def _run(self) -> ProveResult:
         holes, document, reporter = self.holes(), self.document, self.reporter
         reporter.expect(len(holes), "asking Lean for the goals")
         await self._find_failures()

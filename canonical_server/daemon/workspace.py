@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from canonical_server.lean.errors import SetupError
+from canonical_server.lean.library.cache import INDEXES, TableCache
 from canonical_server.lean.library.imports import Libraries, imports_stamp
 from canonical_server.lean.library.olean import stamp
 from canonical_server.lean.project.building import (
@@ -47,7 +48,7 @@ class _Warm:
 class Workspace:
     def __init__(self, folder: Path, thread: BackgroundThread) -> None:
         self._folder, self.thread = folder, thread
-        self.libraries = Libraries()
+        self.libraries = Libraries(TableCache(folder.with_name(INDEXES)))
         self.toolchains = Toolchains()
         self._lakes: dict[tuple[Toolchain, Path], Lake] = {}
         self._builders: dict[Path, Builder] = {}

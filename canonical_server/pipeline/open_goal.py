@@ -138,7 +138,7 @@ class OpenGoal:
             [*premises, *islice(allowed, MAX_HINTS)],
             options,
             allowance,
-            Selector(resources.indexes, allowance, options.library),
+            Selector(allowance, options.library),
             resources.translations,
             resources.store,
             context,

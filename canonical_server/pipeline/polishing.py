@@ -10,7 +10,7 @@ from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
 from canonical_server.kernel.expr import Expr
 from canonical_server.kernel.substitution import constants
-from canonical_server.lean.library.theorem_index import GENERATED
+from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.session.states import Step
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.scripts import Script, Tactic

@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import canonical_server
+from canonical_server.lean.library.cache import INDEXES, TableCache
 from canonical_server.lean.library.imports import Libraries
+from canonical_server.lean.library.progress import ProgressNote
 from canonical_server.lean.session.helper_process import HelperUnavailable, compiled_helper
 from canonical_server.lean.session.interface import Session
 from canonical_server.lean.session.live import LiveSession
@@ -21,7 +23,6 @@ from canonical_server.lean.session.probing import has_tactics
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Outline
 from canonical_server.pipeline.subjects import Source
-from canonical_server.premises.indexes import LemmaIndexCache
 from canonical_server.store.database import Store
 from canonical_server.store.translations import StoredTranslations
 from canonical_server.translate.cache import TranslationCache
@@ -61,9 +62,8 @@ class Resources:
         home.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.home = home
         self.store = Store(home / "store.sqlite")
-        self.libraries = Libraries()
+        self.libraries = Libraries(TableCache(home / INDEXES, ProgressNote(home / INDEXES)))
         self.translations = TranslationCache(StoredTranslations(self.store))
-        self.indexes = LemmaIndexCache(self.store)
         self.goals: OrderedDict[str, OpenGoal] = OrderedDict()
         self.steps = 0
         self._files: OrderedDict[str, OpenFile] = OrderedDict()

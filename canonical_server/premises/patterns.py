@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-_SYNONYMS = {"GE.ge": "LE.le", "GT.gt": "LT.lt", "Ne": "Eq"}
-_UNRELIABLE = re.compile(
-    r"(^|\.)(inst[A-Z]|_proof_|proof_\d|match_\d)|^(HAdd\.hAdd|OfNat\.ofNat|Nat\.succ|Nat\.zero|Not)$"
-)
-"""Constants that a term may lack, and still match a pattern that has them."""
+from canonical_server.premises.features import LOOSE, SYNONYMS, symbol_key
+from canonical_server.premises.lemma_index import LemmaIndex
+
+FEW = 24
+"""Of more lemmas than this, those are dropped that need a class of which there is no instance."""
 
 
 class Entry(NamedTuple):
@@ -20,15 +19,15 @@ class Entry(NamedTuple):
     backwards: bool
     is_simp: bool
     """Its author marked it `@[simp]`, so using it always brings a term nearer to normal form."""
-    symbols: tuple[str, ...]
+    symbols: tuple[str, ...] = ()
     """Those of the side to be matched, with its head first."""
 
 
 def entries(name: str, sides: Sequence[Sequence[str]], is_simp: bool) -> Iterator[Entry]:
     for backwards, side in zip((False, True), sides, strict=False):
         if side:
-            head, *others = (_SYNONYMS.get(symbol, symbol) for symbol in side)
-            reliable = (symbol for symbol in others if not _UNRELIABLE.search(symbol))
+            head, *others = (SYNONYMS.get(symbol, symbol) for symbol in side)
+            reliable = (symbol for symbol in others if not LOOSE.search(symbol))
             yield Entry(name, backwards, is_simp and not backwards, (head, *reliable))
 
 
@@ -52,11 +51,34 @@ class PatternIndex:
                     yield entry
 
 
+class ImportedPatterns:
+    """The same for a library. `known` has the keys of the goal's constants and classes."""
+
+    def __init__(self, index: LemmaIndex, known: set[int]) -> None:
+        self._index, self._known = index, set(known)
+        self._lacking: frozenset[int] | None = None
+
+    def query(self, head: str, symbols: frozenset[str], is_simp: bool) -> Iterator[Entry]:
+        index, keys = self._index, frozenset(map(symbol_key, symbols))
+        found = list(index.sides(symbol_key(head), keys, is_simp))
+        if len(found) > FEW:
+            if self._lacking is None or not keys <= self._known:
+                self._known |= keys
+                self._lacking = index.classes - index.available_classes(self._known)
+            lacking = self._lacking
+            found = [
+                side for side in found if lacking.isdisjoint(index.statement(side[0]).features)
+            ]
+        for lemma, backwards in found:
+            if not index.is_deprecated[lemma]:
+                yield Entry(index.name(lemma), backwards, is_simp)
+
+
 @dataclass(frozen=True, slots=True)
 class Lemmas:
     """What the simplifier may use."""
 
-    indexes: Sequence[PatternIndex]
+    indexes: Sequence[PatternIndex | ImportedPatterns]
     """The file's own comes first."""
     is_usable: Callable[[str], bool]
     unfolds: Callable[[str], bool]

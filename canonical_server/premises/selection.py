@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-import sys
 from collections.abc import Collection, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
@@ -14,97 +13,141 @@ from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
-from canonical_server.lean.library.theorem_index import GENERATED
+from canonical_server.lean.library.generated import GENERATED
+from canonical_server.lean.library.imports import Library
+from canonical_server.lean.library.scanning import conclusion_key
+from canonical_server.premises.affinity import affinity, parts_of
 from canonical_server.premises.allowance import STANDARD_AXIOMS, Allowance
-from canonical_server.premises.indexes import Imported, LemmaIndexCache, Row
-from canonical_server.premises.patterns import Lemmas, PatternIndex
-from canonical_server.premises.ranking import affinity, parts_of, shortlist
+from canonical_server.premises.features import Statement, features, statement_of, symbol_key
+from canonical_server.premises.lemma_index import LemmaIndex
+from canonical_server.premises.patterns import (
+    Entry,
+    ImportedPatterns,
+    Lemmas,
+    PatternIndex,
+    entries,
+)
+from canonical_server.premises.relevance import AFFINITY_WEIGHT, Candidate, OwnLemma, Query
 from canonical_server.premises.rules import rule_of
 
 OWN_LEMMAS_KEPT = 4096
-OWN_BONUS = 0.1
-"""A file's own lemmas were mostly written for what follows them."""
+COMPARED = 80
+"""So many of the likeliest are decoded, and compared with the goal itself."""
 LOGIC = frozenset({"False", "True", "Not", "And", "Or", "Iff"})
 """A goal made of these alone needs no lemma, unless one matches it."""
-_INTERNAL = re.compile(r"Lean\.|.*\b(Simproc|Internal|Linear)\.")
+_INTERNAL = re.compile(r"Lean\.|Mathlib\.(Tactic|Meta)\.|.*\b(Simproc|Internal|Linear)\.")
+_NO_IMPORTS = Library()
 
 
 class Selector:
-    """It picks nothing that the allowance forbids."""
+    """It picks nothing that the allowance forbids, and nothing deprecated."""
 
-    def __init__(self, indexes: LemmaIndexCache, allowance: Allowance, imports: bool) -> None:
-        self._indexes, self._allowance, self._imports = indexes, allowance, imports
+    def __init__(self, allowance: Allowance, imports: bool) -> None:
+        self._allowance, self._imports = allowance, imports
 
-    def imported(self, goal: Goal) -> Imported:
+    def imported(self, goal: Goal) -> LemmaIndex:
         """This is slow when a library is first met."""
         if self._imports and isinstance(goal.env, FileEnvironment):
-            return self._indexes.of(goal.env.library)
-        return Imported()
+            library = goal.env.library
+            _ = library.instance_names  # read here, off the goal's clock
+            return LemmaIndex.of(library)
+        return LemmaIndex.of(_NO_IMPORTS)
 
     def pick(self, goal: Goal, limit: int) -> list[str]:
         """The likeliest first."""
         if not isinstance(goal.env, FileEnvironment):
             return []
-        return self._pick(goal, self.imported(goal), limit)
+        view = GoalView(goal, goal.env, self.imported(goal))
+        if not view.kernel.is_proposition(view.target):
+            return []
+        candidates = view.candidates()
+        compared = [(c, view.affinity(c.name)) for c in candidates[:COMPARED]]
+        if not any(fit for _, fit in compared) and LOGIC.issuperset(view.constants):
+            return []
+        compared.sort(key=lambda pair: -pair[0].score - AFFINITY_WEIGHT * pair[1])
+        picked: list[str] = []
+        for candidate in (*(c for c, _ in compared), *candidates[COMPARED:]):
+            if len(picked) < limit and self._is_usable(view, candidate.name):
+                picked.append(candidate.name)
+        return picked
 
     def for_rewriting(self, goal: Goal, ranked: Sequence[str]) -> Lemmas:
-        return self._for_rewriting(goal, ranked, self.imported(goal))
-
-    def _for_rewriting(self, goal: Goal, ranked: Sequence[str], imported: Imported) -> Lemmas:
         env = goal.env
         assert isinstance(env, FileEnvironment)
-        kernel, mentioned = Kernel(env), constants(goal.target, *(v.type for v in goal.context))
-        indexes = [PatternIndex(entry for row in _own_rows(env) for entry in row.entries)]
-        indexes += [shelf.patterns for shelf in imported.shelves]
+        view = GoalView(goal, env, self.imported(goal))
+        own = PatternIndex(
+            entry
+            for name in _own_facts(env)
+            for entry in _own_entries(name, env[name].type, name in env.own.simp)
+        )
 
         def is_usable(name: str) -> bool:
-            kernel.renew()
-            return not _is_avoided(name, mentioned) and self._is_usable(kernel, env, name)
+            return not _is_avoided(name, view.constants) and self._is_usable(view, name)
 
         def is_marked(name: str) -> bool:
             found = env.library.find(name)
             return name in env.own.simp or (found is not None and name in found[0].simp)
 
-        return Lemmas(indexes, is_usable, is_marked, ranked)
+        return Lemmas([own, ImportedPatterns(view.index, view.known)], is_usable, is_marked, ranked)
 
-    def _pick(self, goal: Goal, imported: Imported, limit: int) -> list[str]:
-        env = goal.env
-        assert isinstance(env, FileEnvironment)
-        kernel = Kernel(env)
-        target, context = goal.target, [*goal.context]
-        while isinstance(target, Pi):
-            bound, target = kernel.telescope(target, 1)
-            context += bound
-        hypotheses = [v.type for v in context if kernel.is_proof(v)]
-        symbols = constants(target, *(v.type for v in context))
-        own, indexes = [row.lemma for row in _own_rows(env)], [s.lemmas for s in imported.shelves]
-        listed = shortlist(indexes, imported.modules, own, symbols, head_name(target))
-        parts, mine = parts_of([target, *hypotheses]), {lemma.name for lemma in own}
-        scored = {
-            lemma.name: score + OWN_BONUS * (lemma.name in mine)
-            for score, lemma in listed
-            if lemma.name in env and not _is_avoided(lemma.name, symbols)
-        }
-        fits = {name: affinity(env[name].type, target, hypotheses, parts) for name in scored}
-        if not kernel.is_proposition(target) or not (any(fits.values()) or set(symbols) - LOGIC):
-            return []
-        scores = {name: score + fits[name] for name, score in scored.items()}
-        picked: list[str] = []
-        for name in sorted(scores, key=lambda name: -scores[name]):
-            if len(picked) < limit and self._is_usable(kernel, env, name):
-                picked.append(name)
-        return picked
-
-    def _is_usable(self, kernel: Kernel, env: FileEnvironment, name: str) -> bool:
+    def _is_usable(self, view: GoalView, name: str) -> bool:
+        env = view.env
+        view.kernel.renew()
         try:
-            if not kernel.is_proposition(env[name].type) or name in STANDARD_AXIOMS:
-                return False
+            is_fact = isinstance(env[name], Theorem) or view.kernel.is_proposition(env[name].type)
         except KernelError:
             return False
-        imported = env.library.find(name)
-        if imported is not None and name in imported[0].successors:
+        if not is_fact or name in STANDARD_AXIOMS or env.is_deprecated(name):
             return False
         return self._allowance.permits(env.basis([name]))
+
+
+class GoalView:
+    """A goal as selection sees it, with its binders introduced."""
+
+    def __init__(self, goal: Goal, env: FileEnvironment, index: LemmaIndex) -> None:
+        self.env, self.index, self.kernel = env, index, Kernel(env)
+        self.target, self._context = goal.target, [*goal.context]
+        while isinstance(self.target, Pi):
+            bound, self.target = self.kernel.telescope(self.target, 1)
+            self._context += bound
+        roots = [self.target, *(variable.type for variable in self._context)]
+        self.constants = frozenset(constants(*roots))
+        self._head = symbol_key(head_name(self.target))
+        self._features = features(roots, env.library.instance_names.__contains__)
+        self._features.add(conclusion_key(self._head))
+        # The classes that the file's own instances give are not in the index.
+        self.known = {*self._features, *(symbol_key(owner) for owner, _, _ in env.own.instances)}
+        self.known.update(symbol_key(self._result(name)) for name in self.constants)
+
+    def _result(self, constant: str) -> str:
+        """The class of which it is an instance, if it is one."""
+        if "inst" not in constant and constant not in self.env.library.instance_names:
+            return ""
+        found = self.env.get(constant)
+        type_ = found and found.type
+        while isinstance(type_, Pi):
+            type_ = type_.body
+        return head_name(type_) if type_ else ""
+
+    def candidates(self) -> list[Candidate]:
+        env, instances = self.env, self.env.library.instance_names
+        own = [
+            OwnLemma(name, _own_statement(env[name].type, instances), name in env.own.simp)
+            for name in _own_facts(env)
+        ]
+        classes = self.index.available_classes(self.known)
+        found = Query(self.index, own, self._features, self._head, classes).candidates()
+        return [candidate for candidate in found if not _is_avoided(candidate.name, self.constants)]
+
+    @cached_property
+    def _compared(self) -> tuple[Sequence[Expr], Sequence[Expr]]:
+        hypotheses = [v.type for v in self._context if self.kernel.is_proof(v)]
+        return hypotheses, parts_of([self.target, *hypotheses])
+
+    def affinity(self, name: str) -> float:
+        found = self.env.get(name)
+        return affinity(found.type, self.target, *self._compared) if found else 0.0
 
 
 def _is_avoided(name: str, mentioned: Collection[str]) -> bool:
@@ -114,22 +157,21 @@ def _is_avoided(name: str, mentioned: Collection[str]) -> bool:
     return name.startswith("Classical.") or bool(is_foreign)
 
 
-def _own_rows(env: FileEnvironment) -> Iterator[Row]:
-    for name in env.own.names:
-        if not GENERATED.search(names.user_name(name)) and isinstance(
-            env.get(name), (Theorem, Axiom)
-        ):
-            yield _own_row(name, env[name].type, name in env.own.simp)
+def _own_facts(env: FileEnvironment) -> Iterator[str]:
+    """In the order of the file."""
+    for name in sorted(env.own.names, key=lambda name: env.own.starts.get(name, (0, 0))):
+        if not GENERATED.search(names.user_name(name)):
+            if isinstance(env.get(name), (Theorem, Axiom)):
+                yield name
 
 
 @lru_cache(maxsize=OWN_LEMMAS_KEPT)
-def _own_row(name: str, statement: Expr, is_simp: bool) -> Row:
-    conclusion = statement
-    while isinstance(conclusion, Pi):
-        conclusion = conclusion.body
-    rules = filter(
-        None, (rule_of(Const(name), statement, backwards) for backwards in (False, True))
-    )
-    parts = [[head_name(rule.pattern), *constants(rule.pattern)] for rule in rules]
-    whole = [head_name(conclusion), *constants(statement)]
-    return Row.of(name, [whole, *parts], is_simp, sys.maxsize)
+def _own_statement(type_: Expr, instances: frozenset[str]) -> Statement:
+    return statement_of(type_, instances.__contains__)
+
+
+@lru_cache(maxsize=OWN_LEMMAS_KEPT)
+def _own_entries(name: str, statement: Expr, is_simp: bool) -> tuple[Entry, ...]:
+    rules = (rule_of(Const(name), statement, backwards) for backwards in (False, True))
+    sides = [[head_name(rule.pattern), *constants(rule.pattern)] for rule in rules if rule]
+    return tuple(entries(name, sides, is_simp))

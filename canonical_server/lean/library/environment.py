@@ -55,6 +55,7 @@ class Locals:
     """Those whose text has a `sorry` or an error, or names another such."""
     is_elided: bool = False
     """Tactic proofs were skipped, so a `sorry` in a value means nothing."""
+    deprecated: Collection[str] = ()
 
     @staticmethod
     def of(module: Module) -> Locals:
@@ -64,7 +65,7 @@ class Locals:
             return module.declaration(places[name]) if name in places else None
 
         tables = module.instances, module.aliases, module.protected, module.starts, module.simp
-        return Locals(get, list(places), *tables)
+        return Locals(get, list(places), *tables, deprecated=module.deprecated)
 
     def start(self, name: str) -> Position | None:
         """What Lean generates for a declaration begins where that does."""
@@ -130,21 +131,41 @@ class FileEnvironment(Environment):
         imported = self.library.find(name)
         return name in (imported[0].protected if imported else self.own.protected)
 
+    def is_deprecated(self, name: str) -> bool:
+        imported = self.library.find(name)
+        return name in self.own.deprecated or bool(imported and name in imported[0].deprecated)
+
     def basis(self, used: Iterable[str]) -> Basis:
-        """The toolchain's own proofs are not read: they rest on no more than Lean's axioms."""
+        """An imported proof is read only if it rests on `sorry`, or if Lean has not written down
+        its axioms. The toolchain's own never are: they rest on no more than Lean's axioms."""
         found = Basis()
         for name in used:
             found |= self._basis_of(name)
         return found
 
+    def _is_assumption(self, axiom: str) -> bool:
+        """An axiom that only postulates data, such as a type, assumes nothing."""
+        found = self.library.find(axiom)
+        if found is None or axiom == "Classical.choice":
+            return True
+        return Kernel(self).is_proposition(found[1].type)
+
     @cached_property
-    def _revealed(self) -> tuple[FileEnvironment, dict[str, Basis]]:
-        return FileEnvironment(self.library.revealed, self.own), {}
+    def _whole_file(self) -> tuple[FileEnvironment, dict[str, Basis]]:
+        return FileEnvironment(self.library, self.own), {}
 
     def _basis_of(self, name: str) -> Basis:
-        env, own = self._revealed
+        known = _IMPORTED_BASES.setdefault(self.library, {})
+        if name in known:
+            return known[name]
+        if (axioms := self.library.axioms(name)) is not None and "sorryAx" not in axioms:
+            known[name] = Basis(axioms=frozenset(filter(self._is_assumption, axioms)))
+            return known[name]
+        env, own = self._whole_file
+        if self.own.get(name) is None:
+            env = FileEnvironment(self.library.revealed, self.own)
         imported = env.library.find(name)
-        known = _IMPORTED_BASES.setdefault(self.library, {}) if imported else own
+        known = known if imported else own
         if name in known:
             return known[name]
         known[name] = Basis()

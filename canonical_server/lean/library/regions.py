@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-import mmap
-import os
 import struct
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
+from canonical_server.lean.library.mapping import map_file
 
 FORMAT = 2
 _HEADER = struct.Struct("<5sBB33s40sQQ")
 _WORD = struct.Struct("<Q")
 _ARRAY, _STRING, _BIGNUM = 246, 249, 250
+_MAX_GAP = 1 << 20
+"""Between the parts of a module, which Lean lays out one after another."""
 _MASK = (1 << 64) - 1
 _MURMUR = 0xC6A4A7935BD1E995
 
@@ -31,21 +34,15 @@ class Heap:
 
     def __init__(self, paths: Sequence[Path | str]) -> None:
         self.path = paths[0]
-        self._parts: list[tuple[int, int, mmap.mmap]] = []
+        self._parts: list[tuple[int, int, memoryview]] = []
         self._names: dict[int, str] = {1: ""}
         for path in paths:
             self._map(path)
 
     def _map(self, path: Path | str) -> None:
         try:
-            descriptor = os.open(path, os.O_RDONLY)
-            try:
-                data = mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ)
-                # Reading costs less than a page fault, and most of a part is never touched.
-                header = os.read(descriptor, _HEADER.size)
-            finally:
-                os.close(descriptor)
-            magic, version, flags, lean, _, base, first = _HEADER.unpack(header)
+            data = map_file(path)
+            magic, version, flags, lean, _, base, first = _HEADER.unpack_from(data)
         except OSError as error:
             raise SetupError(f"cannot read {path}: {error.strerror}") from None
         except (ValueError, struct.error):
@@ -64,15 +61,21 @@ class Heap:
         is_first = self._parts[0][0] <= first < base + len(data)
         self.root: int = first if is_first else _WORD.unpack_from(data, -8)[0]
 
-    def image(self) -> tuple[int, bytes]:
-        """The first part's address and bytes, padded so that an object's words can be overread."""
-        start, _, data = self._parts[0]
-        return start, data[:] + bytes(64)
+    def image(self) -> tuple[int, bytearray]:
+        """An address and the bytes from there, padded so that an object's words can be overread."""
+        first, last = self._parts[0][0], self._parts[-1][1]
+        in_order = all(a[1] <= b[0] <= a[1] + _MAX_GAP for a, b in pairwise(self._parts))
+        if not in_order:
+            raise self.damaged()
+        image = bytearray((last - first + 71) // 8 * 8)
+        for start, end, data in self._parts:
+            memoryview(image)[start - first : end - first] = data
+        return first, image
 
     def damaged(self) -> SetupError:
         return SetupError(f"{self.path} is damaged; delete it and run `lake build`")
 
-    def _bytes(self, address: int, size: int) -> bytes:
+    def _bytes(self, address: int, size: int) -> memoryview:
         for start, end, data in self._parts:
             if start <= address and address + size <= end:
                 return data[address - start : address - start + size]
@@ -127,7 +130,7 @@ class Heap:
         header, size = self._words(value, 2)
         if header >> 56 != _STRING or not size:
             raise self.damaged()
-        return self._bytes(value + 32, size - 1).decode("utf-8", "replace")
+        return str(self._bytes(value + 32, size - 1), "utf-8", "replace")
 
     def natural(self, value: int) -> int:
         if value & 1:
@@ -147,14 +150,21 @@ class Heap:
             self._names[value] = names.qualify(self.name(prefix), spelt)
         return self._names[value]
 
+    def name_hash(self, value: int) -> int:
+        return self._words(value + 24, 1)[0]
+
     def name_hashes(self, values: Sequence[int]) -> list[int]:
         """The hash that Lean stored in each name: far cheaper than the name."""
+        return self.column(values, 2)
+
+    def column(self, values: Sequence[int], index: int) -> list[int]:
+        """The same field of many objects; 0 for what is no object."""
         read = _WORD.unpack_from
         found = [0] * len(values)
         lowest, highest = min(values, default=0), max(values, default=0)
         for start, end, data in self._parts:
             if lowest < end and start <= highest:
-                shift, last = start - 24, end - 32
+                shift, last = start - 8 - 8 * index, end - 16 - 8 * index
                 found = [
                     read(data, value - shift)[0] if start <= value <= last else known
                     for value, known in zip(values, found, strict=True)
@@ -162,6 +172,7 @@ class Heap:
         return found
 
 
+@lru_cache(maxsize=1 << 14)
 def name_hash(name: str) -> int:
     """Lean's `Name.hash`."""
     result = 1723

@@ -185,6 +185,8 @@ class AttributeHistory:
     def environment(self, command: Command, mentioned: Collection[str]) -> HoleEnvironment:
         own, simp = self._own, set(self._own.simp)
         instances = {name: (owner, name, rank) for owner, name, rank in own.instances}
+        for namespace in sorted(self._open[command]):
+            instances |= {row[1]: row for row in self._library.scoped_instances.get(namespace, ())}
         irreducible: dict[str, bool] = {}
         erased: set[str] = set()
         later = (s for s in self._settings if s.targets and not self._holds(s, command))

@@ -9,8 +9,8 @@ from typing import Any
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Declaration, Definition
 from canonical_server.lean.library.environment import Basis, FileEnvironment, Locals
+from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.library.imports import Library
-from canonical_server.lean.library.theorem_index import GENERATED
 from canonical_server.lean.session.helper_process import HelperProcess, Refused
 from canonical_server.lean.session.rows import Table, read_declaration
 from protocol_schemas.goals import LocalDeclaration
@@ -54,7 +54,7 @@ class LiveEnvironment(FileEnvironment):
         self._instances: dict[str, list[str]] = {}
         self._own: dict[str, Declaration | None] = {}
         facts = read_names(self._ask("own"))
-        facts = sorted(name for name in facts if not GENERATED.search(names.user_name(name)))
+        facts = [name for name in facts if not GENERATED.search(names.user_name(name))]
         self._fetch([name for name in facts if name not in known])
         self._own |= {name: known[name] for name in facts if name in known}
         super().__init__(library, Locals(self._own_declaration, facts, simp=_SimpSet(self)))
@@ -100,6 +100,11 @@ class LiveEnvironment(FileEnvironment):
 
     def aliases(self, name: str) -> Sequence[str]:
         return read_names(self.marks(name)["aliases"])
+
+    def is_deprecated(self, name: str) -> bool:
+        if name in self.library:
+            return super().is_deprecated(name)
+        return bool(self.marks(name)["deprecated"])
 
     def is_protected(self, name: str) -> bool:
         return bool(self.marks(name)["protected"])

@@ -10,16 +10,16 @@ from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.imports import Libraries, Library
 from canonical_server.lean.library.olean import Module
 from canonical_server.lean.library.regions import name_hash
-from canonical_server.lean.library.theorem_index import index_theorems
 from canonical_server.lean.source.outline import Header
-from tests.support.lean import basics_olean, run_bare
+from canonical_server.premises.summaries import Summarizer
+from tests.support.lean import HEADER, basics_olean, run_bare
 
 
-def compiled(tmp_path, text, name="M"):
+def compiled(tmp_path, text, name="M", path=None):
     (tmp_path / f"{name}.lean").write_text(text, encoding="utf-8")
     olean = tmp_path / f"{name}.olean"
     done = run_bare(
-        "-R", tmp_path, "-o", olean, tmp_path / f"{name}.lean", path=basics_olean().parent
+        "-R", tmp_path, "-o", olean, tmp_path / f"{name}.lean", path=path or basics_olean().parent
     )
     assert done.returncode == 0, done.stdout
     return olean
@@ -67,10 +67,34 @@ def test_a_library_is_read_again_when_its_file_changes(tmp_path):
     assert "B" in libraries.load([tmp_path], header)
 
 
-def test_theorems_are_indexed_by_their_constants():
-    (head, *symbols), side = dict(index_theorems(basics_olean()))["ne_not_self"]
-    assert (head, set(symbols)) == ("False", {"Eq", "Not", "False"})
-    assert side == ["False", "False"]
+def test_a_module_sees_only_what_its_imports_import_publicly(tmp_path):
+    for name, header in [
+        ("A", ""),
+        ("B", ""),
+        ("C", "import all B"),
+        ("M", "public import A\nimport all C"),
+    ]:
+        text = f"module\nprelude\n{header}\npublic def {name} : Type := Prop\n"
+        compiled(tmp_path, text, name, path=tmp_path)
+
+    def seen(**header):
+        library = Libraries().load([tmp_path], Header(("M",), **header))
+        found = {name: library.find(name) for name in "ABCM" if name in library}
+        return "".join(n if isinstance(f[1], Definition) else n.lower() for n, f in found.items())
+
+    assert seen() == "ABCM"
+    assert seen(is_module=True) == "am"
+    assert seen(is_module=True, import_all=("M",)) == "aBCM"
+
+
+def test_the_axioms_of_a_theorem_are_read_without_its_proof(tmp_path):
+    theorems = "".join(f"theorem t{n} : True := .intro\n" for n in range(20))
+    text = "axiom a : False\ntheorem b : False := a\ntheorem c : False := b\n"
+    text += "theorem d : True := sorry\n"
+    library = Library([Module(compiled(tmp_path, HEADER + theorems + text), private=True)])
+    assert [library.axioms(f"t{n}") for n in range(20)] == [set()] * 20
+    assert library.axioms("c") == {"a"}
+    assert "sorryAx" in library.axioms("d")
 
 
 def test_another_format_says_what_to_do(tmp_path):
@@ -91,7 +115,7 @@ def test_a_damaged_file_gives_an_error_and_nothing_worse(tmp_path):
         (path := tmp_path / f"{trial}.olean").write_bytes(data)
         refused += 1
         with contextlib.suppress(SetupError):
-            index_theorems(path)
+            Summarizer(set)(Module(path, private=True))
         with contextlib.suppress(SetupError):
             module = Module(path, private=True)
             for index in rng.sample(range(len(module.hashes)), min(len(module.hashes), 40)):

@@ -78,7 +78,9 @@ def Server.query (server : Server) (goals : List MVarId) (operation : String) (r
   | "own" =>
     let own := env.constants.foldStage2 (s := #[]) fun found name info =>
       if info matches .thmInfo _ | .axiomInfo _ then found.push name else found
-    return spellAll own
+    let placed ← own.mapM fun name => do
+      return (((← findDeclarationRanges? name).map (·.range.pos.line)).getD 0, name)
+    return spellAll ((placed.qsort fun a b => a.1 < b.1 || a.1 == b.1 && a.2.lt b.2).map (·.2))
   | "declarations" =>
     let wanted : Array Json ← field request "names"
     let (found, table) := (wanted.filterMap (env.find? <| readName ·)
@@ -90,6 +92,7 @@ def Server.query (server : Server) (goals : List MVarId) (operation : String) (r
       ("irreducible", toJson (← isIrreducible name)), ("protected", toJson (isProtected env name)),
       ("simp", toJson ((simp.isLemma (.decl name) && !simp.erased.contains (.decl name))
         || simp.isDeclToUnfold name)),
+      ("deprecated", toJson (Linter.isDeprecated env name)),
       ("aliases", spellAll (getAliases env name false).toArray)]
   | "basis" =>
     let wanted : Array Json ← field request "names"

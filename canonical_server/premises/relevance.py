@@ -1,0 +1,170 @@
+"""How likely a lemma is to help with a goal. Policy only.
+
+Candidates are the lemmas that state much the same as the goal, those with a side that the goal
+shows, and those that the proofs of the most similar theorems use. That last is all the learning
+there is: it is done on the user's own imports, as they are indexed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from operator import mul
+from typing import NamedTuple
+
+from canonical_server.lean.library.scanning import KIND, PAIR
+from canonical_server.premises.features import Statement, symbol_key
+from canonical_server.premises.lemma_index import LemmaIndex, rarity
+
+NEIGHBOURS = 64
+"""The theorems whose proofs vote."""
+VOTED, ALIKE, MATCHING = 160, 100, 70
+"""Candidates by votes, by their statements, and by each of their sides."""
+OWN = 160
+
+
+class Signals(NamedTuple):
+    fit: float
+    """The share of the lemma's statement that the goal has."""
+    coverage: float
+    """The share of the goal that the lemma has."""
+    size: float
+    foreign: float
+    """The weight of the constants that the goal lacks."""
+    lacks_class: float
+    left: float
+    """The share of its left side that the goal has."""
+    whole_left: float
+    """If that is all of it, how much it is."""
+    right: float
+    whole_right: float
+    same_conclusion: float
+    namespace: float
+    """It is in the namespace of one of the goal's constants."""
+    votes: float
+    popularity: float
+    ubiquity: float
+    """What is in a great many proofs was put there by tactics."""
+    simp: float
+    own: float
+    recency: float
+
+
+WEIGHTS = Signals(
+    1.7, 2.3, 1.1, -0.4, -1, 0.3, 0.3, 0, 0.1, 0.2, 1.1, 0.4, 0.5, -1.4, -0.7, 0.1, 0.8
+)
+"""Rounded from a logistic regression; docs/projects.md says on what."""
+AFFINITY_WEIGHT = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class OwnLemma:
+    name: str
+    statement: Statement
+    is_simp: bool
+
+
+class Candidate(NamedTuple):
+    name: str
+    signals: Signals
+
+    @property
+    def score(self) -> float:
+        return float(sum(map(mul, WEIGHTS, self.signals)))
+
+
+class Query:
+    """`classes` are those of which the goal may have an instance."""
+
+    def __init__(
+        self,
+        index: LemmaIndex,
+        own: Sequence[OwnLemma],
+        features: set[int],
+        head: int,
+        classes: Collection[int],
+    ) -> None:
+        self._index, self._own, self._features, self._head = index, own, features, head
+        self._known = features.union(classes)
+        counts = Counter(feature for lemma in own for feature in lemma.statement.features)
+        among = len(index) + len(own)
+        self._weight = cache(lambda feature: rarity(index.count(feature) + counts[feature], among))
+        self._whole = self._sum(features) + 1
+
+    def _sum(self, features: Iterable[int]) -> float:
+        return math.fsum(map(self._weight, features))
+
+    def candidates(self) -> list[Candidate]:
+        """The likeliest first. None is deprecated."""
+        index, overlap = self._index, self._index.overlap(self._features)
+        votes: defaultdict[int, float] = defaultdict(float)
+        for score, neighbour in overlap.best(NEIGHBOURS, foreign_cost=1.0):
+            used = index.uses(neighbour)
+            for lemma in used:
+                votes[lemma] += (score / self._whole) ** 2 / math.sqrt(len(used) + 4)
+        numbers = set(sorted(votes, key=lambda lemma: -votes[lemma])[:VOTED])
+        numbers.update(lemma for _, lemma in overlap.best(ALIKE, foreign_cost=4.0))
+        for side in (1, 2):
+            numbers.update(lemma for _, lemma in overlap.best(MATCHING, 4.0, side))
+        found = [
+            self._imported(lemma, votes[lemma])
+            for lemma in sorted(numbers, reverse=True)
+            if not index.is_deprecated[lemma]
+        ]
+        own = [
+            self._candidate(
+                lemma.name, lemma.statement, 0, 0, lemma.is_simp, True, (2 + age) ** -0.5
+            )
+            for age, lemma in enumerate(reversed(self._own))
+        ]
+        own.sort(key=lambda candidate: -candidate.score)
+        return sorted([*own[:OWN], *found], key=lambda candidate: -candidate.score)
+
+    def _imported(self, lemma: int, votes: float) -> Candidate:
+        index = self._index
+        name, statement, uses = index.name(lemma), index.statement(lemma), index.use_counts[lemma]
+        recency = (50 + len(index) - lemma) ** -0.5
+        return self._candidate(name, statement, votes, uses, index.is_simp[lemma], False, recency)
+
+    def _candidate(
+        self,
+        name: str,
+        statement: Statement,
+        votes: float,
+        uses: int,
+        is_simp: int,
+        is_own: bool,
+        recency: float,
+    ) -> Candidate:
+        absent = set(statement.features) - self._known
+        shared, missing = (
+            self._sum(self._features.intersection(statement.features)),
+            self._sum(absent),
+        )
+        signals = Signals(
+            (shared + 0.5) / (shared + missing + 0.5),
+            shared / self._whole,
+            math.log1p(shared + missing),
+            math.log1p(self._sum([feature for feature in absent if feature & KIND < PAIR])),
+            not absent.isdisjoint(self._index.classes),
+            *self._side(statement.left),
+            *self._side(statement.right),
+            statement.head == self._head,
+            symbol_key(name.rpartition(".")[0]) in self._features,
+            math.log1p(100 * votes),
+            math.log1p(uses),
+            min(math.sqrt(uses / (len(self._index) + 100)), 0.3),
+            is_simp,
+            is_own,
+            math.log(recency),
+        )
+        return Candidate(name, signals)
+
+    def _side(self, features: Collection[int]) -> tuple[float, float]:
+        whole = self._sum(features)
+        if self._known.issuperset(features):
+            return bool(features), math.log1p(whole)
+        return self._sum(self._known.intersection(features)) / whole, 0.0
