@@ -19,6 +19,8 @@ async def place_of_call(workspace: Workspace, params: GoalParams) -> Place | Non
     if call is None or len(call.text) > MAX_FILE_BYTES:
         return None
     data, file = call.text.encode("utf-8", "replace"), Path(call.file)
+    if not data.startswith(b"canonical", call.start):
+        return None  # another tactic has called it
     before, after = (
         part.decode("utf-8", "replace") for part in (data[: call.start], data[call.end :])
     )

@@ -53,7 +53,9 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
     if may_run_tactics and options.tactics and options.count == 1 and goal.is_proposition:
         # Most goals end with Lean's automation within this time, which is then not shared.
         found = [replace(s, start=s.start + 0.2) if s.start else s for s in found]
-        found.append(Stage("tactics", Tactics(), 0.5 if options.synth else 0.01, 12.0, True))
+        # For a goal that came as data, Lean has yet to read the file.
+        start = 0.5 if options.synth else 0.01 if goal.runs_tactics else 0.15
+        found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True))
     if goal.is_proposition and not goal.fault:
         found.append(Stage("refutation", Refutation(400, 0.03), 0.1, 12.0, may_run_tactics))
         found.append(Stage("refutation", Refutation(40_000, 0.15), 0.8, 2.0, may_run_tactics))

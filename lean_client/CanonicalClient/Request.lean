@@ -145,4 +145,16 @@ def describe (goal : MVarId) (premises : Array Name) (inside : Name) : MetaM (Li
       ("goal", toJson root),
       ("context", toJson context.size)]
 
+/-- Where the tactic stands, so that the daemon can run Lean's own tactics there. -/
+def describeCall : CoreM Json := do
+  let some range := (← getRef).getRange? (canonicalOnly := true) | return .null
+  let mut settings : Array (String × String) := #[]
+  for (name, value) in ← getOptions do
+    unless [`Elab, `internal, `server, `maxMemory, `timeout].contains name.getRoot do
+      settings := settings.push (toString name, toString value)
+  return Json.mkObj [
+    ("file", ((← IO.currentDir) / (← getFileName)).toString), ("text", (← getFileMap).source),
+    ("start", toJson range.start.byteIdx), ("end", toJson range.stop.byteIdx),
+    ("lean", (← IO.appPath).toString), ("settings", toJson settings)]
+
 end CanonicalClient

@@ -27,22 +27,37 @@ def attempt (source : String) : TacticM Bool := do
   Core.setMessageLog logged
   return accepted
 
+def offer (source header : String) : TacticM Unit := do
+  let column := ((← getFileMap).toPosition ((← getRef).getPos?.getD 0)).column
+  let indented := source.replace "\n" ("\n".pushn ' ' column)
+  TryThis.addSuggestion (← getRef) { suggestion := .string indented } (header := header)
+
+/-- Say why there is no proof, and offer an outline if there is one that Lean accepts. -/
+def fail (result : Json) : TacticM Unit := do
+  let start ← saveState
+  let outlines := (result.getObjValAs? (Array String) "outlines").toOption.getD #[]
+  let outline ← outlines.findM? attempt
+  start.restore
+  outline.forM (offer · "An outline, with cases left open:")
+  throwError "canonical: no proof: {(result.getObjValAs? String "message").toOption.getD ""}"
+
 /-- Ask the daemon, and close the main goal with the first term that Lean accepts. -/
 def search (seconds : Nat) (options : String) (premises : Array Name) : TacticM Unit := do
   let described ← describe (← getMainGoal) premises ((← Term.getDeclName?).getD .anonymous)
   let settings := Json.mkObj [
     ("timeout", toJson seconds), ("premises", toJson (premises.map ("_root_." ++ spell ·)))]
   let params := Json.mkObj <| described ++ [
-    ("protocol", toJson protocolVersion), ("options", settings), ("syntax", options)]
+    ("protocol", toJson protocolVersion), ("options", settings), ("syntax", options),
+    ("call", ← describeCall)]
   let start ← saveState
-  let (found, reason) ← withRelay fun relay => do
+  let (found, result) ← withRelay fun relay => do
     relay.send [("id", 1), ("method", "canonical/goal"), ("params", params)]
     let mut found : Array String := #[]
     repeat
       let message ← relay.receive ((← IO.monoMsNow) + 1000 * seconds + patience)
       let text (key : String) := (message.getObjValD key).getObjValAs? String "message"
       if let .ok fault := text "error" then throwError "canonical: {fault}"
-      if let .ok reason := text "result" then return (found, reason)
+      if let .ok result := message.getObjVal? "result" then return (found, result)
       let candidate := message.getObjValD "params"
       let .ok spellings := candidate.getObjValAs? (Array String) "tactics" | continue
       let accepted ← spellings.findM? fun source => do
@@ -52,15 +67,12 @@ def search (seconds : Nat) (options : String) (premises : Array Name) : TacticM 
       if found.size ≥ (candidate.getObjValAs? Nat "wanted").toOption.getD 1 then break
       let verdict := Json.mkObj [("request", 1), ("accepted", accepted.isSome)]
       relay.send [("method", "canonical/verdict"), ("params", verdict)]
-    return (found, "")
+    return (found, Json.null)
   start.restore
-  let some first := found[0]? | throwError "canonical: no proof: {reason}"
+  let some first := found[0]? | fail result
   discard <| attempt first
   pruneSolvedGoals
-  let column := ((← getFileMap).toPosition ((← getRef).getPos?.getD 0)).column
-  for source in found do
-    let indented := source.replace "\n" ("\n".pushn ' ' column)
-    TryThis.addSuggestion (← getRef) { suggestion := .string indented }
+  found.forM (offer · "Try this:")
 
 /--
 `canonical 10 +synth (count := 3) [foo, bar]` searches for a term of the goal's type for up to ten
@@ -71,6 +83,9 @@ syntax (name := canonical) "canonical" (ppSpace num)? Parser.Tactic.optConfig
 
 elab_rules : tactic
   | `(tactic| canonical $(seconds)? $config:optConfig $[[$names,*]]?) => withMainContext do
+    -- The daemon is elaborating this file for a later call, and must not be asked in turn.
+    if (← IO.getEnv "CANONICAL_NESTED").isSome then
+      return ← evalTactic (← `(tactic| sorry))
     let mut premises := #[]
     let mut options := config.raw.reprint.getD ""
     for name in (names.map (·.getElems)).getD #[] do

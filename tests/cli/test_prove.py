@@ -16,7 +16,7 @@ def test_prints_a_record_and_changes_no_file(bare, source):
     file = source(SWAP)
     ran = bare.run("prove", file, "--json")
     (record,) = ran.records
-    assert (ran.status, list(record)) == (0, FIELDS)
+    assert (ran.status, list(record)) == (0, [*FIELDS, "prover", "wall_seconds"])
     assert (record["line"], record["column"], record["decl"]) == (4, SWAP.index("sorry"), "swap")
     assert file.read_text() == HEADER + SWAP
     assert complaints(HEADER + SWAP.replace("sorry", record["suggestions"][0])) == []
