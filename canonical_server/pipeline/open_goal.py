@@ -18,6 +18,7 @@ from canonical_server.lean.session.interface import HoleState
 from canonical_server.lean.session.rows import read_goal
 from canonical_server.lean.session.states import Step
 from canonical_server.lean.source.guarding import filling_fault
+from canonical_server.lean.source.holes import body_start
 from canonical_server.lean.source.outline import Header
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.resources import Resources
@@ -96,6 +97,15 @@ class OpenHole:
             return None
         verdict = self.session.judge(self.outline, self.hole, [moved, *edits[1:]])
         return None if verdict.errors else moved
+
+    @property
+    def is_body(self) -> bool:
+        """The hole is all of the value of a declaration that has a name."""
+        heading, hole = self.hole.heading, self.hole
+        body = body_start(self.outline, heading, hole.command.end) if heading else None
+        if heading is None or body is None or not heading.name:
+            return False
+        return body.text == ":=" and len(self.outline.between(body.end, hole.command.end)) == 1
 
     def accepts(self, term: str) -> bool:
         text = f"exact ({term})" if self.state.is_tactic else f"({term})"

@@ -105,8 +105,7 @@ class Pipeline:
         portfolio = stages(opening, may_run)
         if opening.fault and not any(stage.runs_tactics for stage in portfolio):
             raise KernelError(opening.fault)
-        waits_for_tidy = opening.has_tactics and not may_run and not options.premises
-        ended = await race.run(portfolio, waits_for_tidy and options.count == 1)
+        ended = await race.run(portfolio, waits_for_tidy=not may_run and options.count == 1)
         if race.failure is not None and ended and not outcome.accepted:
             raise race.failure
         outcome.conclude(options, ended, race.is_complete)

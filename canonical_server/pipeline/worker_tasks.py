@@ -213,7 +213,8 @@ def _checked(goal: OpenGoal, candidate: Expr | Script, context: Context) -> Foun
         if isinstance(candidate, Script):
             renderings, basis = render_script(candidate), candidate.whole_basis
         else:
-            renderings = render(problem.goal, candidate, problem.premises)
+            is_body = goal.hole is not None and goal.hole.is_body and not goal.subject.sent
+            renderings = render(problem.goal, candidate, problem.premises, is_body)
             basis = goal.basis(constants(candidate))
     except (KernelError, RecursionError) as error:
         log.debug("a term cannot be written: %s", error, exc_info=error)

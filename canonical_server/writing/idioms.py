@@ -49,6 +49,13 @@ class IdiomPrinter(Printer):
             return self.text(shorter)
         if self.style == Style.IDIOMATIC and "Eq.symm" in env:
             return f"{self.show(args[5], 76)} ▸ {self.show(minor, 75)}", 75
+        if self.style == Style.STRUCTURED and "Eq.symm" in env and "Eq.subst" not in env:
+            # `▸` does not unfold the goal. It replaces every `b`, even one within `a`.
+            if head_name(minor) == "Eq.refl" and occurs(b, a):
+                proof = self._symmetric(type_, a, b, proof)
+            statement = phrase(self.show(self.kernel.normalize(beta(motive, [b]))))
+            rewrite = phrase(f"{self.show(proof, 76)} ▸ {self.show(minor, 75)}")
+            return f"show {statement} from {rewrite}", LOOSE
         if "Eq.subst" in env and self.kernel.is_proof(minor):
             return super().text(call("Eq.subst", type_, motive, a, b, proof, minor))
         return None
@@ -108,6 +115,8 @@ class IdiomPrinter(Printer):
                 if isinstance(head, Shortcut) and head.idiom == Idiom.NO_CONFUSION:
                     return self._shortcut(head, inner)
                 return f"{self.namer.constant('False.elim')} {self.show(proof, ATOM)}", APPLICATION
+            case "False.rec", [_, proof] if "HEq" in env and self.style <= Style.STRUCTURED:
+                return f"nomatch {self.show(proof, LOOSE + 1)}", LOOSE
         if name.endswith(".casesOn") and self.style <= Style.STRUCTURED:
             return self._match(names.parent(name), args)
         return None

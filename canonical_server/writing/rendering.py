@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from canonical_server.kernel.declarations import KernelError
@@ -23,6 +24,7 @@ from canonical_server.writing.layout import (
 )
 from canonical_server.writing.notation import Notation
 from canonical_server.writing.printing import Style
+from canonical_server.writing.recursion import by_recursion
 from canonical_server.writing.scripts import ScriptPrinter, closing
 from canonical_server.writing.tidying import Tidier
 
@@ -82,7 +84,10 @@ class Rendering:
         return lay_out(self.as_tactics(), indent=-2 * self.is_script).lstrip()
 
 
-def render(goal: Goal, term: Expr, premises: Sequence[str] = ()) -> list[Rendering]:
+def render(
+    goal: Goal, term: Expr, premises: Sequence[str] = (), is_body: bool = False
+) -> list[Rendering]:
+    """`is_body`: the term is all of a named declaration's value, so it may call itself."""
     kernel = Inliner(goal.env)
     seen = [goal.target, *(v.type for v in goal.context), *(goal.env[p].type for p in premises)]
     notation = Notation(kernel, seen)
@@ -96,4 +101,11 @@ def render(goal: Goal, term: Expr, premises: Sequence[str] = ()) -> list[Renderi
         except KernelError:
             continue
         found[Rendering(text, precedence == ATOM, tuple(namer.renaming()))] = None
-    return list(found)
+    recursive = []
+    if is_body and found and next(iter(found)).is_raw:
+        for style in (Style.IDIOMATIC, Style.STRUCTURED):
+            kernel.renew()
+            with suppress(KernelError):
+                if source := by_recursion(kernel, goal, short, notation, style):
+                    recursive.append(Rendering(source, is_atomic=False))
+    return list(dict.fromkeys([*recursive, *found]))

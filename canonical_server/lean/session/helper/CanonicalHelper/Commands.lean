@@ -1,4 +1,6 @@
-import Lean
+import Lean.Elab.Command
+import Lean.Elab.Import
+import Lean.Language.Lean
 
 /-! A file, elaborated one command at a time and only as far as it is asked for. -/
 

@@ -1,4 +1,7 @@
 import CanonicalHelper.Terms
+import Lean.Elab.Command
+import Lean.Elab.SyntheticMVars
+import Lean.Server.InfoUtils
 
 /-! Proof states: those of a hole, and those that tactics lead to. -/
 

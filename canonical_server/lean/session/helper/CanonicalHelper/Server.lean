@@ -1,5 +1,6 @@
 import CanonicalHelper.Commands
 import CanonicalHelper.Goals
+import Lean.Meta.Tactic.Simp.Attr
 
 /-! One request a line, and one answer to each. The line `!` interrupts the request that is running. -/
 

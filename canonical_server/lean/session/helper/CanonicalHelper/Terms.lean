@@ -1,4 +1,6 @@
-import Lean
+import Lean.Data.Json
+import Lean.Meta.Basic
+import Lean.Util.CollectAxioms
 
 /-! Expressions and declarations as the rows that docs/protocol.md lists, and what they rest on. -/
 
