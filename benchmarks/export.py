@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import asyncio
 import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from canonical_server.engine.syntax import WILDCARD, Let, ProblemError, Rule, Sp
 from canonical_server.kernel.declarations import KernelError, Theorem
 from canonical_server.kernel.substitution import constants
 from canonical_server.translate import builtins
+from canonical_server.translate.cache import TranslationCache
 from canonical_server.translate.problem import translate
 from canonical_server.translate.strategy import Strategy
 
@@ -60,7 +62,7 @@ def problem_of(box: Toolbox, subject: Subject) -> Type | None:
     if len(premises) > MAX_PREMISES or any(name not in goal.env for name in used):
         return None
     try:
-        translated = translate(goal, premises, Strategy(shortcuts=False), box.state.tools.cache)
+        translated = translate(goal, premises, Strategy(shortcuts=False), TranslationCache())
         problem = portable(translated.problem)
         resolve(problem)
     except (KernelError, ProblemError):
@@ -74,9 +76,7 @@ async def collect(size: int, seed: int) -> dict[str, Type]:
         subjects = sorted(box.sample(25 * size, seed), key=lambda s: s.declaration.digest)
         found = {}
         for subject in subjects:
-            if len(found) < size and (
-                problem := await box.state.thinker.run(problem_of, box, subject)
-            ):
+            if len(found) < size and (problem := problem_of(box, subject)):
                 found[subject.name] = problem
         return found
 
@@ -87,6 +87,7 @@ if __name__ == "__main__":
     parser.add_argument("--size", type=int, default=60)
     parser.add_argument("--seed", type=int, default=2026)
     given = parser.parse_args()
+    sys.setrecursionlimit(5000)
     given.folder.mkdir(parents=True, exist_ok=True)
     for theorem, exported in asyncio.run(collect(given.size, given.seed)).items():
         (given.folder / f"{theorem}.json").write_text(json.dumps(problem_to_json(exported)))

@@ -22,7 +22,7 @@ _LIST = re.compile(r"-- canonical \[.*")
 async def with_lists(client: Client, file: Path, text: str, seconds: float) -> list[HoleResult]:
     results = []
     for hole in find_holes(Outline(text)):
-        options = Options(timeout=seconds)
+        options = Options(timeout=seconds, tactics=False, polish=0)
         results += (await prove(client, file, text=text, only=hole.label, options=options)).holes
         print(results[-1].decl, results[-1].status, results[-1].seconds, file=sys.stderr)
     return results
@@ -35,7 +35,7 @@ async def without_lists(client: Client, file: Path, text: str, seconds: float) -
     for label in [hole.label for hole in find_holes(Outline(text))]:
         (hole,) = [hole for hole in find_holes(Outline(text)) if hole.label == label]
         unhinted = text[: hole.end] + _LIST.sub("", text[hole.end :], count=1)
-        options = Options(timeout=seconds, library=False)
+        options = Options(timeout=seconds, tactics=False, polish=0, library=False)
         (result,) = (await prove(client, file, text=unhinted, only=label, options=options)).holes
         results.append(result)
         print(label, result.status, result.seconds, file=sys.stderr)

@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import random
+import textwrap
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.sending import as_params
 from canonical_server.daemon import access
-from canonical_server.daemon.home import Home
-from canonical_server.daemon.state import Settings, State
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Constructor, Declaration, Inductive, Theorem
 from canonical_server.kernel.goal import Goal, Scope
 from canonical_server.kernel.structures import as_projection
 from canonical_server.lean.library.environment import FileEnvironment, Locals
 from canonical_server.lean.library.generated import GENERATED
-from canonical_server.lean.library.imports import Library
+from canonical_server.lean.library.imports import Libraries, Library
 from canonical_server.lean.library.olean import Module
 from canonical_server.lean.project.setup import Setup, module_name, plain_setup
 from canonical_server.lean.project.toolchain import Toolchains
 from canonical_server.lean.session.server import LeanServer
 from canonical_server.lean.source.outline import Header
-from canonical_server.pipeline.outcomes import Outcome
-from canonical_server.pipeline.suggesting import RequestPolicy
-from canonical_server.writing.rendering import Rendering
+from protocol_schemas.client import Client
+from protocol_schemas.goals import Candidate, VerdictParams
+from protocol_schemas.methods import GOAL, VERDICT
 from protocol_schemas.options import Options
 
 
@@ -61,14 +62,12 @@ def _locals(module: Module) -> Locals:
 
 @dataclass
 class Toolbox:
-    state: State
     setup: Setup
     server: LeanServer
+    libraries: Libraries
 
     def modules(self) -> Sequence[Module]:
-        return self.state.workspace.libraries.load(
-            self.setup.search_path, Header(("Init",))
-        ).modules
+        return self.libraries.load(self.setup.search_path, Header(("Init",))).modules
 
     def module_name(self, module: Module) -> str:
         return module_name(module.path, self.setup.search_path[-1])
@@ -89,8 +88,7 @@ class Toolbox:
 
     def goal(self, subject: Subject) -> Goal:
         module = subject.module
-        libraries = self.state.workspace.libraries
-        library = libraries.load(self.setup.search_path, Header(tuple(module.imports)))
+        library = self.libraries.load(self.setup.search_path, Header(tuple(module.imports)))
         env = FileEnvironment(library, _locals(module), module.starts[subject.name])
         return Goal(env, (), subject.declaration.type, Scope(), has_tactics=True)
 
@@ -106,37 +104,36 @@ class Toolbox:
             text += f"theorem agrees{levels} : @rederived{levels} = {original} := rfl\n"
         return not await self.server.errors(text)
 
-    async def attempt(
-        self, subject: Subject, options: Options, must_agree: bool = False
-    ) -> Outcome:
-        state = self.state
-        goal = await state.thinker.run(self.goal, subject)
-        assert isinstance(goal.env, FileEnvironment)
-        if options.suggestions is not False:
-            await state.tools.selector.shelves.of(goal.env.library)
+    async def attempt(self, client: Client, subject: Subject, options: Options) -> bool:
+        """The goal goes as the tactic would send it. A definition must agree with the original."""
+        candidates: asyncio.Queue[Candidate] = asyncio.Queue()
 
-        async def judge(renderings: Sequence[Rendering]) -> Rendering | None:
-            for rendering in renderings:
-                if await self.accepts(subject, rendering.term, must_agree):
-                    return rendering
-            return None
+        async def judge() -> None:
+            while candidate := await candidates.get():
+                accepted = False
+                for tactic in candidate.tactics:
+                    proof = "by\n" + textwrap.indent(tactic, "  ")
+                    accepted = accepted or await self.accepts(subject, proof, must_agree=True)
+                client.notify(VERDICT, VerdictParams(request=candidate.request, accepted=accepted))
 
-        return await state.pipeline.suggest(goal, options, judge, RequestPolicy(use_store=False))
+        judging = asyncio.create_task(judge())
+        params = as_params(self.goal(subject), subject.module.imports, self.setup, options)
+        try:
+            return (await client.request(GOAL, params, candidates.put_nowait)).status == "solved"
+        finally:
+            judging.cancel()
 
 
 @contextlib.asynccontextmanager
 async def toolbox() -> AsyncIterator[Toolbox]:
-    """The daemon's pipeline and workers, in this process."""
     with TemporaryDirectory(prefix="canonical-bench-") as folder:
         toolchain = await Toolchains().find(Path.cwd(), access.lean_environment())
         if toolchain.library is None:
             raise SystemExit("this needs a full Lean toolchain, from CANONICAL_LEAN or PATH")
         file = Path(folder, "Check.lean")
         setup = plain_setup(toolchain, file, file.parent)
-        box = Toolbox(State(Home(folder), Settings()), setup, LeanServer(setup, file))
-        await box.state.tools.backend.start()
+        box = Toolbox(setup, LeanServer(setup, file), Libraries())
         try:
             yield box
         finally:
             await box.server.close()
-            await box.state.close()

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import asyncio
 
+from benchmarks.harness import fresh_daemon
 from benchmarks.library import Subject, toolbox
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, Definition, Theorem
@@ -32,7 +33,7 @@ def is_statement(subject: Subject, whole: Goal) -> bool:
 
 
 async def main(arguments: argparse.Namespace) -> None:
-    async with toolbox() as box:
+    async with toolbox() as box, fresh_daemon() as client:
         module = box.modules()[0]
         places = {name: index for index, name in enumerate(module.names())}
         order = sorted(module.starts.keys() & places.keys(), key=lambda n: (module.starts[n], n))
@@ -47,9 +48,9 @@ async def main(arguments: argparse.Namespace) -> None:
                 d.name for d in used if isinstance(d, Axiom) or d.name.startswith("Classical.")
             ]
             options = Options(timeout=arguments.timeout, premises=premises, suggestions=True)
-            outcome = await box.attempt(subject, options, must_agree=True)
-            print(subject.name, outcome.status, f"{outcome.seconds:.2f}", flush=True)
-            left += [] if outcome.accepted else [subject.name]
+            is_solved = await box.attempt(client, subject, options)
+            print(subject.name, is_solved, flush=True)
+            left += [] if is_solved else [subject.name]
     print(f"{len(chosen) - len(left)} of {len(chosen)} solved. Left:", *left)
 
 

@@ -52,7 +52,10 @@ def by_recursion(
         explicit = [field for field in fields if field.info == BinderInfo.EXPLICIT]
         parts = [namer.bind(field) if occurs(field, case) else "_" for field in explicit]
         pattern = " ".join([f".{names.last(constructor)}", *parts])
-        alternatives.append(f"| {pattern} => {phrase(printer.show(case, LOOSE + 1))}")
+        text = printer.text(case)
+        # An inner `match` would take the alternatives that follow.
+        shown = f"({text[0]})" if "match " in text[0] and text[1] == LOOSE else text[0]
+        alternatives.append(f"| {pattern} => {phrase(shown)}")
         for field in fields:
             namer.release(field)
     if namer.renaming():

@@ -95,7 +95,7 @@ class HelperProcess:
         settings = [a[2:].partition("=")[::2] for a in setup.arguments if a.startswith("-D")]
         others = [argument for argument in setup.arguments if not argument.startswith("-D")]
         path = os.pathsep.join(map(str, (*setup.search_path, folder)))
-        command = [*setup.toolchain.command, *others, "-j2", "--run", str(SOURCES / "Main.lean")]
+        command = [*setup.toolchain.command, *others, "-j16", "--run", str(SOURCES / "Main.lean")]
         try:
             self._process = subprocess.Popen(
                 command,

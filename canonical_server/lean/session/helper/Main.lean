@@ -1,3 +1,4 @@
+prelude
 import CanonicalHelper.Server
 
 unsafe def main : IO Unit := CanonicalHelper.serve

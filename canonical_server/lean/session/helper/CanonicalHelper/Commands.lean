@@ -1,3 +1,4 @@
+prelude
 import Lean.Elab.Command
 import Lean.Elab.Import
 import Lean.Language.Lean

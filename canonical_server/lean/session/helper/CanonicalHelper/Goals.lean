@@ -1,3 +1,4 @@
+prelude
 import CanonicalHelper.Terms
 import Lean.Elab.Command
 import Lean.Elab.SyntheticMVars

@@ -1,3 +1,4 @@
+prelude
 import CanonicalHelper.Commands
 import CanonicalHelper.Goals
 import Lean.Meta.Tactic.Simp.Attr

@@ -1,3 +1,4 @@
+prelude
 import Lean.Data.Json
 import Lean.Meta.Basic
 import Lean.Util.CollectAxioms
