@@ -166,3 +166,10 @@ def test_braces_in_a_sarif_message_are_doubled(bare, source, folder):
     repair(bare, folder, "--sarif", "log.sarif")
     (result,) = json.loads((folder / "log.sarif").read_text())["runs"][0]["results"]
     assert result["message"]["text"].startswith("«{{0}}»: ")
+
+
+def test_a_statement_that_has_become_false_is_called_so(bare, source, folder):
+    source("theorem same (n m : Nat) : Eq n m := Eq.refl\n")
+    ran = repair(bare, folder, "--json")
+    assert "the statement is false: " in ran.by_decl["same"]["message"]
+    assert "1 left, false: " in ran.err
