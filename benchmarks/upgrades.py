@@ -61,22 +61,25 @@ class Benchmark:
         return None if shown.returncode else shown.stdout.decode()
 
     def candidates(self) -> Iterator[tuple[str, str, str]]:
-        """One older version of each built module, drawn by hash from those that differ."""
+        """One older version of each module, drawn by hash from those that can be compiled."""
         given = self.given
-        built = {
-            module_name(path, root)
-            for root in self.setup.search_path
-            for path in (root / given.library).rglob("*.olean")
-        }
-        own = [m for m in built if digest(m) % 2 == (given.half == "unseen")]
+        listed = {revision: self.modules(revision) for revision in given.older}
+        every = {module for modules in listed.values() for module in modules}
+        own = [m for m in every if digest(m) % 2 == (given.half == "unseen")]
         for module in sorted(filter(re.compile(given.modules).search, own), key=digest):
             present = self.source(module, given.present)
             for revision in sorted(given.older, key=lambda revision: digest(module, revision)):
-                text = self.source(module, revision)
-                if text and text != present:
-                    if text.count("\n") <= given.lines and self.is_fair(module, text):
+                text = self.source(module, revision) if module in listed[revision] else None
+                if text and text != present and text.count("\n") <= given.lines:
+                    if self.is_fair(module, text):
                         yield module, revision, text
-                    break
+                        break
+
+    def modules(self, revision: str) -> set[str]:
+        command = ["git", "-C", self.given.repository, "ls-tree", "-r", "--name-only", revision]
+        listing = subprocess.check_output([*command, self.given.library], text=True)
+        files = (Path(name) for name in listing.splitlines() if name.endswith(".lean"))
+        return {module_name(file, Path()) for file in files}
 
     def is_fair(self, module: str, text: str) -> bool:
         """Each import is built or is really gone, and none imports the file's present version."""
