@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from canonical_server.pipeline.subjects import Opening
 from canonical_server.provers.congruence.prover import Congruence
 from canonical_server.provers.interface import MOST_PICKS, Prover
+from canonical_server.provers.lemmas.prover import Lemmas
 from canonical_server.provers.refinement.prover import Refinement
 from canonical_server.provers.refutation.prover import Refutation
 from canonical_server.provers.rewriting.prover import Rewriting
@@ -56,6 +57,7 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
         # For a goal that came as data, Lean has yet to read the file.
         start = 0.5 if options.synth else 0.01 if goal.runs_tactics else 0.15
         found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True))
+        found.append(Stage("lemmas", Lemmas(), start + 0.25, 16.0, runs_tactics=True))
     if goal.is_proposition and not goal.fault:
         found.append(Stage("refutation", Refutation(400, 0.03), 0.1, 12.0, may_run_tactics))
         found.append(Stage("refutation", Refutation(40_000, 0.15), 0.8, 2.0, may_run_tactics))

@@ -20,6 +20,8 @@ class Form(Enum):
     """In place of each `_` of its head."""
     ALTERNATIVES = auto()
     """By `with | tag names =>`."""
+    HAVE = auto()
+    """It ends in `:= ?_`. Its first case goes on, and its second proves what it states."""
 
 
 @dataclass(frozen=True, slots=True)

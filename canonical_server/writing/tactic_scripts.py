@@ -70,6 +70,9 @@ class _Writer:
         if not cases:
             return [*before, last]
         given = [self.names(case) for case in cases]
+        if tactic.form == Form.HAVE:
+            rest, proof = ([*_renaming(self.names(c)), *self.lines(c)] for c in cases)
+            return [f"{last.removesuffix('?_')}by{block(proof)}", *rest]
         if not self._is_literal:
             if tactic.form == Form.INTRO and len(cases) == 1 and given[0]:
                 # A name says more than `_`, and costs no warning here.

@@ -1,0 +1,1 @@
+"""Inventing the lemmas that an induction needs: planned here by rewriting, proved by Lean."""

@@ -1,0 +1,55 @@
+"""The search for lemmas as a prover."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from canonical_server.lean.library.environment import FileEnvironment
+from canonical_server.lean.session.states import Step
+from canonical_server.provers.interface import Attempt, Problem
+from canonical_server.provers.lemmas.inventing import Inventor
+from canonical_server.provers.lemmas.remembering import Notebook
+from canonical_server.provers.lemmas.replaying import STEP_SECONDS, Replayer
+from canonical_server.provers.refutation.values import FAILURES
+from canonical_server.provers.scripts import Form, Script, Tactic
+
+_INTROS = Tactic("intros", form=Form.INTRO)
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Lemmas:
+    def search(self, problem: Problem) -> Attempt:
+        if (states := problem.states) is None or problem.root is None:
+            return True
+        root = start = states.named(problem.root)
+        step = states.run(root, str(_INTROS), STEP_SECONDS)
+        if isinstance(step, Step) and len(step.states) == 1 and step.states[0].key != root.key:
+            start = step.states[0]
+        try:
+            inventor = Inventor(states.view(start).goal, _theorems(problem))
+            notebook = Notebook(problem.memory, inventor.reader)
+            for plan in inventor.plans(notebook.recall(inventor.words)):
+                if plan is None:
+                    yield None
+                    continue
+                replayer = Replayer(problem, inventor, start)
+                script = yield from replayer.script(plan)
+                for lemma in replayer.proved:
+                    notebook.keep(lemma.clause)
+                if script is not None:
+                    yield script if start is root else Script(root, _INTROS, (script,))
+        except FAILURES as error:
+            log.debug("no lemmas are looked for: %r", error, exc_info=error)
+        return True
+
+
+def _theorems(problem: Problem) -> Iterator[str]:
+    """Those that the user named, and the file's own."""
+    env = problem.goal.env
+    yield from problem.premises
+    if problem.selects and isinstance(env, FileEnvironment):
+        yield from (n for n in env.own.names if problem.allowance.permits(env.basis([n])))

@@ -1,0 +1,317 @@
+"""A plan as tactics, each of which Lean runs. Where ours fail, the tactic search takes over."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Inductive
+from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.provers.interface import Problem
+from canonical_server.provers.lemmas.inventing import Inventor
+from canonical_server.provers.lemmas.plans import (
+    Case,
+    Hypothesis,
+    Induction,
+    Instance,
+    Leaf,
+    Lemma,
+    Plan,
+    Split,
+    cited,
+    needed,
+    uses,
+)
+from canonical_server.provers.lemmas.reading import Unreadable
+from canonical_server.provers.lemmas.schemes import varying
+from canonical_server.provers.lemmas.stating import Stater, title
+from canonical_server.provers.lemmas.terms import BOOL, Kind, Symbol, Term, symbols
+from canonical_server.provers.scripts import Form, Script, Tactic
+from canonical_server.provers.tactics.features import Vocabulary
+from canonical_server.provers.tactics.search import TacticSearch
+
+STEP_SECONDS = 1.5
+HOPEFUL_SECONDS = 0.5
+"""For a tactic that has others behind it."""
+BRIEF_SEARCH, FULL_SEARCH = 1.5, 6.0
+"""Budgets of the tactic search."""
+MAX_INSTANCES = 16
+
+Replay = Generator[None, None, Script | None]
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A proof state, and what our variables and facts are called there."""
+
+    state: ProofState
+    variables: dict[Term, str]
+    facts: dict[Lemma | Hypothesis, str]
+    generalized: frozenset[Term] = frozenset()
+    foreign: frozenset[str] = frozenset()
+    """The goal's hypotheses, while a lemma is being proved."""
+
+
+class Replayer:
+    def __init__(self, problem: Problem, inventor: Inventor, root: ProofState) -> None:
+        assert problem.states is not None
+        self._problem, self._states, self._inventor = problem, problem.states, inventor
+        self._root, self._view = root, problem.states.view(root)
+        self._vocabulary = Vocabulary(self._view)
+        self._locals = frozenset(v.name for v in self._view.goal.context)
+        self._stater = Stater(inventor.reader, self._spell)
+        self._has_grind = bool(self._states.offered(root, ["grind"]))
+        self._search = TacticSearch(problem)
+        self.proved: list[Lemma] = []
+
+    def _spell(self, name: str) -> str:
+        return self._vocabulary.spell(name, self._locals)
+
+    def _run(
+        self, state: ProofState, tactic: Tactic, seconds: float
+    ) -> Generator[None, None, Step | None]:
+        yield
+        started = time.monotonic()
+        left = max(self._problem.host.deadline - started, 0.05)
+        result = self._states.run(state, str(tactic), min(seconds, left))
+        ending = len(result.states) if isinstance(result, Step) else result.message[:200]
+        log.debug("%s: %s (%.3f s)", tactic, ending, time.monotonic() - started)
+        is_allowed = isinstance(result, Step) and self._problem.allowance.permits(result.basis)
+        return result if isinstance(result, Step) and is_allowed else None
+
+    def script(self, plan: Plan) -> Replay:
+        task = self._inventor.task
+        facts: dict[Lemma | Hypothesis, str] = {h: names.quoted(h.name) for h in task.hypotheses}
+        facts |= {lemma: names.quoted(lemma.name) for lemma in task.given}
+        variables = {term: names.quoted(term.name) for term in task.variables}
+        own = [lemma for lemma in needed(plan) if not lemma.name and not _is_standard(lemma)]
+        return self._stated(own, Place(self._root, variables, facts), plan)
+
+    def _taken(self, state: ProofState) -> set[str]:
+        return {variable.name for variable in self._states.view(state).goal.context}
+
+    def _stated(self, lemmas: Sequence[Lemma], place: Place, plan: Plan) -> Replay:
+        """Each lemma as a `have`, and then the plan."""
+        if not lemmas:
+            return (yield from self._follow(plan, place))
+        lemma, taken = lemmas[0], self._taken(place.state)
+        name = self._stater.free([title(lemma.clause)], taken)
+        own = self._stater.fresh(lemma.variables, taken)
+        try:
+            tactic = Tactic(
+                f"have {name}{self._signature(lemma, own, place)} := ?_", form=Form.HAVE
+            )
+        except Unreadable:
+            return None
+        if (step := (yield from self._run(place.state, tactic, STEP_SECONDS))) is None:
+            return None
+        rest, claim = step.states
+        foreign = frozenset(h.name for h in self._states.view(place.state).hypotheses)
+        inner = Place(claim, own, place.facts, foreign=foreign)
+        proof = (yield from self._close(Leaf(()), inner)) if _is_standard(lemma) else None
+        if (proof := proof or (yield from self._follow(lemma.plan or Leaf(()), inner))) is None:
+            return None
+        self.proved.append(lemma)
+        after = replace(place, state=rest, facts={**place.facts, lemma: name})
+        script = yield from self._stated(lemmas[1:], after, plan)
+        return script and Script(place.state, tactic, (script, proof), step.basis)
+
+    def _signature(self, lemma: Lemma, own: dict[Term, str], place: Place) -> str:
+        """Its binders and its conclusion, as Lean prints them."""
+        stater, groups = self._stater, list[tuple[list[str], str]]()
+        for term, name in own.items():
+            type_ = self._printed(place, "", stater.type(term.type))
+            if not groups or groups[-1][1] != type_:
+                groups.append(([], type_))
+            groups[-1][0].append(name)
+        binders = "".join(f" ({' '.join(group)} : {type_})" for group, type_ in groups)
+        taken, premises = self._taken(place.state), ""
+        for premise in lemma.clause.premises:
+            taken.add(name := stater.free(["h"], taken))
+            premises += (
+                f" ({name} : {self._printed(place, binders, stater.equation(premise, own))})"
+            )
+        conclusion = stater.equation(lemma.clause.conclusion, own)
+        return f"{binders}{premises} : {self._printed(place, binders, conclusion)}"
+
+    def _printed(self, place: Place, binders: str, text: str) -> str:
+        """Without needless brackets, and with the user's notation, if Lean can read that back."""
+        prefix = f"fun{binders} => " if binders else ""
+        shown = self._states.print(place.state, prefix + text)
+        if shown is None or "✝" in shown or "⋯" in shown or "\n" in shown:
+            return text
+        if binders:
+            shown = shown.partition(" => " if " => " in shown else " ↦ ")[2]
+        return shown if shown and self._states.print(place.state, prefix + shown) else text
+
+    def _follow(self, plan: Plan, place: Place) -> Replay:
+        script = None
+        if isinstance(plan, Induction):
+            script = yield from self._induct(plan, place)
+            return script or (yield from self._searched(place, FULL_SEARCH))
+        if isinstance(plan, Leaf) or _splits_only_tests(plan):
+            script = yield from self._close(plan, place)
+        if script is None and isinstance(plan, Split):
+            script = yield from self._split(plan, place)
+        if script is None and (
+            omitted := [m for m in cited(plan) if not m.name and m not in place.facts]
+        ):
+            script = yield from self._searched(place, BRIEF_SEARCH)
+            return script or (yield from self._stated(omitted, place, plan))
+        return script or (yield from self._searched(place, FULL_SEARCH))
+
+    def _searched(self, place: Place, most: float) -> Replay:
+        for budget in (budget for budget in self._search.budgets() if budget <= most):
+            if script := (yield from self._search.prove(place.state, budget)):
+                return script
+        return None
+
+    def _close(self, plan: Plan, place: Place) -> Replay:
+        for tactic, seconds in self._closers(plan, place):
+            step = yield from self._run(place.state, tactic, seconds)
+            if step is not None and not step.states:
+                return Script(place.state, tactic, (), step.basis)
+        return None
+
+    def _closers(self, plan: Plan, place: Place) -> Iterator[tuple[Tactic, float]]:
+        used = uses(plan)
+        unfolded = [u.name for u in used if isinstance(u, Symbol) and u.name and not u.is_standard]
+        definitions = tuple(map(self._spell, dict.fromkeys(unfolded)))
+        safe = tuple(
+            self._spell(n)
+            for n in dict.fromkeys(unfolded)
+            if not self._vocabulary.is_well_founded(n)
+        )
+        instances = [use for use in used if isinstance(use, Instance)]
+        theorems = tuple(
+            self._spell(m.name) for m in cited(plan) if m.name and m not in place.facts
+        )
+        facts = tuple(dict.fromkeys(place.facts[i.of] for i in instances if i.of in place.facts))
+        hypotheses = (names.quoted(h.name) for h in self._states.view(place.state).hypotheses)
+        others = tuple(h for h in hypotheses if h not in {*place.facts.values(), *place.foreign})
+        if isinstance(plan, Leaf) and not others:
+            yield Tactic("simp", safe + theorems + facts), HOPEFUL_SECONDS
+        elif isinstance(plan, Leaf) and not facts:
+            yield Tactic("simp_all", safe + theorems), HOPEFUL_SECONDS
+        if not self._has_grind:
+            yield Tactic("simp_all", safe + theorems), HOPEFUL_SECONDS
+            return
+        known = definitions + theorems + self._predicates()
+        applied = tuple(dict.fromkeys(self._applied(instances, place)))[:MAX_INSTANCES]
+        # As a parameter, an implication would need a pattern.
+        plain = self._applied([i for i in instances if not i.of.clause.premises], place)
+        yield Tactic("grind", known + tuple(dict.fromkeys(plain))[:MAX_INSTANCES]), HOPEFUL_SECONDS
+        if isinstance(plan, Leaf):
+            lemmas = [name for fact, name in place.facts.items() if isinstance(fact, Lemma)]
+            if lemmas or applied:
+                # Left in, they may feed each other without end.
+                steps = [f"have := {text}" for text in applied]
+                steps += [f"clear {' '.join(lemmas)}"] if lemmas else []
+                yield Tactic("grind", known).after("\n".join(steps)), STEP_SECONDS
+            yield Tactic("simp", safe + theorems + facts + others), HOPEFUL_SECONDS
+
+    def _predicates(self) -> tuple[str, ...]:
+        env = self._view.goal.env
+        own = (s.name for s in self._inventor.words if s.is_proposition and not s.is_standard)
+        return tuple(self._spell(name) for name in own if isinstance(env.get(name), Inductive))
+
+    def _applied(self, instances: Sequence[Instance], place: Place) -> Iterator[str]:
+        for instance in instances:
+            source, args = instance.of, instance.args
+            if isinstance(source, Hypothesis) and not source.name:
+                by_original = dict(zip(source.originals.values(), args, strict=True))
+                order = (v for v in place.variables if v in place.generalized)
+                args = tuple(by_original[v] for v in order if v in by_original)
+            if source in place.facts and args:
+                with suppress(Unreadable):
+                    texts = [self._stater.value(arg, place.variables) for arg in args]
+                    yield self._printed(place, "", " ".join([place.facts[source], *texts]))
+
+    def _binders(self, cases: Sequence[Case]) -> dict[str, tuple[bool, ...]]:
+        return {
+            names.last(case.constructor.name): (True,) * (len(case.fields) + len(case.hypotheses))
+            for case in cases
+            if case.constructor is not None
+        }
+
+    def _split(self, plan: Split, place: Place) -> Replay:
+        subject, cases = plan.subject, plan.cases
+        name = self._stater.free(["h"], self._taken(place.state))
+        try:
+            is_claim = subject.head is not None and subject.head.is_proposition
+            show = self._stater.proposition if is_claim else self._stater.value
+            text = self._printed(place, "", show(subject, place.variables))
+        except Unreadable:
+            return None
+        if is_claim:
+            return (
+                yield from self._branch(Tactic(f"by_cases {name} : {text}"), cases[::-1], place)
+            )
+        head = f"cases {name} : {text}" if subject.head else f"cases {text}"
+        tactic = Tactic(head, form=Form.ALTERNATIVES, binders=self._binders(cases))
+        return (yield from self._branch(tactic, cases, place))
+
+    def _induct(self, plan: Induction, place: Place) -> Replay:
+        instances = (use for use in uses(plan) if isinstance(use, Instance))
+        changed = {v for i in instances if isinstance(i.of, Hypothesis) for v in i.changed}
+        general = tuple(name for v, name in place.variables.items() if v in changed)
+        subjects = ", ".join(place.variables[v] for v in plan.subjects)
+        tactics = [Tactic(f"induction {subjects}", binders=self._binders(plan.cases))]
+        if plan.call is not None and plan.call.head is not None:
+            tactics = [
+                Tactic(f"induction {subjects} using {self._spell(plan.call.head.name)}.induct")
+            ]
+            with suppress(Unreadable):
+                call = self._printed(place, "", self._stater.value(plan.call, place.variables))
+                is_whole = len(varying(plan.call.head)) == len(plan.call.args)
+                tactics.insert(is_whole, Tactic(f"fun_induction {call}"))
+        place = replace(place, generalized=frozenset(changed))
+        for tactic in tactics:
+            tactic = replace(tactic, generalizing=general, form=Form.ALTERNATIVES)
+            if script := (yield from self._branch(tactic, plan.cases, place)):
+                return script
+        return None
+
+    def _branch(self, tactic: Tactic, cases: Sequence[Case], place: Place) -> Replay:
+        if (step := (yield from self._run(place.state, tactic, STEP_SECONDS))) is None:
+            return None
+        if len(step.states) != len(cases):
+            # Lean has merged the cases that a wildcard covers.
+            whole = Leaf(tuple(use for case in cases for use in uses(case.plan)))
+            cases = [Case(None, (), (), whole)] * len(step.states)
+        scripts = []
+        for state, case in zip(step.states, cases, strict=True):
+            if (
+                script := (yield from self._follow(case.plan, self._enter(place, state, case)))
+            ) is None:
+                return None
+            scripts.append(script)
+        return Script(place.state, tactic, tuple(scripts), step.basis)
+
+    def _enter(self, place: Place, state: ProofState, case: Case) -> Place:
+        proofs = {h.name for h in self._states.view(state).hypotheses}
+        data = [name for name in state.fresh if name not in proofs and name != "_"]
+        hypotheses = [name for name in state.fresh if name in proofs]
+        present = {names.quoted(name) for name in self._taken(state)} - set(state.fresh)
+        variables = {v: name for v, name in place.variables.items() if name in present}
+        variables |= dict(zip(case.fields, data, strict=False))
+        facts = place.facts | dict(zip(case.hypotheses[::-1], hypotheses[::-1], strict=False))
+        return replace(place, state=state, variables=variables, facts=facts)
+
+
+def _is_standard(lemma: Lemma) -> bool:
+    """Lean's library is likely to have it."""
+    own = symbols(*lemma.clause.terms)
+    return all(s.is_standard or s.kind is Kind.CONSTRUCTOR for s in own)
+
+
+def _splits_only_tests(plan: Plan) -> bool:
+    if isinstance(plan, Split):
+        return plan.subject.type == BOOL and all(_splits_only_tests(c.plan) for c in plan.cases)
+    return isinstance(plan, Leaf)
