@@ -114,6 +114,10 @@ class Environment(ABC):
     def instances(self, class_name: str) -> Sequence[str]:
         """In the order in which Lean tries them."""
 
+    def instances_in(self, namespace: str) -> Sequence[str]:
+        """The instances that lie directly in it. Leaving some out only makes a search longer."""
+        return ()
+
     @abstractmethod
     def aliases(self, name: str) -> Sequence[str]:
         """What `export` has made this name stand for."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 
 from canonical_server.kernel.expr import (
+    App,
     BinderInfo,
     Const,
     Expr,
@@ -14,6 +15,7 @@ from canonical_server.kernel.expr import (
     head_name,
     unapply,
 )
+from canonical_server.kernel.hierarchy import ancestors
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import free_variables, lambdas
 from canonical_server.kernel.unification import Unifier
@@ -80,6 +82,11 @@ class Synthesizer:
 
     def _candidates(self, goal: Expr) -> Iterator[Expr]:
         yield from self.locals
+        carriers = [arg for arg in unapply(goal)[1][:1] if isinstance(arg, Const)]
+        for source in (*self.locals, *carriers):
+            # One that the type has directly is left to its turn, by Lean's order.
+            derived = ancestors(self.kernel, source).get(head_name(goal), ())
+            yield from (instance for instance in derived if isinstance(instance, App))
         yield from map(Const, self.kernel.env.instances(head_name(goal)))
 
     def _of(self, instance: Expr) -> Shape:

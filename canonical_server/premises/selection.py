@@ -78,7 +78,7 @@ class Selector:
         own = PatternIndex(
             entry
             for name in _own_facts(env)
-            for entry in _own_entries(name, env[name].type, name in env.own.simp)
+            for entry in _own_entries(name, env[name].type, name in env.own.simp, view.instances)
         )
 
         def is_usable(name: str) -> bool:
@@ -114,7 +114,9 @@ class GoalView:
         roots = [self.target, *(variable.type for variable in self._context)]
         self.constants = frozenset(constants(*roots))
         self._head = symbol_key(head_name(self.target))
-        self._features = features(roots, env.library.instance_names.__contains__)
+        own = frozenset(name for _, name, _ in env.own.instances)
+        self.instances = _united(env.library.instance_names, own)
+        self._features = features(roots, self.instances.__contains__)
         self._features.add(conclusion_key(self._head))
         # The classes that the file's own instances give are not in the index.
         self.known = {*self._features, *(symbol_key(owner) for owner, _, _ in env.own.instances)}
@@ -122,7 +124,7 @@ class GoalView:
 
     def _result(self, constant: str) -> str:
         """The class of which it is an instance, if it is one."""
-        if "inst" not in constant and constant not in self.env.library.instance_names:
+        if "inst" not in constant and constant not in self.instances:
             return ""
         found = self.env.get(constant)
         type_ = found and found.type
@@ -131,7 +133,7 @@ class GoalView:
         return head_name(type_) if type_ else ""
 
     def candidates(self) -> list[Candidate]:
-        env, instances = self.env, self.env.library.instance_names
+        env, instances = self.env, self.instances
         own = [
             OwnLemma(name, _own_statement(env[name].type, instances), name in env.own.simp)
             for name in _own_facts(env)
@@ -165,13 +167,25 @@ def _own_facts(env: FileEnvironment) -> Iterator[str]:
                 yield name
 
 
+@lru_cache(maxsize=4)
+def _united(imported: frozenset[str], own: frozenset[str]) -> frozenset[str]:
+    """The same object each time, as it is a part of other keys."""
+    return imported | own if own else imported
+
+
 @lru_cache(maxsize=OWN_LEMMAS_KEPT)
 def _own_statement(type_: Expr, instances: frozenset[str]) -> Statement:
     return statement_of(type_, instances.__contains__)
 
 
 @lru_cache(maxsize=OWN_LEMMAS_KEPT)
-def _own_entries(name: str, statement: Expr, is_simp: bool) -> tuple[Entry, ...]:
+def _own_entries(
+    name: str, statement: Expr, is_simp: bool, instances: frozenset[str]
+) -> tuple[Entry, ...]:
     rules = (rule_of(Const(name), statement, backwards) for backwards in (False, True))
-    sides = [[head_name(rule.pattern), *constants(rule.pattern)] for rule in rules if rule]
+    sides = [
+        [head_name(rule.pattern), *(c for c in constants(rule.pattern) if c not in instances)]
+        for rule in rules
+        if rule
+    ]
     return tuple(entries(name, sides, is_simp))

@@ -77,6 +77,9 @@ class Catalogue(Environment):
     def instances(self, class_name: str) -> Sequence[str]:
         return self._env.instances(class_name)
 
+    def instances_in(self, namespace: str) -> Sequence[str]:
+        return self._env.instances_in(namespace)
+
     def aliases(self, name: str) -> Sequence[str]:
         return self._env.aliases(name)
 

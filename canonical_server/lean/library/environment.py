@@ -118,6 +118,11 @@ class FileEnvironment(Environment):
         pairs = [*self.library.instances.get(class_name, ()), *visible]
         return [name for name, _ in sorted(pairs, key=lambda pair: pair[1])][::-1]
 
+    def instances_in(self, namespace: str) -> Sequence[str]:
+        own = (name for _, name, _ in self.own.instances if name.rpartition(".")[0] == namespace)
+        listed = (*self.library.instances_by_namespace.get(namespace, ()), *own)
+        return [name for name in listed if name in self]
+
     def aliases(self, name: str) -> Sequence[str]:
         own = [target for alias, target in self.own.aliases if alias == name]
         return [target for target in (*own, *self.library.aliases.get(name, ())) if target in self]

@@ -133,6 +133,13 @@ class Library:
         return frozenset(name for listed in self.instances.values() for name, _ in listed)
 
     @cached_property
+    def instances_by_namespace(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name in sorted(self.instance_names):
+            found.setdefault(name.rpartition(".")[0], []).append(name)
+        return found
+
+    @cached_property
     def aliases(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
         for alias, target in self._rows("aliases"):

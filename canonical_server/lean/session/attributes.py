@@ -84,6 +84,9 @@ class HoleEnvironment(FileEnvironment):
         listed = dict.fromkeys(super().instances(class_name))
         return [name for name in listed if name not in self._erased]
 
+    def instances_in(self, namespace: str) -> Sequence[str]:
+        return [name for name in super().instances_in(namespace) if name not in self._erased]
+
 
 class AttributeHistory:
     """`position` gives the place, in the text that Lean compiled, of an offset in the outline."""

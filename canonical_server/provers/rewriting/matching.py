@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from canonical_server.kernel.expr import App, Binder, BinderInfo, BVar, Expr, FVar, apply, unapply
 from canonical_server.kernel.substitution import (
@@ -100,11 +100,18 @@ class Match:
             self.values = values
             self._postponed[postponed:] = [(pattern, term)]
 
-    def finish(self, binders: Sequence[Binder]) -> list[Expr] | None:
+    def finish(
+        self, binders: Sequence[Binder], instance_of: Callable[[Expr], Expr | None]
+    ) -> list[Expr] | None:
         """A value for each variable, where one that was not found stays a variable of its own."""
         values: list[Expr] = []
         unifier = Unifier(self._signatures.kernel)
         for binder, value in zip(binders, self.values, strict=True):
+            if value is None and binder.info == BinderInfo.INSTANCE and self._postponed:
+                # The term may reach the same operation by another path through the hierarchy.
+                type_ = instantiate(binder.type, values)
+                if unifier.unknowns.isdisjoint(free_variables(type_)):
+                    value = instance_of(type_)
             if value is None:
                 value = Unknown(binder.name, instantiate(binder.type, values), binder.info)
                 unifier.unknowns.add(value)

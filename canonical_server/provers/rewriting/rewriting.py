@@ -138,7 +138,9 @@ class Rewriter:
 
     def instance(self, rule: Rule, e: Expr, may_owe: bool = False) -> Instance | None:
         match = Match(self.catalogue.signatures, len(rule.binders))
-        if not match.match(rule.pattern, e) or (values := match.finish(rule.binders)) is None:
+        if not match.match(rule.pattern, e):
+            return None
+        if (values := match.finish(rule.binders, self._combiner.instance)) is None:
             return None
         found = self.complete(rule, values, may_owe)
         return None if found is None or found.result == e else found
