@@ -79,7 +79,7 @@ class Probe:
     def read(self) -> dict[Hole, Site | str]:
         """The site of each hole, or why it has none."""
         own = Locals.of(Module(self.olean, private=True))
-        own = replace(own, admitted=self._admitted(own), is_elided=self.marked)
+        own = replace(own, admitted=self._admitted(), is_elided=self.marked)
         edits = self.compiled.edits
         lines = Lines(apply_edits(self.outline.text, edits))
         bodies = _bodies(own)
@@ -110,20 +110,13 @@ class Probe:
             sites[hole] = Site(tuple(goals), found[0][2] if self.marked or is_term else None)
         return sites
 
-    def _admitted(self, own: Locals) -> set[str]:
-        kernel = Kernel(FileEnvironment(self.library, own))
-
-        def is_assumption(heading: Heading) -> bool:
-            declared = own.get(heading.name) if heading.keyword.text == "axiom" else None
-            return declared is not None and kernel.is_proposition(declared.type)
-
+    def _admitted(self) -> set[str]:
         found: set[str] = set()
         words = {"sorry", "admit", "sorryAx", "native_decide"}
         for command in self.outline.commands:
             tokens = self.outline.between(command.start, command.end)
             used = (word for token in tokens for word in token.text.split("."))
-            is_axiom = any(map(is_assumption, command.headings))
-            if is_axiom or command in self.compiled.errors or not words.isdisjoint(used):
+            if command in self.compiled.errors or not words.isdisjoint(used):
                 for name in filter(None, (heading.name for heading in command.headings)):
                     found |= {name, names.private_name(self.setup.module, name)}
                     words.add(names.last(name))

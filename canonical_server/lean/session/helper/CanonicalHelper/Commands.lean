@@ -56,6 +56,7 @@ def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Che
   let has (kinds : List Name) := (stx.find? (kinds.contains ·.getKind)).isSome
   let hasHole := has [``Parser.Term.sorry, ``Parser.Tactic.tacticSorry, ``Parser.Tactic.tacticAdmit]
   let isSuspect := hasHole || has [``Parser.Command.axiom, `CanonicalClient.canonical] ||
+    (stx.find? fun part => ["native_decide", "bv_decide"].contains part.getAtomVal).isSome ||
     (!last.suspects.isEmpty &&
       (stx.find? fun part => part.isIdent && part.getId.components.any last.suspects.contains).isSome)
   let quiet := { last.state with messages := {}, infoState := { enabled := hasHole } }
