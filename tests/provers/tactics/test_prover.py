@@ -1,0 +1,110 @@
+"""The search over proof states, through the command line."""
+
+import re
+import shutil
+
+import pytest
+
+from canonical_server.writing.quality import warts
+from tests.support.lean import CASES, complaints
+
+pytestmark = pytest.mark.toolchain
+
+
+@pytest.fixture
+def prove(full, tmp_path):
+    def run(text, *flags, timeout=30):
+        file = tmp_path / "Goals.lean"
+        file.write_text(text)
+        return full.run("prove", file, "--json", "--timeout", timeout, *flags).by_decl
+
+    return run
+
+
+def test_each_kind_of_step_gives_a_tidy_proof(full, tmp_path):
+    file = shutil.copy(CASES / "Automation.lean", tmp_path / "Automation.lean")
+    ran = full.run("prove", file, "--json", "--write", "--timeout", 60)
+    assert ran.status == 0, ran.out
+    assert complaints(file.read_text(), full=True) == []
+    texts = [record["suggestions"][0] for record in ran.records]
+    assert [text for text in texts if warts(text) or "native_decide" in text] == []
+    assert max(len(line) for line in file.read_text().splitlines()) <= 100
+
+
+def test_choice_and_tactics_can_be_forbidden(prove):
+    goal = "theorem {} (p : Prop) (h : ¬¬p) : p := sorry -- canonical {}\n"
+    cases = {"free": "30", "constructive": "1 -classical []", "plain": "1 -tactics []"}
+    records = prove("".join(goal.format(*case) for case in cases.items()))
+    assert {name: bool(record["suggestions"]) for name, record in records.items()} == {
+        "free": True,
+        "constructive": False,
+        "plain": False,
+    }
+
+
+def test_no_tactic_uses_a_theorem_that_rests_on_sorry_unless_it_is_allowed(prove):
+    records = prove(
+        "opaque f : Nat → Nat\n"
+        "@[simp, grind =] theorem unproved (n : Nat) : f n = n := sorry -- canonical 0.1\n"
+        "theorem hidden (n : Nat) : f (f n) = n := by simp\n"
+        "theorem strict : f (f 3) = 3 := sorry -- canonical 1\n"
+        "theorem lenient : f (f 4) = 4 := sorry -- canonical +admitted\n"
+    )
+    assert records["strict"]["suggestions"] == []
+    assert records["lenient"]["admitted"] == ["unproved"]
+
+
+def test_a_solved_hole_serves_the_later_ones(prove):
+    records = prove(
+        "def double : Nat → Nat | 0 => 0 | n + 1 => double n + 2\n"
+        "theorem double_eq (n : Nat) : double n = 2 * n := sorry\n"
+        "attribute [irreducible] double\n"
+        "theorem again (n : Nat) : double (double n) = 4 * n := sorry\n",
+        "--workers",
+        1,
+    )
+    assert records["again"]["admitted"] == ["double_eq"]
+
+
+def test_the_files_own_axioms_are_premises_and_are_named(prove):
+    records = prove(
+        "opaque Safe : Nat → Prop\naxiom start : Safe 1\naxiom next : ∀ n, Safe n → Safe (n + 3)\n"
+        "axiom idle : Safe 0\ntheorem seven : Safe 7 := sorry\n"
+    )
+    assert records["seven"]["axioms"] == ["next", "start"]
+
+
+def test_a_hole_sees_leans_state_at_that_hole(prove):
+    records = prove(
+        "def secret : Nat := 5\n"
+        "theorem before : secret = 5 := by\n  sorry -- canonical -tactics []\n"
+        "attribute [irreducible] secret\n"
+        "theorem sealed : secret + 0 = 5 := sorry -- canonical 0.5 -tactics []\n"
+        "unseal secret in\ntheorem unsealed : 5 = secret := sorry -- canonical -tactics []\n"
+    )
+    assert records["before"]["suggestions"] == ["rfl"]
+    assert records["unsealed"]["suggestions"] == ["rfl"]
+    assert records["sealed"].get("prover") != "refinement" or "rfl" not in str(records["sealed"])
+
+
+def test_a_failure_offers_an_outline_that_is_not_written(full, tmp_path):
+    text = (
+        "opaque hard : Nat → Prop\n"
+        "def claim : List Nat → Prop | [] => True | x :: l => hard x ∧ claim l\n"
+        "theorem t (l : List Nat) : claim l := by\n  sorry\n"
+    )
+    (file := tmp_path / "Outline.lean").write_text(text)
+    ran = full.run("prove", file, "--json", "--write", "--timeout", 4)
+    (record,) = ran.records
+    assert (ran.status, record["suggestions"], file.read_text()) == (1, [], text)
+    assert re.search(r"\| nil => (?!sorry)", record["outline"])
+    (complaint,) = complaints(text.replace("sorry", record["outline"]), full=True)
+    assert "sorry" in complaint
+
+
+def test_by_goes_on_the_line_of_the_statement(full, tmp_path):
+    (file := tmp_path / "Layout.lean").write_bytes(
+        "\ufefftheorem t (x y : Nat) (h : 2 * x = 2 * y + 1) : False :=\r\n  sorry\r\n".encode()
+    )
+    assert full.run("prove", file, "--write", "--timeout", 30).status == 0
+    assert file.read_bytes().endswith(b": False := by\r\n  omega\r\n")
