@@ -77,6 +77,8 @@ class Slices:
             report = self._advance(order, started)
         except StopIteration as end:
             report = Report(is_over=True, is_complete=bool(end.value))
+        except MemoryError:
+            raise  # which ends the worker, and the daemon replaces it
         except Exception as error:
             logging.getLogger(__name__).debug("a task failed", exc_info=error)
             report = Report(is_over=True, is_complete=False, error=error)
