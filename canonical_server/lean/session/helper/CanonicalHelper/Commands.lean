@@ -98,7 +98,7 @@ def File.change (file : File) (text : String) (differs : Position) (thorough : B
   let same := if thorough && !file.thorough then 0 else (input.fileMap.ofPosition differs).byteIdx
   let mut kept := file.checkpoints.takeWhile fun point => point.parser.pos.byteIdx ≤ same && !point.isLast
   -- The new text may continue the last of those commands.
-  if let (true, some before, some last) := (kept.size > 1, kept[kept.size - 2]?, kept.back?) then
+  if let (true, some before, some last) := (decide (kept.size > 1), kept[kept.size - 2]?, kept.back?) then
     if (parseNext input before).2.1.pos.byteIdx != last.parser.pos.byteIdx then kept := kept.pop
   if kept.size ≤ 1 then
     let (_, parser, _) ← Parser.parseHeader input

@@ -156,7 +156,7 @@ def step (goals : List MVarId) (text : String) : TermElabM (List MVarId × Array
   for message in (← Core.getMessageLog).toList do
     if message.severity matches .error then throwError message.data
   let proofs ← goals.toArray.mapM fun goal => instantiateMVars (.mvar goal)
-  return (← left.filterM (not <$> ·.isAssigned), ← proofs.flatMapM (constantsOf before))
+  return (← left.filterM (not <$> ·.isAssigned), ← proofs.flatMapM (constantsOf before ·))
 
 /-- A term as Lean prints it here. If `asProof`, it is elaborated against the goal. -/
 def print (goal : MVarId) (text : String) (asProof : Bool) : TermElabM String := goal.withContext do

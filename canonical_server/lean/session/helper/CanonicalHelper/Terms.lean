@@ -53,7 +53,7 @@ partial def addExpr (e : Expr) : StateM Table Json := do
     | .forallE n t b info => row #["pi", spell n, ← addExpr t, ← addExpr b, code info]
     | .letE n t v b nondep =>
       row #["let", spell n, ← addExpr t, ← addExpr v, ← addExpr b, toJson nondep.toNat]
-    | .lit (.natVal n) => row #["nat", (Nat.toDigits 16 n).foldl String.push ""]
+    | .lit (.natVal n) => row #["nat", .str ((Nat.toDigits 16 n).foldl String.push "")]
     | .lit (.strVal s) => row #["str", s]
     | .proj type index of => row #["proj", spell type, toJson index, ← addExpr of]
     | .mdata _ inner => addExpr inner
