@@ -189,3 +189,29 @@ async def test_progress_grows_and_cancelling_ends_the_search(bare, source, folde
     assert numbers == sorted(set(numbers))
     assert numbers[0] >= 0
     assert file.read_text() == before
+
+
+async def test_a_false_statement_gets_its_counterexample(bare, source, folder):
+    statement = "(n : Nat) : Eq n Nat.zero"
+    file = source(f"theorem wrong {statement} := sorry\n")
+    async with agent_in(bare, folder) as agent:
+        (hole,) = (await agent.call("prove", file_path=file.name, timeout=60))["holes"]
+        alone = await agent.call(
+            "prove_statement", statement=statement, imports=["Basics"], timeout=60
+        )
+    for report in (hole, alone):
+        assert (report["status"], report["counterexample"][:4]) == ("exhausted", "n :=")
+
+
+@pytest.mark.toolchain
+async def test_an_outline_is_given_and_never_written(full, folder):
+    preamble = "opaque Hard : Nat → Prop\n"
+    statement = "theorem t (l : List Nat) : l.reverse.length = l.length ∧ Hard l.length"
+    (file := folder / "Open.lean").write_text(text := f"{preamble}{statement} := by\n  sorry\n")
+    async with agent_in(full, folder) as agent:
+        report = await agent.call("prove", file_path=file.name, write=True)
+        alone = await agent.call("prove_statement", statement=statement, preamble=preamble)
+    assert (report["written"], file.read_text()) == (False, text)
+    for outlined in (edited(text, report["holes"], "outline"), preamble + alone["outline"]):
+        (warning,) = complaints(outlined, full=True)
+        assert "sorry" in warning
