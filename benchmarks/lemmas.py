@@ -41,7 +41,7 @@ async def main(arguments: argparse.Namespace) -> None:
             holes.append(hole)
             print(hole.decl, hole.status, hole.prover or "", f"{hole.seconds:.2f} s", flush=True)
             if arguments.proofs and hole.suggestions:
-                print(hole.suggestions[0])
+                print(hole.suggestions[0].text)
         solved = [hole for hole in holes if hole.status == "solved"]
         provers = Counter(hole.prover for hole in solved)
         median = percentile([hole.seconds for hole in solved] or [0], 0.5)

@@ -23,7 +23,7 @@ from canonical_server.provers.lemmas.plans import Hypothesis, Lemma, Plan, cited
 from canonical_server.provers.lemmas.reading import Reader
 from canonical_server.provers.lemmas.rewriting import Rules
 from canonical_server.provers.lemmas.tasks import read_task, read_theorems
-from canonical_server.provers.lemmas.terms import Clause
+from canonical_server.provers.lemmas.terms import Clause, subsumes
 from canonical_server.provers.lemmas.trials import Trials
 from canonical_server.provers.refutation.logic import logic_of
 
@@ -150,6 +150,8 @@ class Inventor:
         for lemma in sorted(cited(plan), key=lambda lemma: -len(needed(lemma.plan))):
             if lemma in cited(plan) and not lemma.name:
                 kept = [other for other in cited(plan) if other is not lemma and not other.name]
+                if subsumes(clause, lemma.clause) is not None:
+                    kept += [m for m in cited(lemma.plan) if m not in kept and not m.name]
                 rules = Rules(self.reader, [*self._granted, *kept])
                 planner = Planner(rules, self.trials, self._generalizer)
                 with planner.limited(PRUNING_CASES):

@@ -39,7 +39,12 @@ HOPEFUL_SECONDS = 0.5
 """For a tactic that has others behind it."""
 BRIEF_SEARCH, FULL_SEARCH = 1.5, 6.0
 """Budgets of the tactic search."""
-MAX_INSTANCES = 16
+PATIENCE = 4
+FEW_LEMMAS = 2
+"""More may feed each other in `grind` without end, so it is given just their instances."""
+MAX_INSTANCES = 24
+_EXPANDING = "simp only [Nat.mul_add, Nat.add_mul] at *"
+"""`grind` does not see that two products are equal where they are arguments of a function."""
 
 Replay = Generator[None, None, Script | None]
 
@@ -155,7 +160,7 @@ class Replayer:
         if isinstance(plan, Induction):
             script = yield from self._induct(plan, place)
             return script or (yield from self._searched(place, FULL_SEARCH))
-        if isinstance(plan, Leaf) or _splits_only_tests(plan):
+        if _splits_only_tests(plan):
             script = yield from self._close(plan, place)
         if script is None and isinstance(plan, Split):
             script = yield from self._split(plan, place)
@@ -173,10 +178,12 @@ class Replayer:
         return None
 
     def _close(self, plan: Plan, place: Place) -> Replay:
-        for tactic, seconds in self._closers(plan, place):
-            step = yield from self._run(place.state, tactic, seconds)
-            if step is not None and not step.states:
-                return Script(place.state, tactic, (), step.basis)
+        # Lean remembers a failure, so just those that ran out of time are run again.
+        for patience in (1, PATIENCE) if isinstance(plan, Leaf) else (1,):
+            for tactic, seconds in self._closers(plan, place):
+                step = yield from self._run(place.state, tactic, seconds * patience)
+                if step is not None and not step.states:
+                    return Script(place.state, tactic, (), step.basis)
         return None
 
     def _closers(self, plan: Plan, place: Place) -> Iterator[tuple[Tactic, float]]:
@@ -195,33 +202,36 @@ class Replayer:
         facts = tuple(dict.fromkeys(place.facts[i.of] for i in instances if i.of in place.facts))
         hypotheses = (names.quoted(h.name) for h in self._states.view(place.state).hypotheses)
         others = tuple(h for h in hypotheses if h not in {*place.facts.values(), *place.foreign})
-        if isinstance(plan, Leaf) and not others:
-            yield Tactic("simp", safe + theorems + facts), HOPEFUL_SECONDS
-        elif isinstance(plan, Leaf) and not facts:
+        lemmas = [name for fact, name in place.facts.items() if isinstance(fact, Lemma)]
+        if isinstance(plan, Leaf):
+            yield Tactic("simp", safe + theorems + facts + others), HOPEFUL_SECONDS
+        if not self._has_grind or (isinstance(plan, Leaf) and others and not facts):
             yield Tactic("simp_all", safe + theorems), HOPEFUL_SECONDS
         if not self._has_grind:
-            yield Tactic("simp_all", safe + theorems), HOPEFUL_SECONDS
             return
         known = definitions + theorems + self._predicates()
-        applied = tuple(dict.fromkeys(self._applied(instances, place)))[:MAX_INSTANCES]
-        # As a parameter, an implication would need a pattern.
-        plain = self._applied([i for i in instances if not i.of.clause.premises], place)
-        yield Tactic("grind", known + tuple(dict.fromkeys(plain))[:MAX_INSTANCES]), HOPEFUL_SECONDS
-        if isinstance(plan, Leaf):
-            lemmas = [name for fact, name in place.facts.items() if isinstance(fact, Lemma)]
-            if lemmas or applied:
-                # Left in, they may feed each other without end.
-                steps = [f"have := {text}" for text in applied]
-                steps += [f"clear {' '.join(lemmas)}"] if lemmas else []
-                yield Tactic("grind", known).after("\n".join(steps)), STEP_SECONDS
-            yield Tactic("simp", safe + theorems + facts + others), HOPEFUL_SECONDS
+        if len(lemmas) <= FEW_LEMMAS:
+            # As a parameter, an implication would need a pattern.
+            plain = self._applied([i for i in instances if not i.of.clause.premises], place)
+            yield Tactic("grind", known + plain), HOPEFUL_SECONDS
+        if not isinstance(plan, Leaf):
+            return
+        steps = [f"have := {text}" for text in self._applied(instances, place)]
+        steps += [f"clear {' '.join(lemmas)}"] if lemmas else []
+        if steps:
+            yield Tactic("grind", known).after("\n".join(steps)), STEP_SECONDS
+        if len(lemmas) > FEW_LEMMAS:
+            yield Tactic("grind", known), HOPEFUL_SECONDS
+        if any(word.notation == "*" for word in self._inventor.words):
+            yield Tactic("grind", known).after("\n".join([*steps, _EXPANDING])), STEP_SECONDS
 
     def _predicates(self) -> tuple[str, ...]:
         env = self._view.goal.env
         own = (s.name for s in self._inventor.words if s.is_proposition and not s.is_standard)
         return tuple(self._spell(name) for name in own if isinstance(env.get(name), Inductive))
 
-    def _applied(self, instances: Sequence[Instance], place: Place) -> Iterator[str]:
+    def _applied(self, instances: Sequence[Instance], place: Place) -> tuple[str, ...]:
+        found = []
         for instance in instances:
             source, args = instance.of, instance.args
             if isinstance(source, Hypothesis) and not source.name:
@@ -231,7 +241,8 @@ class Replayer:
             if source in place.facts and args:
                 with suppress(Unreadable):
                     texts = [self._stater.value(arg, place.variables) for arg in args]
-                    yield self._printed(place, "", " ".join([place.facts[source], *texts]))
+                    found.append(" ".join([place.facts[source], *texts]))
+        return tuple(self._printed(place, "", t) for t in [*dict.fromkeys(found)][:MAX_INSTANCES])
 
     def _binders(self, cases: Sequence[Case]) -> dict[str, tuple[bool, ...]]:
         return {

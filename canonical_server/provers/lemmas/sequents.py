@@ -99,6 +99,10 @@ class Sequent:
                 for _ in self.blockers:
                     subject = self.blockers[subject][0] if subject in self.blockers else subject
                 found.append(subject)
+        for term in self._terms:
+            if term.head and term.head.kind is Kind.FUNCTION and term.head.body is None:
+                below = subterms(*(arg for arg in term.args if arg.is_value))
+                found += [self.blockers[t][0] for t in below if t in self.blockers]
         for fact in self._facts.values:
             if fact.head and fact.head.kind is Kind.EQUALITY and fact.args[1].is_value:
                 found.append(fact.args[0])

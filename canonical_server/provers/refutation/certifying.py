@@ -41,6 +41,7 @@ from canonical_server.provers.refutation.values import (
 )
 
 MAX_NODES = 200
+_INSTANCE = "(by first | infer_instance | ((repeat intro _); exact Classical.propDecidable _))"
 _CONNECTIVES = ("And", "Or", "Iff", "Exists", "Eq", "HEq", "True", "False")
 
 
@@ -73,7 +74,7 @@ class Certifier:
         if self._kernel.is_proposition(type_):
             return f"({self._prove(type_)})", self._known(type_, PROOF, None)
         if is_inferred:
-            instance = "(by infer_instance)" if self._has_tactics else "_"
+            instance = _INSTANCE if self._has_tactics else "_"
             return instance, self._known(type_, value, None)
         meaning = self._meaning(type_)
         text = self._speller.show(meaning, value, ATOM)
@@ -225,7 +226,7 @@ class Certifier:
         tactics = [
             "decide +kernel",
             "decide",
-            "exact nofun" if h else "(intros; first | rfl | trivial)",
+            f"(intro {h}; cases {h}; done)" if h else "(intros; first | rfl | trivial)",
             f"(simp [{functions}] <;> first | decide +kernel | (intros; omega))",
             *self._inversion(claim),
             *self._extensionality(claim, h),

@@ -8,8 +8,8 @@ from enum import Enum, auto
 
 from canonical_server.kernel import literals
 from canonical_server.kernel.declarations import Constructor, KernelError
-from canonical_server.kernel.expr import Expr, FVar, call, head_name, unapply
-from canonical_server.kernel.substitution import free_variables
+from canonical_server.kernel.expr import BinderInfo, Expr, FVar, call, head_name, unapply
+from canonical_server.kernel.substitution import free_variables, lambdas
 from canonical_server.provers.refutation.evaluation import Evaluator, Variant
 from canonical_server.provers.refutation.values import Value
 
@@ -28,6 +28,16 @@ class Step:
     """From all the values to the type to choose in, the value, or the truth."""
 
 
+def decision(evaluator: Evaluator, variable: FVar) -> Expr | None:
+    """For an instance of `Decidable`, the one value that it can have."""
+    if variable.info != BinderInfo.INSTANCE or not evaluator.primitives.is_standard:
+        return None
+    parameters, result = evaluator.kernel.telescope(variable.type)
+    if head_name(result := evaluator.kernel.whnf(result)) != "Decidable":
+        return None
+    return lambdas(parameters, call("Classical.propDecidable", *unapply(result)[1]))
+
+
 def plan(evaluator: Evaluator, variables: Sequence[FVar], given: Collection[FVar]) -> list[Step]:
     """A variable that a hypothesis equates with a term is computed, not chosen."""
     waiting = [v for v in variables if v not in given]
@@ -38,6 +48,7 @@ def plan(evaluator: Evaluator, variables: Sequence[FVar], given: Collection[FVar
         _, a, b = unapply(proof.type)[1]
         pairs = ((a, b), (b, a))
         equations += [(x, e) for x, e in pairs if isinstance(x, FVar) and x.value is None]
+    equations += [(v, e) for v in waiting if (e := decision(evaluator, v)) is not None]
     defined = {x for x, e in equations if x not in free_variables(e)}
     steps = []
     while waiting:
@@ -73,16 +84,16 @@ class Rule:
     def _pattern(self, e: Expr) -> int:
         """The place for a value that has to be `e`."""
         kernel = self._evaluator.kernel
-        if isinstance(e, FVar) and e not in self._given:
-            self._given.append(e)
-            return self._variables.index(e)
-        subject, place = FVar("index", kernel.infer(e)), len(self._variables)
-        self._variables.append(subject)
-        self._given.append(subject)
         try:
             reduced = literals.as_constructor(kernel.whnf(e)) if free_variables(e) else e
         except KernelError:
             reduced = e
+        if isinstance(reduced, FVar) and reduced not in self._given:
+            self._given.append(reduced)
+            return self._variables.index(reduced)
+        subject, place = FVar("index", kernel.infer(e)), len(self._variables)
+        self._variables.append(subject)
+        self._given.append(subject)
         if (constructor := kernel.constructor(reduced)) and not kernel.is_proof(e):
             split = (place, self._evaluator.variant(constructor.name), list[int]())
             self._splits.append(split)

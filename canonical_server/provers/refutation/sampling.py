@@ -12,7 +12,7 @@ from canonical_server.kernel.instances import Synthesizer
 from canonical_server.kernel.substitution import substitute
 from canonical_server.provers.refutation.generating import Generator, Rejected
 from canonical_server.provers.refutation.logic import Logic
-from canonical_server.provers.refutation.plans import Action, Step, plan
+from canonical_server.provers.refutation.plans import Action, Step, decision, plan
 from canonical_server.provers.refutation.values import (
     PROOF,
     Constant,
@@ -72,6 +72,8 @@ class Sampler:
                 fixed[variable] = Constant(
                     Data(carrier, is_lifted=True) if is_lifted else logic.data(carrier, ())
                 )
+            elif decision(logic, variable) is not None:
+                continue
             elif variable.info == BinderInfo.INSTANCE and terms and variable.value is None:
                 instance = self._instance(substitute(variable.type, terms))
                 is_complete &= instance is not None

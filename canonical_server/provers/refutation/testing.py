@@ -14,7 +14,7 @@ from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.substitution import free_variables, open_binder, subterms
 from canonical_server.provers.refutation.generating import Rejected
 from canonical_server.provers.refutation.logic import Logic, logic_of
-from canonical_server.provers.refutation.plans import Action
+from canonical_server.provers.refutation.plans import Action, decision
 from canonical_server.provers.refutation.sampling import Model, Sampler
 from canonical_server.provers.refutation.spelling import Speller
 from canonical_server.provers.refutation.values import FAILURES, Value, settled
@@ -136,6 +136,7 @@ class Tester:
         if not is_certain and not (self._presume and self._is_refuted(model, values, presume=True)):
             return None
         inferred = frozenset(v for v in model.fixed if not logic.kernel.is_type_former(v))
+        inferred |= {v for v in self._variables if decision(logic, v) is not None}
         claims = [v.type for v in self._variables if logic.kernel.is_proof(v)]
         mentioned = _closure(self._conclusion, *claims)
         shown = [
