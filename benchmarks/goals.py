@@ -92,9 +92,7 @@ def report(cases: Sequence[Case], peers: Sequence[str]) -> None:
     print("Counterexamples:", *(hole.decl for _, hole in pairs if hole.counterexample))
     texts = [(h.suggestions[0].text, c.proofs.get(h.decl)) for c, h in pairs if h.suggestions]
     median = statistics.median([len(text) for text, _ in texts] or [0])
-    print(
-        f"With a wart: {sum(warts(t) > 0 for t, _ in texts)} of {len(texts)}; median {median:g}"
-    )
+    print(f"With a wart: {sum(warts(t) > 0 for t, _ in texts)} of {len(texts)}; median {median:g}")
     if known := [(text, proof) for text, proof in texts if proof is not None]:
         shorter = sum(len(" ".join(t.split())) <= len(" ".join(p.split())) for t, p in known)
         long = sum(t.count("\n") >= 25 and p.strip().count("\n") < 9 for t, p in known)

@@ -140,7 +140,9 @@ class OpenGoal:
         stated = constants(goal.target, *(variable.type for variable in goal.context))
         self._stated = self._basis_in(goal, stated)
         granted = self._stated | self._basis_in(goal, premises)
-        allowance = Allowance(options.classical, options.admitted, subject.proved, granted)
+        allowance = Allowance(
+            options.classical, options.admitted, subject.proved, granted, goal.scope.declaration
+        )
         hinted = (h for h in _lemmas(goal, subject.hints) if h not in premises)
         allowed = (h for h in hinted if allowance.permits(self._basis_in(goal, [h])))
         self.problem = Problem(

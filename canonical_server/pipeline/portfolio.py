@@ -53,17 +53,25 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
             found = [replace(s, start=s.start * 3) if s.start >= 0.2 else s for s in found]
     if may_run_tactics and options.tactics and options.count == 1 and goal.is_proposition:
         # Most goals end with Lean's automation within this time, which is then not shared.
-        found = [replace(s, start=s.start + 0.2) if s.start else s for s in found]
+        found = [_after_tactics(stage) for stage in found]
         # For a goal that came as data, Lean has yet to read the file.
         start = 0.5 if options.synth else 0.01 if goal.runs_tactics else 0.15
         found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True))
-        found.append(Stage("lemmas", Lemmas(), start + 0.25, 16.0, runs_tactics=True))
+        found.append(Stage("lemmas", Lemmas(), start + 1.0, 6.0, runs_tactics=True))
     if goal.is_proposition and not goal.fault:
         found.append(Stage("refutation", Refutation(400, 0.03), 0.1, 12.0, may_run_tactics))
         found.append(Stage("refutation", Refutation(40_000, 0.15), 0.8, 2.0, may_run_tactics))
     scale = min(options.timeout / 5, 1.0)
     kept = (s for s in found if not any(f"{s.name}.".startswith(f"{w}.") for w in options.without))
     return sorted((replace(s, start=s.start * scale) for s in kept), key=lambda s: s.start)
+
+
+def _after_tactics(stage: Stage) -> Stage:
+    if isinstance(stage.prover, Rewriting):
+        return replace(stage, start=0.3)
+    return replace(
+        stage, start=0.5 + 1.5 * stage.start if stage.start else 0.0, weight=stage.weight / 2
+    )
 
 
 def _engine(goal: Opening) -> list[Stage]:

@@ -23,6 +23,8 @@ class Allowance:
     """The theorems whose every `sorry` has been filled in this run."""
     granted: Basis = Basis()  # noqa: RUF009
     """What the statement and the named premises rest on already."""
+    itself: str = ""
+    """The declaration that is being proved."""
 
     def permits(self, basis: Basis) -> bool:
         new = basis - self.granted
@@ -30,7 +32,7 @@ class Allowance:
             return False
         if CHOICE in new.axioms and not self.classical:
             return False
-        if "sorryAx" in new.admitted:
+        if any(owner(name) in ("sorryAx", self.itself) for name in new.admitted):
             return False
         return self.admitted or all(owner(name) in self.proved for name in new.admitted)
 

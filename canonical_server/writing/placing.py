@@ -7,7 +7,16 @@ from collections.abc import Sequence
 from canonical_server.lean.source.holes import Hole
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Edit
-from canonical_server.writing.layout import INDENT, TIE, block, lay_out, one_line
+from canonical_server.writing.layout import (
+    BEGIN,
+    BEGIN_HANGING,
+    INDENT,
+    TIE,
+    WIDTH,
+    block,
+    lay_out,
+    one_line,
+)
 from canonical_server.writing.rendering import Rendering
 
 _BEGIN_TERM = frozenset({":=", "=>", "↦", "(", "⟨", ",", "exact", "from"})
@@ -19,14 +28,21 @@ _AFTER_NONCOMPUTABLE = frozenset({"partial", "unsafe", "nonrec", "local", "scope
 def placements(
     outline: Outline, hole: Hole, is_tactic: bool | None, renderings: Sequence[Rendering]
 ) -> list[tuple[Rendering, str]]:
-    """The texts to try in the hole, in order. The last is in parentheses and on one line."""
+    """The texts to try in the hole, in order. The last is in parentheses."""
     place = _Place(outline, hole)
     kinds = (False, True) if is_tactic is None else (is_tactic,)
-    found = {place.text(r, kind): r for r in renderings for kind in kinds}
+    found: dict[str, Rendering] = {}
+    for rendering in renderings:
+        for kind in kinds:
+            if not kind and (inline := place.inline(rendering)):
+                found.setdefault(inline, rendering)
+            found.setdefault(place.text(rendering, kind), rendering)
     for last in renderings[-1:]:
-        for kind in kinds if not last.is_script else ():
-            text = one_line(last.as_tactics() if kind else last.as_term())
-            found.setdefault(f"({text})", last)
+        for kind in kinds:
+            marked = last.as_tactics() if kind else last.as_term()
+            found.setdefault(
+                place.enclosed(marked) if last.is_script else f"({one_line(marked)})", last
+            )
     return [(rendering, text) for text, rendering in found.items()]
 
 
@@ -62,6 +78,24 @@ class _Place:
             text = lay_out(term if bare else f"({term})", self.own.column, self.indent)
         return text.replace("\n", self.newline)
 
+    def inline(self, rendering: Rendering) -> str | None:
+        """A short script in the middle of a line stays on it."""
+        steps = rendering.tactic.split("\n")
+        if not rendering.is_script or self.next is None or self.next.begins_line or len(steps) < 2:
+            return None
+        text = "by " + "; ".join(steps)
+        is_flat = not any(
+            step.startswith((" ", "|", "·", "next")) or ":= by" in step for step in steps
+        )
+        if not is_flat or self.own.column + len(text) > WIDTH + len("sorry"):
+            return None
+        return text if self.next.text in _END_TERM and self.before in _BEGIN_TERM else f"({text})"
+
+    def enclosed(self, marked: str) -> str:
+        """To the right of all that comes before it, which any block allows."""
+        text = f"({BEGIN_HANGING}{marked[1:]})" if marked.startswith(BEGIN) else f"({marked})"
+        return lay_out(text, self.own.column, self.own.column).replace("\n", self.newline)
+
     def _tactics(self, rendering: Rendering, ends: bool) -> str:
         tactics, column = rendering.as_tactics(), self.own.column
         opens_block = self.before in _BEGIN_TACTICS
@@ -78,13 +112,22 @@ class _Place:
 
 
 def beside_definition(outline: Outline, hole: Hole, rendering: Rendering) -> Edit | None:
-    """For a script in a term's hole that begins a line: the same, with `by` after the `:=`."""
+    """For a term's hole after `:=`, the same text with the line broken where a person would: after
+    the `by` of a script, and before a term that does not fit."""
     place = _Place(outline, hole)
     before = outline.tokens[outline.token_index(hole.start) - 1]
     gap = outline.text[before.end : hole.start]
-    if before.text != ":=" or "\n" not in gap or gap.strip() or not rendering.is_script:
+    if before.text != ":=" or gap.strip() or place.next is not None:
         return None
-    return Edit(before.end, hole.end, f" by{gap}{place.text(rendering, is_tactic=True)}")
+    if rendering.is_script:
+        text = f" by{gap}{place.text(rendering, is_tactic=True)}" if "\n" in gap else None
+    else:
+        squeezed = place.text(rendering, is_tactic=False)
+        is_cramped = "\n" in squeezed or place.own.column + len(squeezed) > WIDTH
+        indent = outline.lines.position(hole.command.start)[1] + INDENT
+        below = f"\n{' ' * indent}{lay_out(rendering.as_term(), indent, indent)}"
+        text = below.replace("\n", place.newline) if is_cramped and "\n" not in gap else None
+    return Edit(before.end, hole.end, text) if text else None
 
 
 def combined(renderings: Sequence[Rendering]) -> Rendering:

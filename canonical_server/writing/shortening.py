@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 import time
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
@@ -10,10 +11,13 @@ from dataclasses import replace
 from canonical_server.lean.session.states import ProofState, ProofStates, Step
 from canonical_server.premises.allowance import CHOICE, Allowance
 from canonical_server.provers.scripts import Script, Tactic
+from canonical_server.writing.quality import warts
+from canonical_server.writing.tactic_scripts import render_script
 from protocol_schemas.options import split_names
 
 STEP_SECONDS = 0.25
 _CLOSERS = ("simp", "simp_all", "grind")
+_APPLIES = re.compile(r"(apply|exact|constructor|assumption|left|right|rfl|refine)\b")
 _SUGGESTED = re.compile(r"(simp(?:_all)? only)(?:\s*\[(.*)\])?", re.DOTALL)
 
 Work = Generator[None, None, Script | None]
@@ -71,6 +75,8 @@ class Shortener:
         """One tactic for the whole, or the same for each case, or else no needless step."""
         if not script.cases or script.state.is_open:
             return script
+        if term := self._as_term(script):
+            return term
         cases = []
         for case in script.cases:
             cases.append((yield from self._collapsed(case)))
@@ -101,6 +107,19 @@ class Shortener:
             tactic = replace(script.tactic, generalizing=fewer)
             script = self._continued(script, script.state, tactic) or script
         return script
+
+    def _as_term(self, script: Script) -> Script | None:
+        """Steps that only apply things, as the term that Lean prints for them."""
+        steps = list(script.steps())
+        if len(steps) < 3 or not all(_APPLIES.match(str(step.tactic)) for step in steps):
+            return None
+        text = "by\n" + textwrap.indent(
+            render_script(replace(script, state=replace(script.state, fresh=())))[-1].tactic, "  "
+        )
+        printed = self._states.print(script.state, text, as_proof=True)
+        if printed is None or warts(printed) or len(printed) > _size(script) + 10:
+            return None
+        return self._closed(script.state, Tactic(f"exact {printed}"))
 
     def _pruned(self, script: Script) -> Generator[None, None, Script]:
         """Without the lemmas that are not used. Equal leaves stay equal."""

@@ -91,9 +91,7 @@ class _Writer:
             tags = [case.state.tag.rpartition(".")[2] for case in cases]
             if tactic.form == Form.ALTERNATIVES and len(set(tags)) == len(tags) and all(tags):
                 if len(cases) > 1 or _trimmed(given[0]):
-                    parts = zip(tags, given, bodies, strict=True)
-                    alternatives = [_alternative(tactic, *part) for part in parts]
-                    return [*before, f"{last} with", *alternatives]
+                    return [*before, f"{last} with", *_alternatives(tactic, tags, given, bodies)]
         if len(cases) == 1:
             return [*before, last, *_renaming(given[0]), *self.lines(cases[0])]
         pairs = zip(given, cases, strict=True)
@@ -111,19 +109,30 @@ def _bullet(names: Sequence[str], lines: Sequence[str]) -> str:
     return f"·{TIE}{hanging(lines)}"
 
 
-def _alternative(tactic: Tactic, tag: str, names: Sequence[str], lines: Sequence[str]) -> str:
-    explicit = tactic.binders.get(tag)
-    shown: Sequence[str] = ()
-    if explicit is not None and len(explicit) == len(names):
-        if all(
-            is_explicit or name == "_" for is_explicit, name in zip(explicit, names, strict=True)
-        ):
-            shown = [name for is_explicit, name in zip(explicit, names, strict=True) if is_explicit]
-        else:
-            tag, shown = f"@{tag}", names
-    elif not tactic.binders:
-        shown = names
-    else:
-        lines = [*_renaming(names), *lines]
-    pattern = " ".join([tag, *(shown if _trimmed(shown) else ())])
-    return f"| {pattern} =>{block(lines, soft=len(lines) == 1)}"
+def _alternatives(
+    tactic: Tactic, tags: Sequence[str], given: Sequence[list[str]], bodies: Sequence[list[str]]
+) -> list[str]:
+    """Cases with the same proof share it."""
+    patterns: dict[tuple[str, ...], list[str]] = {}
+    for tag, names, lines in zip(tags, given, bodies, strict=True):
+        if (pattern := _pattern(tag, tactic.binders.get(tag), names)) is None:
+            pattern, lines = tag, [*_renaming(names), *lines]
+        patterns.setdefault(tuple(lines), []).append(phrase(f"|{TIE}{pattern}"))
+    return [
+        f"{' '.join(shared)} =>{block(lines, soft=len(lines) == 1)}"
+        for lines, shared in patterns.items()
+    ]
+
+
+def _pattern(tag: str, explicit: Sequence[bool] | None, names: list[str]) -> str | None:
+    """The fields that unification has done away with are mostly the first."""
+    if not _trimmed(names):
+        return tag
+    if explicit is None:
+        return " ".join([tag, *names])
+    if len(names) > len(explicit):
+        return None
+    pairs = list(zip(explicit, ["_"] * (len(explicit) - len(names)) + names, strict=True))
+    if all(is_explicit or name == "_" for is_explicit, name in pairs):
+        return " ".join([tag, *(name for is_explicit, name in pairs if is_explicit)])
+    return " ".join([f"@{tag}", *(name for _, name in pairs)])

@@ -9,12 +9,13 @@ import hashlib
 import json
 import os
 import select
-import signal
 import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
@@ -105,7 +106,6 @@ class HelperProcess:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 bufsize=0,
-                start_new_session=True,
             )
         except OSError as error:
             raise SetupError(f"cannot run {command[0]}: {error.strerror}") from None
@@ -167,9 +167,11 @@ class HelperProcess:
         return next((bytes(x[len(_MARK) :]) for x in lines if x.startswith(_MARK)), None)
 
     def close(self) -> None:
-        if self.is_running:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+        with contextlib.suppress(psutil.Error):
+            # elan's `lean` may be the parent of the real one.
+            for child in psutil.Process(self._process.pid).children() if self.is_running else ():
+                child.kill()
+        self._process.kill()
         self._process.wait()
         for pipe in filter(None, (self._process.stdin, self._process.stdout)):
             pipe.close()

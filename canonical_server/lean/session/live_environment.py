@@ -12,7 +12,7 @@ from canonical_server.lean.library.environment import Basis, FileEnvironment, Lo
 from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.session.helper_process import HelperProcess, Refused
-from canonical_server.lean.session.rows import Table, read_declaration
+from canonical_server.lean.session.rows import UNKNOWN, Table, read_declaration
 from protocol_schemas.goals import LocalDeclaration
 
 
@@ -110,5 +110,5 @@ class LiveEnvironment(FileEnvironment):
         return bool(self.marks(name)["protected"])
 
     def basis(self, constants: Iterable[str]) -> Basis:
-        wanted = [names.components(name) for name in constants if name != "?"]
+        wanted = [names.components(name) for name in constants if name != UNKNOWN]
         return read_basis(self._ask("basis", names=wanted))

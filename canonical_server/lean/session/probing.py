@@ -25,7 +25,6 @@ from canonical_server.kernel.expr import (
     unapply,
 )
 from canonical_server.kernel.goal import Goal, Scope
-from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import (
     children,
     constants,
@@ -34,7 +33,7 @@ from canonical_server.kernel.substitution import (
     pis,
     subterms,
 )
-from canonical_server.lean.library.environment import FileEnvironment, Locals
+from canonical_server.lean.library.environment import Locals
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.library.olean import Module, Position
 from canonical_server.lean.project.compiling import GUARD, Compiled, compile_despite_errors, margin

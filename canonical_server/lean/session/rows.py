@@ -28,6 +28,9 @@ from canonical_server.lean.library.environment import FileEnvironment, Locals
 from canonical_server.lean.library.imports import Library
 from protocol_schemas.goals import GoalParams, LocalDeclaration, Row
 
+UNKNOWN = names.normalize("?")
+"""The constant that the helper sends for a metavariable."""
+
 
 class Table:
     def __init__(self, rows: Sequence[Row]) -> None:

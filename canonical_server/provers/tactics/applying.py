@@ -4,82 +4,58 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from canonical_server.kernel.expr import App, BVar, Expr, FVar, Pi, head_name, unapply
+from canonical_server.kernel.expr import Expr, Pi, head_name
 from canonical_server.kernel.names import quoted
-from canonical_server.kernel.substitution import subterms
+from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.provers.scripts import Form, Tactic
-from canonical_server.provers.tactics.features import LOGIC, Features
+from canonical_server.provers.tactics.features import Features
+from canonical_server.provers.tactics.matching import conclusion, is_flexible, is_specific, sides
 from canonical_server.provers.tactics.moves import Move
 
 MAX_APPLIED, MAX_REWRITES = 8, 8
-_SYNONYMS = {"GE.ge": "LE.le", "GT.gt": "LT.lt", "Ne": "Not"}
-
-
-def _conclusion(statement: Expr) -> Expr:
-    while isinstance(statement, Pi):
-        statement = statement.body
-    return statement
-
-
-def _head(e: Expr) -> object:
-    head = unapply(e)[0]
-    return head if isinstance(head, (FVar, BVar)) else _SYNONYMS.get(head_name(e), head_name(e))
-
-
-def _may_match(pattern: Expr, e: Expr, depth: int = 3) -> bool:
-    """By heads alone, and not far down. Lean decides."""
-    if isinstance(unapply(pattern)[0], BVar) or head_name(e) == "?" or not depth:
-        return True
-    if not isinstance(pattern, App) or not isinstance(e, App):
-        return depth < 3 or pattern == e
-    if _head(pattern) != _head(e):
-        return False
-    pairs = list(zip(pattern.args, e.args, strict=False))[-2:]
-    return pattern.fn != e.fn or all(
-        _may_match(p, a, depth - 1) or "inst" in head_name(p).lower() or _is_numeric(p, a)
-        for p, a in pairs
-    )
-
-
-def _is_numeric(*terms: Expr) -> bool:
-    return all(head_name(e) in ("HAdd.hAdd", "OfNat.ofNat", "Nat.succ") for e in terms)
 
 
 def uses_of(
-    goal: Features, facts: Sequence[tuple[str, Expr]], name: str, cost: float
+    goal: Features, facts: Sequence[tuple[str, Expr]], name: str, cost: float, toll: float
 ) -> Iterator[Move]:
     """`facts` are spelt, with their statements, the likeliest first."""
-    target, applied, rewrites = goal.target, 0, 0
-    parts = [e for e in subterms(target) if isinstance(e, (App, FVar)) and not e.loose]
+    applied = rewrites = 0
     for spelt, statement in facts:
-        conclusion = _conclusion(statement)
-        head, args = head_name(conclusion), unapply(conclusion)[1]
-        is_rule = isinstance(statement, Pi) or name == "lemmas"
-        absurd = head in ("Not", "Ne", "False") and head_name(target) == "False"
-        is_hidden = head not in LOGIC and head in goal.definitions
-        uses = [spelt] if absurd or is_hidden or (is_rule and _fits(conclusion, target)) else []
-        if head == "Iff":
-            sides = zip(("mpr", "mp"), args, strict=True)
-            uses += [f"{spelt}.{way}" for way, side in sides if _fits(side, target)]
-            uses = [
-                u if _is_bare(statement) or u == spelt else u.replace(spelt, f"({spelt} ..)", 1)
-                for u in uses
-            ]
-        for use in uses if applied < MAX_APPLIED else ():
+        for use in _applications(goal, spelt, statement) if applied < MAX_APPLIED else ():
+            # A lemma that fits every goal of its kind serves only if its premises are at hand.
+            dear = 0.0 if is_specific(conclusion(statement)) or name == "hypotheses" else 0.75
             tactic = Tactic(f"apply {use}")
-            yield Move(f"{name}.apply", tactic, cost + applied / 8, toll=0.75, may_lose=True)
+            yield Move(
+                f"{name}.apply", tactic, cost + applied / 16, toll=toll + dear, may_lose=True
+            )
             applied += 1
-        if head in ("Eq", "Iff"):
-            for arrow, side, extra in (("", args[-2], 0.25), ("← ", args[-1], 0.75)):
-                is_rigid = not isinstance(unapply(side)[0], BVar)
-                if rewrites < MAX_REWRITES and is_rigid and any(_may_match(side, e) for e in parts):
-                    tactic = Tactic(f"rw [{arrow}{spelt}]")
-                    yield Move(f"{name}.rewrite", tactic, cost + extra + rewrites / 8, toll=1)
-                    rewrites += 1
+        for arrow, side in zip(("", "← "), sides(statement) or (), strict=False):
+            if rewrites < MAX_REWRITES and not is_flexible(side) and goal.has(side):
+                extra = 0.25 + 0.5 * bool(arrow) + rewrites / 16
+                tactic = Tactic(f"rw [{arrow}{spelt}]")
+                yield Move(f"{name}.rewrite", tactic, cost + extra, toll=toll + 0.25)
+                rewrites += 1
 
 
-def _fits(conclusion: Expr, target: Expr) -> bool:
-    return not isinstance(conclusion, BVar) and _may_match(conclusion, target)
+def _applications(goal: Features, spelt: str, statement: Expr) -> Iterator[str]:
+    target, end, fits = goal.target, conclusion(statement), goal.vocabulary.matcher.fits
+    head = head_name(end)
+    if head in ("Not", "Ne", "False") and head_name(target) == "False":
+        yield from [spelt] if head != "False" or end is not statement else ()
+    elif (not is_flexible(end) and fits(end, target)) or (
+        head in goal.definitions and goal.vocabulary.may_give(head, target)
+    ):
+        yield spelt
+    elif (both := sides(statement)) is not None:
+        whole = spelt if _is_bare(statement) else f"({spelt} ..)"
+        if head == "Iff":
+            ways = zip(("mpr", "mp"), both, strict=True)
+            yield from (
+                f"{whole}.{w}" for w, side in ways if is_specific(side) and fits(side, target)
+            )
+        if (ours := sides(target)) and is_specific(end):
+            if fits(both[0], ours[1]) and fits(both[1], ours[0]):
+                yield f"{whole}.symm"
 
 
 def _is_bare(statement: Expr) -> bool:
@@ -91,7 +67,7 @@ def _is_bare(statement: Expr) -> bool:
 
 def hypothesis_moves(goal: Features) -> Iterator[Move]:
     facts = [(quoted(h.name), h.type) for h in goal.proofs]
-    yield from uses_of(goal, facts, "hypotheses", 1.25)
+    yield from uses_of(goal, facts, "hypotheses", 1, 0.5)
 
 
 def open_moves(goal: Features, lemmas: Sequence[str]) -> Iterator[Move]:
@@ -100,13 +76,17 @@ def open_moves(goal: Features, lemmas: Sequence[str]) -> Iterator[Move]:
     def move(text: str, cost: float) -> Move:
         return Move("unification", Tactic(text), cost, toll=cost)
 
-    target = goal.target
+    target, fits = goal.target, goal.vocabulary.matcher.fits
     if isinstance(target, Pi):
         yield Move("unification", Tactic("intros", form=Form.INTRO), 0, is_safe=True)
     for h in goal.proofs:
-        if _head(_conclusion(h.type)) == _head(target):
+        if not is_flexible(end := conclusion(h.type)) and fits(end, target):
             is_rule = isinstance(h.type, Pi)
-            yield move(f"{'apply' if is_rule else 'exact'} {quoted(h.name)}", 0.5 * is_rule)
+            yield move(f"{'apply' if is_rule else 'exact'} {quoted(h.name)}", 0.25 * is_rule)
+        elif head_name(end) in goal.definitions and goal.vocabulary.may_give(
+            head_name(end), target
+        ):
+            yield move(f"apply {quoted(h.name)}", 0.5)
     if head_name(target) in ("Eq", "Iff", "LE.le"):
         yield move("rfl", 0)
     found = goal.inductive(target) if goal.view.is_proposition else None
@@ -114,9 +94,10 @@ def open_moves(goal: Features, lemmas: Sequence[str]) -> Iterator[Move]:
         constructors = found[0].constructors
         for name in constructors:
             spelt = "constructor" if len(constructors) == 1 else f"apply {goal.spell(name)}"
-            yield move(spelt, 0.125 if len(constructors) == 1 else 0.25)
-    for name in [n for n in lemmas if _fits(_conclusion(goal.env[n].type), target)][:4]:
+            yield move(spelt, 0.0625 if len(constructors) == 1 else 0.125)
+    ends = ((name, conclusion(goal.env[name].type)) for name in lemmas)
+    for name in [n for n, end in ends if is_specific(end) and fits(end, target)][:4]:
         yield move(f"apply {goal.spell(name)}", 1)
-    if "?" not in goal.target_symbols:
+    if UNKNOWN not in goal.target_symbols:
         yield move("omega", 0.25)
         yield Move("unification", Tactic("simp_all", goal.spell_all(goal.simp_definitions)), 0.5)

@@ -6,28 +6,32 @@ import logging
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
+from itertools import islice
 
 from canonical_server.engine.search import Search
 from canonical_server.engine.syntax import ProblemError
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.substitution import constants
+from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.states import ProofState, Step
-from canonical_server.provers.interface import Problem
+from canonical_server.provers.interface import MOST_PICKS, Problem
 from canonical_server.provers.rewriting.search import simplify
 from canonical_server.provers.scripts import Tactic
 from canonical_server.provers.tactics.applying import hypothesis_moves, open_moves, uses_of
 from canonical_server.provers.tactics.features import Features, Vocabulary
 from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, leaves, with_lemmas
+from canonical_server.provers.tactics.matching import conclusion, sides
 from canonical_server.provers.tactics.moves import BRIEF, USUAL, Move
 from canonical_server.provers.tactics.structure import safe_moves, structural_moves
 from canonical_server.translate.problem import translate
 from canonical_server.translate.strategy import Strategy
 
-STRUCTURE, NAMED, SELECTED, OWN_PROVERS = 0.25, 0.75, 1.5, 3.0
+STRUCTURE, NAMED, USERS, LIBRARY, OWN_PROVERS, RESELECTED = 0.25, 0.75, 1.0, 2.0, 3.5, 4.0
 """The budgets at which each kind of move is listed."""
-KINDS = (0.0, STRUCTURE, NAMED, SELECTED, OWN_PROVERS)
-FEW_LEMMAS, MANY_LEMMAS = 5, 16
+KINDS = (0.0, STRUCTURE, NAMED, USERS, LIBRARY, OWN_PROVERS, RESELECTED)
+FEW_LEMMAS, MANY_LEMMAS, MAX_USERS_LEMMAS = 6, 18, 40
 ENGINE_SECONDS, REWRITING_SECONDS = 0.04, 0.15
 
 log = logging.getLogger(__name__)
@@ -68,7 +72,7 @@ class Chooser:
 
     def _moves(self, state: ProofState, goal: Features, kind: float) -> Iterator[Move]:
         if state.is_open:
-            yield from open_moves(goal, self._named + self._picked(self._root)) if not kind else ()
+            yield from open_moves(goal, [*self._named, *self._users]) if not kind else ()
         elif not goal.view.is_proposition:
             yield from (
                 Move("data", Tactic(t), 0) for t in ("assumption", "exact default") if not kind
@@ -79,33 +83,70 @@ class Chooser:
         elif kind == STRUCTURE:
             yield from structural_moves(goal, self.offered)
             yield from hypothesis_moves(goal)
-        elif kind == NAMED and self._named:
-            yield from self._with(goal, self._named, NAMED)
-        elif kind == SELECTED and (picked := self._picked(state)):
-            yield from self._with(goal, [*self._named, *picked[:FEW_LEMMAS]], SELECTED, picked)
-            if len(picked) > FEW_LEMMAS:
-                lemmas = [*self._named, *picked[:MANY_LEMMAS]]
-                yield from with_lemmas(
-                    goal, self.offered, lemmas, self._patterns(goal, lemmas), 2.5
-                )
+        elif kind == NAMED:
+            yield from self._with(goal, self._named, NAMED, 0.5)
+        elif kind == USERS:
+            yield from self._with(goal, self._relevant(goal, self._users), USERS, 0.75)
+        elif kind == LIBRARY:
+            imported = [name for name in self._picked(self._root) if name not in self._users]
+            yield from self._with(goal, imported, LIBRARY, 1.25, is_wary=True)
+        elif kind == RESELECTED and state.key != self._root.key:
+            yield from self._with(goal, self._picked(state), RESELECTED, 1.5, is_wary=True)
         elif kind == OWN_PROVERS and state.key != self._root.key and self._is_wanted("own"):
             for term in self._own_terms(state):
                 for text in self._problem.write_term(goal.view.goal, term)[:3]:
                     yield Move("own", Tactic(text), OWN_PROVERS, USUAL, must_close=True)
 
     def _with(
-        self, goal: Features, lemmas: list[str], cost: float, more: Sequence[str] = ()
+        self, goal: Features, lemmas: list[str], cost: float, toll: float, is_wary: bool = False
     ) -> Iterator[Move]:
-        facts = [(goal.spell(n), goal.env[n].type) for n in dict.fromkeys([*lemmas, *more])]
-        yield from uses_of(goal, facts, "lemmas", cost)
-        yield from with_lemmas(goal, self.offered, lemmas, self._patterns(goal, lemmas), cost)
+        """If `is_wary`, `simp` gets only the lemmas that apply at once: others often loop."""
+        facts = [(goal.spell(name), goal.env[name].type) for name in lemmas]
+        yield from uses_of(goal, facts, "lemmas", cost, toll)
+        rules = [name for name in lemmas if self._is_rule(goal, goal.env[name].type, is_wary)]
+        for size, extra in ((FEW_LEMMAS, 0.5 * is_wary), (MANY_LEMMAS, 1.0 + 0.5 * is_wary)):
+            if len(lemmas) > FEW_LEMMAS * (size > FEW_LEMMAS):
+                simplifying = list(dict.fromkeys([*self._named, *rules[: 2 * size]]))
+                grinding = self._patterns(goal, list(dict.fromkeys([*self._named, *lemmas[:size]])))
+                yield from with_lemmas(goal, self.offered, simplifying, grinding, cost + extra)
+
+    def _is_rule(self, goal: Features, statement: Expr, is_wary: bool) -> bool:
+        if self._vocabulary.matcher.loops(statement):
+            return False
+        both = sides(statement)
+        return not is_wary or goal.has(both[0] if both else conclusion(statement), anywhere=True)
+
+    @cached_property
+    def _users(self) -> list[str]:
+        """The lemmas of the user's own file and project, the likeliest first."""
+        env, problem = self._problem.goal.env, self._problem
+        if not (problem.selects and self._is_wanted("lemmas") and isinstance(env, FileEnvironment)):
+            return []
+        own = [name for name in env.own.names if name not in self._named]
+        if not own and not any(map(env.library.may_assume, env.library.modules[-1:])):
+            return []
+        picked = [name for name in self._picked(self._root) if self._vocabulary.is_users(name)]
+        known = set(self.features(self._root).reached)
+        near = (n for n in own if n not in picked and not known.isdisjoint(constants(env[n].type)))
+        more = (name for name in near if problem.allowance.permits(env.basis([name])))
+        return [*picked, *islice(more, MAX_USERS_LEMMAS)]
+
+    def _relevant(self, goal: Features, lemmas: Sequence[str]) -> list[str]:
+        """Those that apply to this goal at once come first."""
+
+        def applies(name: str) -> bool:
+            statement = goal.env[name].type
+            both = sides(statement)
+            return goal.has(both[0] if both else conclusion(statement), anywhere=True)
+
+        return sorted(lemmas, key=lambda name: not applies(name))
 
     def _picked(self, state: ProofState) -> list[str]:
         problem = self._problem
         if not problem.selects or not self._is_wanted("lemmas"):
             return []
         if state.key not in self._picks:
-            picked = problem.with_picks(2 * MANY_LEMMAS)
+            picked = problem.with_picks(MOST_PICKS)
             if state.key != self._root.key:
                 picked = problem.selector.pick(self._states.view(state).goal, 2 * MANY_LEMMAS)
             self._picks[state.key] = [name for name in picked if name not in self._named]
@@ -132,7 +173,7 @@ class Chooser:
 
     def _own_terms(self, state: ProofState) -> Iterator[Expr]:
         problem, goal = self._problem, self._states.view(state).goal
-        ranked = [*self._named, *self._picked(state)]
+        ranked = [*self._named, *self._picked(self._root)]
         with suppress(KernelError, ProblemError):
             translation = translate(goal, ranked[:4], Strategy(), problem.translations)
             if answer := Search(translation.problem).run(ENGINE_SECONDS):

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import count, islice
 
 from canonical_server.kernel import names
@@ -18,6 +18,7 @@ from canonical_server.kernel.expr import (
     Const,
     Expr,
     FVar,
+    Lam,
     Lit,
     Pi,
     Sort,
@@ -27,7 +28,9 @@ from canonical_server.kernel.names import quoted
 from canonical_server.kernel.reduction import is_match
 from canonical_server.kernel.substitution import constants, free_variables, subterms
 from canonical_server.lean.library.environment import FileEnvironment
+from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.lean.session.states import View
+from canonical_server.provers.tactics.matching import Matcher, conclusion, is_flexible
 from canonical_server.translate.inlining import Inliner
 
 MAX_DEFINITIONS = 14
@@ -46,6 +49,7 @@ class Vocabulary:
         self.kernel = Inliner(self.env)
         self._spellings: dict[str, str] = {}
         self._below: dict[str, list[str]] = {}
+        self.matcher = Matcher(cache(self.is_instance))
 
     def spell(self, name: str, shadowed: frozenset[str]) -> str:
         """The shortest name that means this constant, given the local variables."""
@@ -81,14 +85,17 @@ class Vocabulary:
             return False
         if _AUXILIARY.search(names.user_name(name)) or self.kernel.projection(name):
             return False
-        return not self.is_instance(name)
+        result = conclusion(found.type)
+        is_type = isinstance(result, Sort) and bool(result.flags)
+        return not is_type and not self.is_instance(name)
 
     def is_instance(self, name: str) -> bool:
-        type_ = self.env[name].type
-        while isinstance(type_, Pi):
-            type_ = type_.body
+        if (declared := self.env.get(name)) is None:
+            return False
+        type_ = conclusion(declared.type)
         found = self.env.get(head_name(type_))
-        return (isinstance(found, Inductive) and found.is_class) or head_name(type_) in (
+        is_class = isinstance(found, Inductive) and found.is_class
+        return (is_class and not isinstance(declared, Inductive)) or head_name(type_) in (
             "DecidableEq",
             "DecidablePred",
             "DecidableRel",
@@ -130,6 +137,17 @@ class Vocabulary:
         if not isinstance(sort, Sort):
             sort = self.kernel.whnf(self.kernel.telescope(found.type)[1])
         return isinstance(sort, Sort) and not sort.flags
+
+    def may_give(self, name: str, target: Expr) -> bool:
+        """The definition hides a quantifier, below which the target may stand."""
+        found = self.env[name]
+        body = found.value if isinstance(found, Definition) else None
+        while isinstance(body, Lam):
+            body = body.body
+        if not isinstance(body, Pi):
+            return False
+        end = conclusion(body)
+        return is_flexible(end) or head_name(end) == head_name(target)
 
     def branches(self, name: str) -> bool:
         """Its text has an `if` or a `match`."""
@@ -189,7 +207,7 @@ class Features:
     def reached(self) -> list[str]:
         """The user's constants in the goal and behind its definitions, the nearest first."""
         vocabulary = self.vocabulary
-        found = [name for name in self.symbols if name != "?" and vocabulary.is_users(name)]
+        found = [name for name in self.symbols if name != UNKNOWN and vocabulary.is_users(name)]
         for name in found:
             if len(found) < 8 * MAX_DEFINITIONS:
                 below = vocabulary.below(name)
@@ -210,7 +228,7 @@ class Features:
     @cached_property
     def library_definitions(self) -> list[str]:
         vocabulary = self.vocabulary
-        found = (name for name in self.symbols if name != "?" and not vocabulary.is_users(name))
+        found = (name for name in self.symbols if name != UNKNOWN and not vocabulary.is_users(name))
         return [name for name in found if vocabulary.is_unfoldable(name)][:6]
 
     @cached_property
@@ -218,10 +236,28 @@ class Features:
         return [name for name in self.reached if self.vocabulary.is_predicate(name)][:6]
 
     @cached_property
+    def near_predicates(self) -> list[str]:
+        """Those that the goal states, or hides in a definition."""
+        hidden = {name for own in self.definitions for name in self.vocabulary.below(own)}
+        return [name for name in self.predicates if name in self.symbols or name in hidden]
+
+    @cached_property
     def calls(self) -> list[App]:
         """The closed applications of constants, the target's first."""
         parts = subterms(*self.statements)
         return [e for e in parts if isinstance(e, App) and isinstance(e.fn, Const) and not e.loose]
+
+    @cached_property
+    def _parts(self) -> list[Expr]:
+        return [e for e in subterms(self.target) if not e.loose]
+
+    @cached_property
+    def _all_parts(self) -> list[Expr]:
+        return list(subterms(*self.statements))
+
+    def has(self, pattern: Expr, anywhere: bool = False) -> bool:
+        """Whether it may match a closed part of the target, or any part of the goal."""
+        return self.vocabulary.matcher.occurs(pattern, self._all_parts if anywhere else self._parts)
 
     @cached_property
     def blockers(self) -> Counter[Expr]:
@@ -243,7 +279,7 @@ class Features:
         return self.kernel.scrutinee(e)
 
     def inductive(self, type_: Expr) -> tuple[Inductive, tuple[Expr, ...]] | None:
-        found = self.env.get(head_name(type_)) if head_name(type_) != "?" else None
+        found = self.env.get(head_name(type_)) if head_name(type_) != UNKNOWN else None
         if isinstance(found, Inductive):
             return found, type_.args if isinstance(type_, App) else ()
         with suppress(KernelError), self.kernel.hurried(0.02):

@@ -51,7 +51,9 @@ def leaves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
         yield Move("leaf.unfolding", Tactic(simp, definitions + library), 2, BRIEF, toll=1.0)
     if "grind" in offered:
         known = goal.spell_all([*goal.definitions, *goal.predicates])
-        yield _leaf("grind", 0.5, "grind", *known, seconds=USUAL)
+        structural = goal.spell_all([*goal.simp_definitions, *goal.near_predicates])
+        yield _leaf("grind", 0.5, "grind", *structural)
+        yield _leaf("grind", 2, "grind", *known, seconds=USUAL)
         yield _leaf("grind", 4.5, "grind", *known, seconds=LONG)
         if known:
             yield _leaf("grind", 2.5, "grind", seconds=USUAL)
@@ -104,9 +106,10 @@ def with_lemmas(
     """`patterns` are those of the lemmas that `grind` takes."""
     simp = "simp_all" if goal.hypotheses else "simp"
     definitions, spelt = goal.spell_all(goal.simp_definitions), goal.spell_all(list(lemmas))
-    yield Move("lemmas.simp", Tactic(simp, definitions + spelt), cost, BRIEF, toll=1.5)
-    if definitions:
+    if spelt:
+        yield Move("lemmas.simp", Tactic(simp, definitions + spelt), cost, BRIEF, toll=1.25)
+    if definitions and spelt:
         yield Move("lemmas.simp", Tactic(simp, spelt), cost + 0.5, BRIEF, toll=1.5)
     if "grind" in offered and patterns:
-        known = goal.spell_all([*goal.definitions, *goal.predicates, *patterns])
-        yield Move("lemmas.grind", Tactic("grind", known), cost + 0.5, USUAL, must_close=True)
+        known = goal.spell_all([*goal.simp_definitions, *goal.near_predicates, *patterns])
+        yield Move("lemmas.grind", Tactic("grind", known), cost + 0.25, USUAL, must_close=True)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import logging
 import time
+from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -26,6 +27,8 @@ NESTING_COST = 1.0
 """Of an induction, for each one above it."""
 PROGRESS_BONUS = 0.5
 """For the last open case of a move whose other cases are closed."""
+WASTED_SECONDS, MAX_SURCHARGE = 0.8, 1.5
+"""A strategy costs one more for each such time that it has wasted for a success."""
 TESTING_SECONDS = 0.004
 
 Searching = Generator[None, None, Script | None]
@@ -52,6 +55,8 @@ class TacticSearch:
         self._problem, self._states = problem, problem.states
         self.chooser = Chooser(problem, hints)
         self._nodes: dict[int, _Node] = {}
+        self._wasted: defaultdict[str, float] = defaultdict(float)
+        self._successes: Counter[str] = Counter()
 
     def budgets(self) -> Iterator[float]:
         return (level * LEVEL for level in range(1, int(MAX_BUDGET / LEVEL) + 1))
@@ -79,7 +84,7 @@ class TacticSearch:
         tried: set[int] = set()
         while (move := self._next_move(state, node, budget, tried)) is not None:
             extra = NESTING_COST * inductions * move.is_induction
-            if move.cost + extra > budget:
+            if move.cost + extra + self._surcharge(state, move) > budget:
                 continue
             step = yield from self._run(state, move)
             if step is None or any(case.key == state.key for case in step.states):
@@ -100,6 +105,13 @@ class TacticSearch:
                 break
         node.failed_at = budget
         return None
+
+    def _surcharge(self, state: ProofState, move: Move) -> float:
+        """A strategy that has been slow to fail on this hole waits for a larger budget."""
+        if self._states.result(state, str(move.tactic)) is not None:
+            return 0.0
+        wasted = self._wasted[move.name] / (1 + self._successes[move.name])
+        return min(wasted / WASTED_SECONDS // LEVEL * LEVEL, MAX_SURCHARGE)
 
     def _next_move(
         self, state: ProofState, node: _Node, budget: float, tried: set[int]
@@ -124,8 +136,14 @@ class TacticSearch:
         started = time.monotonic()
         result = self._states.run(state, text, min(move.seconds, left))
         if self._states.steps > before:
-            ending = len(result.states) if isinstance(result, Step) else result.message[:80]
+            ending = (
+                [s.id for s in result.states] if isinstance(result, Step) else result.message[:60]
+            )
             log.debug("%d: %s: %s (%.3f s)", state.id, text, ending, time.monotonic() - started)
+            if isinstance(result, Step) and not result.states:
+                self._successes[move.name] += 1
+            else:
+                self._wasted[move.name] += time.monotonic() - started
             yield None
         is_allowed = isinstance(result, Step) and self._problem.allowance.permits(result.basis)
         return result if isinstance(result, Step) and is_allowed else None

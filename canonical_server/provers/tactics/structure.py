@@ -8,10 +8,22 @@ from itertools import combinations
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Constructor, Inductive, KernelError
-from canonical_server.kernel.expr import App, BinderInfo, Expr, FVar, Lam, Pi, head_name, unapply
+from canonical_server.kernel.expr import (
+    App,
+    BinderInfo,
+    Const,
+    Expr,
+    FVar,
+    Lam,
+    Pi,
+    call,
+    head_name,
+    unapply,
+)
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.reduction import is_match
-from canonical_server.kernel.substitution import constants, free_variables, occurs
+from canonical_server.kernel.structures import projections
+from canonical_server.kernel.substitution import constants, free_variables, occurs, subterms
 from canonical_server.provers.scripts import Form, Tactic
 from canonical_server.provers.tactics.features import LOGIC, Features
 from canonical_server.provers.tactics.moves import Move
@@ -50,7 +62,15 @@ def _pattern(statement: Expr) -> str:
 
 
 def structural_moves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
-    for family in (_on_hypotheses, _on_data, _on_calls, _on_target, _splits, _unfoldings):
+    for family in (
+        _on_hypotheses,
+        _on_data,
+        _on_calls,
+        _on_target,
+        _splits,
+        _decisions,
+        _unfoldings,
+    ):
         goal.kernel.renew()
         with suppress(KernelError):
             yield from family(goal, offered)
@@ -104,19 +124,37 @@ def _on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         predicate, indices = found[0], found[1][found[0].params :]
         if predicate.name in ("And", "Exists"):
             tactic = Tactic(f"obtain ⟨_, _⟩ := {name}", form=Form.PATTERN)
-            yield Move("logic", tactic, 1, toll=0.25)
+            yield Move("logic", tactic, 0.25, toll=0.125)
             continue
         if predicate.name in _NOT_INVERTED - {"Or"}:
             continue
         cases = _eliminate(goal, "cases", name, predicate)
-        if any(map(goal.is_built, indices)) or predicate.is_structure:
+        unrolls = _unrolls(goal, predicate, indices)
+        if unrolls:
+            yield Move("inversion", cases, 2, toll=1.5)
+        elif any(map(goal.is_built, indices)) or predicate.is_structure:
             yield Move("inversion", cases, 0.25, max_cases=1)
             yield Move("inversion", cases, 1, toll=0.75)
         else:
             yield Move("inversion", cases, 2 if predicate.is_recursive else 1)
         if predicate.is_recursive:
-            yield from _rule_inductions(goal, h, found, 1 + rank)
+            yield from _rule_inductions(goal, h, found, -0.25 if unrolls else 1 + rank)
             rank += 0.25
+
+
+def _unrolls(goal: Features, predicate: Inductive, indices: tuple[Expr, ...]) -> bool:
+    """A rule for these indices has a premise just like its conclusion, as that of a loop does."""
+    built = [at for at, index in enumerate(indices) if goal.is_built(index)]
+    for name in predicate.constructors if built else ():
+        type_ = goal.env[name].type
+        variables, end = goal.kernel.telescope(type_)
+        concluded = unapply(end)[1][predicate.params :]
+        if all(head_name(concluded[at]) == head_name(indices[at]) for at in built):
+            for premise in (v.type for v in variables if head_name(v.type) == predicate.name):
+                given = unapply(premise)[1][predicate.params :]
+                if all(given[at] == concluded[at] for at in built):
+                    return True
+    return False
 
 
 def _rule_inductions(
@@ -151,6 +189,8 @@ def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
             continue
         type_, name, blocks = found[0], quoted(variable.name), blockers[variable] > 0
         cases = _eliminate(goal, "cases", name, type_)
+        if type_.is_structure:
+            yield from _laws(goal, variable, type_)
         if not type_.is_recursive:
             is_number = type_.name in ("Int", "Fin", "BitVec", "String", "Char")
             cost = 0.75 if blocks or type_.name == "Bool" else 3 if is_number else 1.5
@@ -166,20 +206,30 @@ def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         rank += 0.25
 
 
+def _laws(goal: Features, variable: FVar, structure: Inductive) -> Iterator[Move]:
+    """What a structure's fields say of it is no hypothesis yet."""
+    params = unapply(goal.kernel.whnf(variable.type))[1]
+    for field in projections(goal.env, structure) if structure.name != "Fin" else ():
+        law = goal.kernel.infer(call(field, *params, variable))
+        if goal.kernel.is_proposition(law) and all(h.type != law for h in goal.hypotheses):
+            text = f"have {goal.fresh('h')} := {quoted(variable.name)}.{names.last(field)}"
+            yield Move("logic", Tactic(text), 0.5, toll=0.5)
+
+
 def _on_calls(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     """A function's own principle follows its recursion and its branches."""
     vocabulary, rank, seen = goal.vocabulary, 0.0, set[str]()
-    for call in goal.calls if "fun_induction f" in offered else ():
-        name = head_name(call)
+    for e in goal.calls if "fun_induction f" in offered else ():
+        name = head_name(e)
         if name not in goal.definitions and name not in goal.library_definitions:
             continue
-        if not any(isinstance(arg, FVar) for arg in call.args) or len(seen) > 5:
+        if not any(isinstance(arg, FVar) for arg in e.args) or len(seen) > 5:
             continue
         is_own, is_recursive = vocabulary.is_users(name), vocabulary.is_recursive(name)
         if not is_recursive and not (is_own and vocabulary.branches(name)):
             continue
         is_only = sum(head_name(other) == name for other in goal.calls) == 1
-        text = goal.spell(name) if is_only else goal.show(call)
+        text = goal.spell(name) if is_only else goal.show(e)
         if text is None or text in seen:
             continue
         seen.add(text)
@@ -190,7 +240,7 @@ def _on_calls(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
         cost = 0.75 if vocabulary.is_well_founded(name) else 1.75 if is_own else 2.5
         tactic = Tactic(f"fun_induction {text}", form=Form.ALTERNATIVES)
         yield Move("induction.functions", tactic, cost + rank, 0.5, toll=1, is_induction=True)
-        if others := _others(goal, [call]):
+        if others := _others(goal, [e]):
             tactic = Tactic(tactic.head, generalizing=others, form=Form.ALTERNATIVES)
             yield Move(
                 "induction.functions", tactic, cost + rank + 0.5, 0.5, toll=1, is_induction=True
@@ -202,7 +252,7 @@ def _on_target(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     target, head = goal.target, head_name(goal.target)
     if head == "Eq":
         type_, left, right = unapply(target)[1]
-        if isinstance(type_, Pi):
+        if isinstance(goal.kernel.whnf(type_), Pi) and head_name(type_) != "Set":
             yield Move("ext", Tactic("funext _", form=Form.PATTERN), 0.75, toll=0.25)
         elif head_name(type_) not in ("Nat", "Int", "Bool", "List") and "ext" in offered:
             yield Move("ext", Tactic("ext", form=Form.INTRO), 1.5, toll=0.5)
@@ -229,7 +279,7 @@ def _on_target(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
 
 def _witnesses(goal: Features, type_: Expr) -> Iterator[Move]:
     def witness(text: str, cost: float) -> Move:
-        return Move("witnesses", Tactic(f"refine ⟨{text}, ?_⟩"), cost, may_lose=True)
+        return Move("witnesses", Tactic(f"refine ⟨{text}, ?_⟩"), cost, toll=0.75, may_lose=True)
 
     yield Move("witnesses", Tactic("exact ⟨_, rfl⟩"), 0.5, must_close=True)
     yield Move("witnesses", Tactic("constructor"), 1.25, toll=0.5)
@@ -238,20 +288,21 @@ def _witnesses(goal: Features, type_: Expr) -> Iterator[Move]:
     for rank, name in enumerate(own):
         yield witness(name, 1 + rank / 8)
     terms: list[str] = []
-    for call in goal.calls:
+    for e in goal.calls:
         with suppress(KernelError):
-            if len(terms) < 8 and goal.kernel.infer(call) == type_ and (text := goal.show(call)):
+            if len(terms) < 8 and goal.kernel.infer(e) == type_ and (text := goal.show(e)):
                 terms.append(text)
                 yield witness(text, 1.75)
     if head_name(type_) in ("Nat", "Int"):
         is_closed = not free_variables(goal.target)
         for number in range(40 if is_closed else 0):
             tactic = Tactic(f"exact ⟨{number}, by decide⟩")
-            yield Move("witnesses", tactic, 0.5 + number / 20, must_close=True)
+            yield Move("witnesses", tactic, 0.5 + number / 80, must_close=True)
         texts = ["0", "1", *(f"{v} {step}" for v in own for step in ("+ 1", "/ 2", "- 1"))]
+        texts += [text for v in own[:3] for text in (f"{v} + 2", f"2 * {v}", f"2 * {v} + 2")]
         for a, b in combinations(own[::-1], 2):
             texts += [f"{a} + {b}", f"{b} - {a}", f"{a} - {b}", f"{a} * {b}", f"{a} + {b} + 1"]
-        yield from (witness(text, 1.5 + rank / 16) for rank, text in enumerate(texts))
+        yield from (witness(text, 1 + rank / 32) for rank, text in enumerate(texts))
     elif found := goal.inductive(type_):
         for name in found[0].constructors[:8]:
             constructor = goal.env[name]
@@ -274,6 +325,27 @@ def _splits(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         if found and text and not found[0].is_class:
             tactic = _eliminate(goal, "cases", f"{goal.fresh('h')} : {text}", found[0])
             yield Move("split", tactic, 2.5 if found[0].is_recursive else 1.5, toll=1)
+
+
+def _decisions(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    """Cases on the innermost truth values that nothing computes, and on a quantified part."""
+    unknown: list[Expr] = []
+    for e in reversed(list(subterms(*goal.statements))):
+        if isinstance(e, App) and isinstance(e.fn, FVar) and not e.loose and len(unknown) < 3:
+            is_decided = any(unapply(h.type)[1][1:2] == (e,) for h in goal.hypotheses)
+            if head_name(goal.kernel.infer(e)) == "Bool" and not is_decided:
+                unknown += [] if any(occurs(inner, e) for inner in unknown) else [e]
+    for e in unknown:
+        if (text := goal.show(e)) and (found := goal.inductive(Const("Bool"))):
+            tactic = _eliminate(goal, "cases", f"{goal.fresh('h')} : {text}", found[0])
+            yield Move("split", tactic, 1.25, toll=0.25)
+    parts = (e for e in subterms(goal.target) if not e.loose and e is not goal.target)
+    quantified = [
+        e for e in parts if head_name(e) == "Exists" or (isinstance(e, Pi) and e.body.loose)
+    ]
+    for e in quantified[:2]:
+        if goal.kernel.is_proposition(e) and (text := goal.show(e)):
+            yield Move("logic", Tactic(f"by_cases {goal.fresh('h')} : {text}"), 2.5, toll=1)
 
 
 def _unfoldings(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:

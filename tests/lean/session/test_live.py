@@ -47,7 +47,9 @@ def test_a_text_that_would_take_in_what_follows_is_rejected(full, file):
         assert not hole.accepts("trivial def other := 2")
 
 
-def test_a_lean_that_cannot_compile_the_helper_goes_on_without_it(full, file, tmp_path, monkeypatch):
+def test_a_lean_that_cannot_compile_the_helper_goes_on_without_it(
+    full, file, tmp_path, monkeypatch
+):
     (broken := tmp_path / "helper" / "CanonicalHelper").mkdir(parents=True)
     (broken / "Terms.lean").write_text("def gone := Lean.noSuchFunction\n")
     monkeypatch.setattr(helper_process, "SOURCES", broken.parent)

@@ -15,6 +15,7 @@ structure Checkpoint where
   /-- Its messages and info trees are those of this command alone. -/
   state : Command.State
   isLast : Bool := false
+  command : Syntax := .missing
   /-- The last components of the names that may rest on a `sorry`, an error or an axiom. -/
   suspects : NameSet := {}
   /-- One of those has an attribute, so a proof may use it without naming it. -/
@@ -50,6 +51,15 @@ partial def declaredNames (stx : Syntax) (found : NameSet) : NameSet :=
   else
     stx.getArgs.foldl (fun found part => declaredNames part found) found
 
+/-- Lean records a term's environment only once its declaration is in it, and a tactic's at once. -/
+def withTacticHoles (command : Syntax) : Syntax := Id.run <| command.replaceM fun stx =>
+  if stx.isQuot then some stx
+  else if stx.isOfKind ``Parser.Term.sorry then
+    let step := mkNode ``Parser.Tactic.tacticSorry stx.getArgs
+    let steps := mkNode ``Parser.Tactic.tacticSeq1Indented #[mkNullNode #[step]]
+    some <| mkNode ``Parser.Term.byTactic #[mkAtomFrom stx "by", mkNode ``Parser.Tactic.tacticSeq #[steps]]
+  else none
+
 /-- A theorem's proof is skipped unless what it rests on is in doubt. -/
 def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Checkpoint := do
   let (stx, parser, faults) := parseNext file.input last
@@ -69,12 +79,15 @@ def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Che
   let scopes := quiet.scopes
   let hasty := scopes.modifyHead fun scope =>
     { scope with opts := scope.opts.setBool `debug.proofAsSorry true }
-  let state ← elaborate file.input last stx { quiet with scopes := if skips then hasty else scopes } cancel
-  let state := { state with
+  let run (stx : Syntax) :=
+    elaborate file.input last stx { quiet with scopes := if skips then hasty else scopes } cancel
+  let mut state ← run (if hasHole then withTacticHoles stx else stx)
+  if state.messages.hasErrors && has [``Parser.Term.sorry] then state ← run stx
+  state := { state with
     messages := faults ++ state.messages, scopes := if skips then scopes else state.scopes }
   let isSuspect := isSuspect || state.messages.hasErrors
   return {
-    parser, state
+    parser, state, command := stx
     suspects := if isSuspect then declaredNames stx last.suspects else last.suspects
     isTainted := last.isTainted ||
       (isSuspect && has [``Parser.Term.attrInstance, ``Parser.Command.instance]) }

@@ -41,9 +41,9 @@ def ProofState.ofInfo (info : ContextInfo) (mctx : MetavarContext) (goals : List
       auxDeclNGen := { namePrefix := info.parentDecl?.getD `_example } }
     metas := { mctx }, declaration := info.parentDecl?, goals }
 
-/-- The states in which the `sorry` at this offset is met, and whether it is a tactic. -/
+/-- The states in which the `sorry` at this offset is met. -/
 def statesAt (trees : PersistentArray InfoTree) (offset : Nat) (cancel : IO.CancelToken) :
-    IO (Array ProofState × Bool) := do
+    IO (Array ProofState) := do
   let found := trees.foldl (init := #[]) <| InfoTree.foldInfo fun context info found =>
     if info.stx.getPos?.map (·.byteIdx) == some offset then found.push (context, info) else found
   let mut states : Array ProofState := #[]
@@ -51,7 +51,7 @@ def statesAt (trees : PersistentArray InfoTree) (offset : Nat) (cancel : IO.Canc
     if let .ofTacticInfo { stx, goalsBefore := goal :: _, mctxBefore, .. } := info then
       if stx.isOfKind ``Parser.Tactic.tacticSorry && !states.any (·.goals == [goal]) then
         states := states.push (.ofInfo context mctxBefore [goal])
-  unless states.isEmpty do return (states, true)
+  unless states.isEmpty do return states
   for (context, info) in found do
     if let .ofTermInfo { stx, lctx, expr, .. } := info then
       if stx.isOfKind ``Parser.Term.sorry then
@@ -59,7 +59,7 @@ def statesAt (trees : PersistentArray InfoTree) (offset : Nat) (cancel : IO.Canc
           withLocalInstances (lctx.decls.toList.filterMap id) do
             mkFreshExprSyntheticOpaqueMVar (← instantiateMVars (← inferType expr)).headBeta
         states := states.push { state with goals := [goal.mvarId!] }
-  return (states, false)
+  return states
 
 def visibleLocals : MetaM (Array LocalDecl) :=
   return (← getLCtx).foldl (init := #[]) fun found decl =>

@@ -41,7 +41,9 @@ def Server.hole (server : Server) (request : Json) (cancel : IO.CancelToken) : I
   let (_, after) ← reach server.file (← place request) cancel
   let offset := ((← server.file.get).input.fileMap.ofPosition (← place request)).byteIdx
   let infos := after.state.infoState
-  let (states, isTactic) ← statesAt (infos.trees.map (·.substitute infos.assignment)) offset cancel
+  let isTactic := Option.isSome <| after.command.find? fun stx =>
+    stx.isOfKind ``Parser.Tactic.tacticSorry && stx.getPos?.map (·.byteIdx) == some offset
+  let states ← statesAt (infos.trees.map (·.substitute infos.assignment)) offset cancel
   let scope := states[0]?.map fun state => Json.mkObj [
     ("namespace", spell state.context.currNamespace),
     ("declaration", spell (privateToUserName? (state.declaration.getD .anonymous)

@@ -1,0 +1,85 @@
+"""Whether a statement may fit a goal, by syntax alone. It only saves Lean hopeless steps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from canonical_server.kernel.expr import App, BVar, Expr, FVar, Pi, call, head_name, unapply
+from canonical_server.kernel.substitution import subterms
+from canonical_server.lean.session.rows import UNKNOWN
+
+_NUMERIC = ("HAdd.hAdd", "OfNat.ofNat", "Nat.succ", "Nat.zero")
+_FLIPPED = {"GE.ge": "LE.le", "GT.gt": "LT.lt"}
+
+
+def conclusion(statement: Expr) -> Expr:
+    while isinstance(statement, Pi):
+        statement = statement.body
+    return statement
+
+
+def sides(statement: Expr) -> tuple[Expr, Expr] | None:
+    """Of an equation or an equivalence."""
+    e = conclusion(statement)
+    args = unapply(e)[1]
+    return (args[-2], args[-1]) if head_name(e) in ("Eq", "Iff") and len(args) >= 2 else None
+
+
+def is_flexible(pattern: Expr) -> bool:
+    return isinstance(unapply(pattern)[0], BVar)
+
+
+def is_specific(pattern: Expr) -> bool:
+    """It is more than a relation between variables, which every such goal would fit."""
+    explicit = unapply(pattern)[1][-2:]
+    return not is_flexible(pattern) and not (explicit and all(map(is_flexible, explicit)))
+
+
+class Matcher:
+    def __init__(self, is_instance: Callable[[str], bool]) -> None:
+        self._is_instance = is_instance
+
+    def fits(self, pattern: Expr, e: Expr) -> bool:
+        return self._fits(_normal(pattern), _normal(e), {})
+
+    def occurs(self, pattern: Expr, parts: Sequence[Expr]) -> bool:
+        head = unapply(pattern)[0]
+        return any(unapply(e)[0] == head and self.fits(pattern, e) for e in parts)
+
+    def loops(self, statement: Expr) -> bool:
+        """As a rewrite rule, it would apply to its own result."""
+        found = sides(statement)
+        if found is None or is_flexible(found[0]):
+            return found is not None
+        return self.occurs(found[0], [e for e in subterms(found[1]) if e is not found[1]])
+
+    def _fits(self, pattern: Expr, e: Expr, values: dict[Expr, Expr]) -> bool:
+        if isinstance(pattern, BVar):
+            known = values.setdefault(pattern, e)
+            return (
+                known == e
+                or not (isinstance(known, FVar) or isinstance(e, FVar))
+                or _is_open(known, e)
+            )
+        if pattern == e or is_flexible(pattern) or _is_open(e):
+            return True
+        name = head_name(pattern)
+        if not name and not isinstance(unapply(pattern)[0], FVar):
+            return type(pattern) is type(e) or head_name(e) in _NUMERIC
+        if name and self._is_instance(name):
+            return True
+        if isinstance(pattern, App) and isinstance(e, App) and pattern.fn == e.fn:
+            pairs = zip(pattern.args, e.args, strict=False)
+            return all(self._fits(p, a, values) for p, a in pairs)
+        return name in _NUMERIC and head_name(e) in _NUMERIC
+
+
+def _is_open(*terms: Expr) -> bool:
+    return any(head_name(e) == UNKNOWN for e in terms)
+
+
+def _normal(e: Expr) -> Expr:
+    name, args = head_name(e), unapply(e)[1]
+    if name in _FLIPPED and len(args) == 4:
+        return call(_FLIPPED[name], *args[:2], args[3], args[2])
+    return call("Not", call("Eq", *args)) if name == "Ne" else e
