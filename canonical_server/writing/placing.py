@@ -87,14 +87,14 @@ class _Place:
         is_flat = not any(
             step.startswith((" ", "|", "·", "next")) or ":= by" in step for step in steps
         )
-        if not is_flat or self.own.column + len(text) > WIDTH + len("sorry"):
+        if not is_flat or len(text) > max(WIDTH - self.own.column, WIDTH // 2):
             return None
         return text if self.next.text in _END_TERM and self.before in _BEGIN_TERM else f"({text})"
 
     def enclosed(self, marked: str) -> str:
         """To the right of all that comes before it, which any block allows."""
         text = f"({BEGIN_HANGING}{marked[1:]})" if marked.startswith(BEGIN) else f"({marked})"
-        return lay_out(text, self.own.column, self.own.column).replace("\n", self.newline)
+        return lay_out(text).replace("\n", self.newline + " " * self.own.column)
 
     def _tactics(self, rendering: Rendering, ends: bool) -> str:
         tactics, column = rendering.as_tactics(), self.own.column

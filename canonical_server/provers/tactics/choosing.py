@@ -28,9 +28,17 @@ from canonical_server.provers.tactics.structure import safe_moves, structural_mo
 from canonical_server.translate.problem import translate
 from canonical_server.translate.strategy import Strategy
 
-STRUCTURE, NAMED, USERS, LIBRARY, OWN_PROVERS, RESELECTED = 0.25, 0.75, 1.0, 2.0, 3.5, 4.0
+STRUCTURE, NAMED, USERS, DIRECT, LIBRARY, OWN_PROVERS, RESELECTED = (
+    0.25,
+    0.75,
+    1.0,
+    1.125,
+    2.0,
+    3.5,
+    4.0,
+)
 """The budgets at which each kind of move is listed."""
-KINDS = (0.0, STRUCTURE, NAMED, USERS, LIBRARY, OWN_PROVERS, RESELECTED)
+KINDS = (0.0, STRUCTURE, NAMED, USERS, DIRECT, LIBRARY, OWN_PROVERS, RESELECTED)
 FEW_LEMMAS, MANY_LEMMAS, MAX_USERS_LEMMAS = 6, 18, 40
 ENGINE_SECONDS, REWRITING_SECONDS = 0.04, 0.15
 
@@ -45,6 +53,8 @@ class Chooser:
         self._named = list(dict.fromkeys([*problem.premises, *hints]))
         self._vocabulary = Vocabulary(self._states.view(self._root))
         self.offered = frozenset(self._states.offered(self._root, LIBRARY_TACTICS))
+        self.top = {self._states.named(self._root).key}
+        """The goal itself, and what only safe moves have made of it."""
         self._features: dict[int, Features] = {}
         self._picks: dict[int, list[str]] = {}
         self._left_out = tuple(w.removeprefix("tactics.") + "." for w in problem.options.without)
@@ -87,12 +97,15 @@ class Chooser:
             yield from self._with(goal, self._named, NAMED, 0.5)
         elif kind == USERS:
             yield from self._with(goal, self._relevant(goal, self._users), USERS, 0.75)
+        elif kind == DIRECT and state.key in self.top:
+            facts = [(goal.spell(name), goal.env[name].type) for name in self._picked(self._root)]
+            yield from uses_of(goal, facts, "lemmas", DIRECT, 1.25)
         elif kind == LIBRARY:
             imported = [name for name in self._picked(self._root) if name not in self._users]
             yield from self._with(goal, imported, LIBRARY, 1.25, is_wary=True)
-        elif kind == RESELECTED and state.key != self._root.key:
+        elif kind == RESELECTED and state.key not in self.top:
             yield from self._with(goal, self._picked(state), RESELECTED, 1.5, is_wary=True)
-        elif kind == OWN_PROVERS and state.key != self._root.key and self._is_wanted("own"):
+        elif kind == OWN_PROVERS and state.key not in self.top and self._is_wanted("own"):
             for term in self._own_terms(state):
                 for text in self._problem.write_term(goal.view.goal, term)[:3]:
                     yield Move("own", Tactic(text), OWN_PROVERS, USUAL, must_close=True)

@@ -96,6 +96,8 @@ class TacticSearch:
                 continue
             if not move.may_lose and move.name.partition(".")[0] not in ("leaf", "lemmas"):
                 node.splits[move.tactic] = step
+            if move.is_safe and state.key in self.chooser.top:
+                self.chooser.top.update(case.key for case in step.states)
             below = (*above, state.key)
             cases = yield from self._solve_all(step, left, below, inductions + move.is_induction)
             if cases is not None:
