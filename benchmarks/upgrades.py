@@ -32,7 +32,7 @@ from canonical_server.lean.source.outline import WITH_BODY, Header, Outline, rea
 from canonical_server.lean.source.text import Edit, apply_edits, original_offset
 from canonical_server.repair.causes import cause_of
 
-OPTIONS = {"autoImplicit": "false", "maxSynthPendingDepth": "3"}
+MATHLIB_OPTIONS = ["autoImplicit=false", "maxSynthPendingDepth=3"]
 LAKEFILE = 'name = "old"\n[leanOptions]\n{}[[lean_lib]]\nname = "Old"\nglobs = ["Old.+"]\n'
 
 
@@ -97,7 +97,7 @@ class Benchmark:
         return find_module(path, module) not in {compiled.path for compiled in below}
 
     async def errors(self, text: str) -> tuple[list[Diagnostic], float]:
-        options, started = [f"-D{n}={v}" for n, v in OPTIONS.items()], time.monotonic()
+        options, started = [f"-D{option}" for option in self.given.options], time.monotonic()
         with TemporaryDirectory() as folder:
             errors = await compile_text(self.setup, text, Path(folder, "Old.olean"), options)
         return errors, time.monotonic() - started
@@ -115,7 +115,7 @@ class Benchmark:
         project = self.given.work / "project"
         file = module_path(project / "Old", case.module, ".lean")
         file.parent.mkdir(parents=True, exist_ok=True)
-        options = "".join(f"{name} = {value}\n" for name, value in OPTIONS.items())
+        options = "".join(f"{option}\n" for option in self.given.options)
         (project / "lakefile.toml").write_text(LAKEFILE.format(options))
         file.write_bytes(case.text.encode())
         flags = ["--json", "--write", "--statements", "--timeout", str(self.given.timeout)]
@@ -226,6 +226,7 @@ if __name__ == "__main__":
     parser.add_argument("--older", required=True, nargs="+", help="the revisions to draw from")
     parser.add_argument("--work", required=True, type=Path, help="a folder for the cases")
     parser.add_argument("--library", default="Mathlib", help="the root of its modules")
+    parser.add_argument("--options", nargs="*", default=MATHLIB_OPTIONS, help="the library's own")
     parser.add_argument("--modules", default="", help="a pattern that their names must have")
     parser.add_argument("--half", choices=("tuning", "unseen"), default="tuning")
     parser.add_argument("--files", type=int, default=15, help="how many broken files to repair")

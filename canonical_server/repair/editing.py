@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import logging
 import time
 from collections.abc import Sequence
@@ -55,7 +56,7 @@ class ProofEditor:
         self._draft, self._failure, self._vocabulary = draft, failure, vocabulary
         self._lessons, self._seconds, self._anywhere = lessons, seconds, anywhere
         self._deadline = time.monotonic() + seconds
-        self._tried: set[tuple[Edit, ...]] = set()
+        self._tried: dict[tuple[Edit, ...], list[Diagnostic] | None] = {}
         self._is_proof: dict[Node, bool] = {}
 
     async def run(self) -> None:
@@ -77,25 +78,34 @@ class ProofEditor:
     async def _mend_first(
         self, state: _State, others: Sequence[Diagnostic], guesses: int
     ) -> _State | None:
-        """A state with no errors but some of `others`."""
+        """A state with no errors but some of `others`. Below zero guesses, only by small edits."""
         outline = self._draft.document.outline
         scene = Scene(outline, self._failure, self._vocabulary, state.edits, state.errors)
-        moved: list[_State] = []
-        for remedy in await self._remedies(scene):
-            after = await self._try(state, scene, remedy)
-            if after is None:
-                continue
-            if {_key(e) for e in after.errors} <= {_key(e) for e in others}:
-                return after
-            if len(after.lessons) >= MAX_EDITS or not _is_progress(scene, remedy, after.errors[0]):
-                continue
-            if not remedy.is_likely:
-                moved.append(after)
-            elif found := await self._mend_first(after, others, max(guesses - 1, 0)):
+        guessed: list[_State] = []
+        for is_large in (False, True) if guesses >= 0 else (False,):
+            likely: list[_State] = []
+            for remedy in await self._remedies(scene, is_large):
+                after = await self._try(state, scene, remedy)
+                if after is None:
+                    continue
+                if {_key(e) for e in after.errors} <= {_key(e) for e in others}:
+                    return after
+                if len(after.lessons) < MAX_EDITS and _is_progress(scene, remedy, after.errors[0]):
+                    (likely if remedy.is_likely else guessed).append(after)
+                    if remedy.is_likely and (found := await self._mend_first(after, others, -1)):
+                        return found
+            if guesses >= 0 and (
+                found := await self._go_on(likely[:2], others, max(guesses - 1, 0))
+            ):
                 return found
-        moved.sort(key=lambda after: -place(after.errors[0]))
-        for after in moved[:MAX_BRANCHES] if guesses else ():
-            if found := await self._mend_first(after, others, guesses - 1):
+        return await self._go_on(guessed, others, guesses - 1) if guesses > 0 else None
+
+    async def _go_on(
+        self, states: Sequence[_State], others: Sequence[Diagnostic], guesses: int
+    ) -> _State | None:
+        """From those in which Lean got furthest."""
+        for state in sorted(states, key=lambda state: -place(state.errors[0]))[:MAX_BRANCHES]:
+            if found := await self._mend_first(state, others, guesses):
                 return found
         return None
 
@@ -105,27 +115,28 @@ class ProofEditor:
         cuts = (e for e in state.edits if e.start < edit.end and edit.start < e.end)
         if left <= 0 or any(e.start < edit.start or edit.end < e.end for e in cuts):
             return None
-        edits = overlaid(state.edits, [edit])
-        if tuple(edits) in self._tried:
+        edits = tuple(overlaid(state.edits, [edit]))
+        if edits not in self._tried:
+            self._tried[edits] = None
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(self._seconds / 2):
+                    self._tried[edits] = await self._draft.errors_in(self._failure, edits)
+            log.debug("%s: %r gives %s", remedy.name, edit.text, self._tried[edits])
+        errors = self._tried[edits]
+        if errors is None:
             return None
-        self._tried.add(tuple(edits))
-        try:
-            async with asyncio.timeout(self._seconds / 2):
-                errors = await self._draft.errors_in(self._failure, edits)
-        except TimeoutError:
-            return None
-        log.debug("%s: %r gives %s", remedy.name, edit.text, [e.summary for e in errors[:2]])
         return _State(edits, errors, (*state.lessons, lesson_of(scene, remedy)))
 
-    async def _remedies(self, scene: Scene) -> list[Remedy]:
+    async def _remedies(self, scene: Scene, is_large: bool) -> list[Remedy]:
         started = time.monotonic()
         if started >= self._deadline:
             return []
-        remedies = await asyncio.to_thread(order.for_a_proof, scene)
+        remedies = await asyncio.to_thread(order.for_a_proof, scene, is_large)
         remedies = self._lessons.sorted(scene, remedies)
         if remedies and not self._anywhere:
             remedies = await self._within_a_proof(scene, remedies)
-        remedies = [*await asyncio.to_thread(order.for_any_body, scene), *remedies]
+        if not is_large:
+            remedies = [*await asyncio.to_thread(order.for_any_body, scene), *remedies]
         self._deadline += time.monotonic() - started
         return [r for r in remedies if self._failure.body.holds(r.edit.start, r.edit.end)]
 

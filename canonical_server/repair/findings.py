@@ -43,6 +43,9 @@ class Findings:
     ) -> None:
         edits = [keeping_comments(outline.lines, edit) for edit in edits]
         start, end = min(e.start for e in edits), max(e.end for e in edits)
+        if not any(edit.text for edit in edits):
+            # A suggestion needs some text to show.
+            start = max(outline.tokens[outline.token_index(start) - 1].start, failure.body.start)
         whole = Edit(start, end, apply_edits(outline.text[:end], edits)[start:])
         self.taken.append(whole)
         self._waiting.append(

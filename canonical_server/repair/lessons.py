@@ -24,9 +24,8 @@ class Lessons:
         """The very same edit goes first, and then the same idea."""
         own = [lesson for lesson in self.all() if lesson.cause == scene.cause]
         subject = _subject(scene)
-        # An edit that gives up the author's steps must not overtake the smaller ones.
         ideas = {lesson.remedy for lesson in own if lesson.subject == subject}
-        ranked = sorted(remedies, key=lambda r: r.name not in ideas or _is_large(scene, r))
+        ranked = sorted(remedies, key=lambda r: r.name not in ideas)
         return [*_repeated(scene, own), *ranked]
 
 
@@ -44,13 +43,6 @@ def lesson_of(scene: Scene, remedy: Remedy) -> Lesson:
 def _subject(scene: Scene) -> str:
     """The lemma or the tactic at fault."""
     return (scene.text(scene.node).split() or [""])[0]
-
-
-def _is_large(scene: Scene, remedy: Remedy) -> bool:
-    edit = remedy.edit
-    return (
-        not remedy.is_likely and len(scene.between(edit.start, edit.end)) > 2 * len(edit.text) > 0
-    )
 
 
 def _repeated(scene: Scene, lessons: list[Lesson]) -> Iterator[Remedy]:

@@ -12,6 +12,7 @@ from collections.abc import Awaitable, Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
+from canonical_server.lean.errors import SetupError
 from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.source import steps
 from canonical_server.lean.source.holes import Hole, find_holes
@@ -241,7 +242,10 @@ class Mender:
                     return outcome, []
                 hints = [*named_in(self._outline, failure), *failure.successors]
                 options = self._options(share)
-                filling = await self._fill(document, holes[edit], options, others, hints)
+                try:
+                    filling = await self._fill(document, holes[edit], options, others, hints)
+                except SetupError as error:  # the file's other repairs still stand
+                    return Outcome("error", message=str(error)), []
                 outcome = filling.outcome
                 failure.seconds += outcome.seconds or 0.0
                 if not filling.edits:

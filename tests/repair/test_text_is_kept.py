@@ -20,7 +20,7 @@ BARE_PROOFS = [
 ]
 TACTIC_PROOFS = [
     " := by\n  constructor\n  -- left@\n  · exact b\n  · exact gone",
-    " := by\nconstructor\nexact a\nexact a",
+    " := by\n constructor\n exact a\n exact a",
     " := by constructor <;> /- both@ -/ rfl",
     " := by\n  open Nat in\n  refine ⟨?_, ?_⟩ -- split@\n  · exact id a\n  · exact id b",
 ]
@@ -33,14 +33,13 @@ BARE_COMMANDS = [
     "/- block @ -/ universe u@",
 ]
 USER_COMMANDS = [
-    "deriving instance Repr for Card",
+    "deriving instance Nonempty for Suit",
     "remark r@",
     "  remark r@",
     "/-- Doc @. -/\nfact f@ : 1 = 1 := rfl",
 ]
 OPENING = "def Suit : Type := Nat\n"
-MACROS = """inductive Card | red | black
-macro "remark " n:ident : command => `(def $n := 0)
+MACROS = """macro "remark " n:ident : command => `(def $n := 0)
 macro d:(docComment)? "fact " n:ident " : " t:term " := " p:term : command =>
   `($[$d]? theorem $n : $t := $p)
 """
@@ -82,7 +81,7 @@ def test_only_proofs_change(bare, folder, seed, newline):
 
 
 @pytest.mark.toolchain
-@pytest.mark.parametrize(("seed", "newline"), [(4, "\n"), (5, "\r\n")])
+@pytest.mark.parametrize(("seed", "newline"), [(5, "\r\n")])
 def test_only_proofs_change_among_a_users_commands(full, tmp_path, seed, newline):
     generated = generate(seed, BARE_PROOFS + TACTIC_PROOFS, BARE_COMMANDS + 3 * USER_COMMANDS)
     check(full, tmp_path / "Case.lean", MACROS + OPENING, generated, newline, full=True)

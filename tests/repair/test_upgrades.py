@@ -58,7 +58,7 @@ def test_each_kind_is_mended_in_a_line(full, upgraded):
         "omega",
         "cases b <;> simp <;> exact le_twice",
         "is_small := by decide",
-        "measure_pos _ := Nat.lt_of_lt_of_le Nat.one_pos (le_twice)",
+        "measure_pos _ := Nat.lt_of_lt_of_le Nat.one_pos le_twice",
         "measure_pos := by simp",
     ]
     assert "1 left, unknown name: Old.lean:" in ran.err

@@ -131,12 +131,15 @@ def _weakened(outline: Outline, command: Command, faults: int, own: list[Edit]) 
     if faults == 1 and command.headings:
         guard = "#guard_msgs (drop all) in\n" + margin(outline, command)
         return [Edit(command.start, command.start, guard), *own]
+    # What Lean skipped after a syntax error goes with the command.
+    skipped = outline.between(command.end, outline.reach(command))
+    end = skipped[-1].end if skipped else command.end
     if faults == 2 and len(command.headings) == 1:
         heading = command.headings[0]
         body = body_start(outline, heading, command.end)
         if body is not None and heading.keyword.text in WITH_BODY:
-            return [Edit(body.start, command.end, ":= sorry")]
-    return [Edit(command.start, command.end, " ")]
+            return [Edit(body.start, end, ":= sorry")]
+    return [Edit(command.start, end, " ")]
 
 
 def margin(outline: Outline, command: Command) -> str:

@@ -297,7 +297,15 @@ def _extent(command: Node) -> Extent:
         else:
             parts.append((node.start, _keyword(node).start))
     declares = any(node.kind in BODIES or node.text == "sorry" for node in command.walk())
+    declares |= defining_sign(command) is not None
     return Extent(command.start, command.end, tuple(parts), declares)
+
+
+def defining_sign(command: Node) -> Node | None:
+    """The `:=` of a library's or a user's command that ends as `fact NAME : TYPE := TERM` does."""
+    if command.kind.startswith("Command.") or command.is_cut_short:
+        return None
+    return next((node for node in command.children[-2:-1] if node.text == ":="), None)
 
 
 def _keyword(command: Node) -> Node:

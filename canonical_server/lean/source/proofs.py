@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import takewhile
 
-from canonical_server.lean.source.outline import BODIES, Command, Heading, Outline
+from canonical_server.lean.source.outline import BODIES, Command, Heading, Outline, defining_sign
 from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit
 
@@ -49,11 +49,9 @@ def bodies(outline: Outline, command: Command) -> Iterator[Body]:
             after = node.end
             is_cut_short = tree.is_cut_short and node.end == tree.end
             yield _body(node, _unparsed_end(outline, command) if is_cut_short else node.end)
-    if not after and not tree.is_cut_short and not tree.kind.startswith("Command."):
-        # A command of a library or of the user, such as `fact NAME : TYPE := TERM`.
-        for sign, last in pairwise(tree.children[-2:]):
-            if sign.text == ":=":
-                yield Body(last, sign.start, last.end, (last.start, last.end))
+    if not after and (sign := defining_sign(tree)):
+        last = tree.children[-1]
+        yield Body(last, sign.start, last.end, (last.start, last.end))
 
 
 def _body(node: Node, end: int) -> Body:

@@ -11,20 +11,24 @@ from canonical_server.repair.remedies.scene import Remedy, Scene
 Source = Callable[[Scene], Iterator[Remedy]]
 
 _ON_TERMS: tuple[Source, ...] = (words.relatives, terms.arguments, terms.direction, terms.wrapped)
-_LAST: tuple[Source, ...] = (tactics.in_place_of_a_term, tactics.old_ways, tactics.closers)
+_LARGE: tuple[Source, ...] = (tactics.in_place_of_a_term, tactics.old_ways, tactics.closers)
 _BY_CAUSE: dict[str, tuple[Source, ...]] = {
-    "unknown name": (words.renamed, tactics.needless, tactics.closers),
+    "unknown name": (words.renamed, tactics.needless),
     "structure field": (fields.added,),
-    "step not needed": (tactics.needless, tactics.variants, tactics.lists, *_LAST),
-    "goals left": (tactics.further_step, tactics.variants, tactics.flipped, tactics.lists, *_LAST),
+    "step not needed": (tactics.needless, tactics.variants, tactics.lists),
+    "goals left": (tactics.further_step, tactics.variants, tactics.flipped, tactics.lists),
     "rewrite fails": (
         tactics.flipped,
         tactics.needless,
         words.relatives,
         terms.arguments,
         tactics.variants,
-        *_LAST,
     ),
+    "syntax or unknown tactic": (),
+}
+_LARGE_BY_CAUSE: dict[str, tuple[Source, ...]] = {
+    "unknown name": (tactics.closers,),
+    "structure field": (),
     "syntax or unknown tactic": (),
 }
 _OTHERWISE = (
@@ -33,12 +37,15 @@ _OTHERWISE = (
     tactics.needless,
     tactics.flipped,
     tactics.lists,
-    *_LAST,
 )
 
 
-def for_a_proof(scene: Scene) -> list[Remedy]:
-    found = [r for source in _BY_CAUSE.get(scene.cause, _OTHERWISE) for r in source(scene)]
+def for_a_proof(scene: Scene, is_large: bool) -> list[Remedy]:
+    """The large ones give up a step of the author's, or go round it."""
+    sources = _BY_CAUSE.get(scene.cause, _OTHERWISE)
+    if is_large:
+        sources = _LARGE_BY_CAUSE.get(scene.cause, _LARGE)
+    found = [remedy for source in sources for remedy in source(scene)]
     if has_tactics(scene.vocabulary.library):
         return found
     return [remedy for remedy in found if "by" not in remedy.name.split()]

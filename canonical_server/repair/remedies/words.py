@@ -41,11 +41,11 @@ def renamed(scene: Scene) -> Iterator[Remedy]:
     # In `gone.symm`, the name that is gone is not the whole word.
     for length in dict.fromkeys((at + 1, max(at, 1))):
         old = gone if length == at + 1 else ".".join(parts[:length])
-        for rank, name in enumerate(similar(old, known, MAX_SUCCESSORS)):
+        for name in similar(old, known, MAX_SUCCESSORS):
             scene.failure.successors.append(name)
             for spelt in spellings(name, heading):
                 word = ".".join([spelt, *parts[length:]])
-                yield scene.put("rename", token, word, is_likely=rank == 0)
+                yield scene.put("rename", token, word, is_likely=True)
 
 
 def relatives(scene: Scene) -> Iterator[Remedy]:
@@ -61,7 +61,10 @@ def relatives(scene: Scene) -> Iterator[Remedy]:
                 if swapped != word and (word.endswith(one) or vocabulary.resolve(swapped, heading)):
                     yield scene.put(f"{one} for {other}", token, swapped)
         for variant in (word.removesuffix("'"), f"{word}'", f"{word}_iff", f"_root_.{word}"):
-            if variant != word and vocabulary.resolve(variant, heading):
+            if vocabulary.resolve(variant, heading) not in (
+                None,
+                vocabulary.resolve(word, heading),
+            ):
                 yield scene.put("relative", token, variant)
 
 
