@@ -54,10 +54,26 @@ class Signals(NamedTuple):
 
 
 WEIGHTS = Signals(
-    1.7, 2.3, 1.1, -0.4, -1, 0.3, 0.3, 0, 0.1, 0.2, 1.1, 0.4, 0.5, -1.4, -0.7, 0.1, 0.8
+    fit=0.2,
+    coverage=3.9,
+    size=0.9,
+    foreign=-0.5,
+    lacks_class=-0.3,
+    left=0.4,
+    whole_left=0.4,
+    right=-0.1,
+    whole_right=0.2,
+    same_conclusion=0.6,
+    namespace=0.2,
+    votes=0.5,
+    popularity=0.4,
+    ubiquity=-2.6,
+    simp=-0.3,
+    own=-0.1,
+    recency=0.6,
 )
-"""Rounded from a logistic regression; docs/projects.md says on what."""
-AFFINITY_WEIGHT = 1.0
+"""Rounded from a softmax regression; docs/projects.md says on what."""
+AFFINITY_WEIGHT = 1.2
 
 
 @dataclass(frozen=True, slots=True)
