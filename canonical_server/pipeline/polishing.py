@@ -21,7 +21,7 @@ from canonical_server.writing.shortening import Shortener
 
 TIDY_COST, FAIR_COST = 36, 90
 """A term below the first is left as it is. One below the second gets only a glance."""
-GLANCE = 1.0
+GLANCE = 1.5
 """The budget of that."""
 _PLUMBING = ("Eq.", "congr", "of_eq", "eq_self", "eq_true", "eq_false", "iff_self", "Iff.", "And.")
 
@@ -42,7 +42,11 @@ def improvements(
             if isinstance(step := states.run(root, str(tactic), 0.5), Step):
                 yield Script(root, tactic, (), step.basis)
     is_proof = states.view(root).is_proposition
-    if problem.options.tactics and is_proof and cost(written) > TIDY_COST:
+    if (
+        problem.options.tactics
+        and is_proof
+        and (cost(written) > TIDY_COST or "fun " in written.source)
+    ):
         deadline = time.monotonic() + seconds
         most = GLANCE if cost(written) < FAIR_COST else float("inf")
         script = yield from _script(problem, _lemmas(problem, candidate), most, deadline)

@@ -45,9 +45,9 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
     if options.count == 1:
         found.append(Stage("congruence", Congruence(), 0.05))
     if options.suggestions or (options.suggestions is None and not options.premises):
-        found.append(Stage("congruence", Congruence(picks=10), 0.12))
+        found.append(Stage("congruence", Congruence(picks=10), 0.12, 3.0))
         found.append(Stage("rewriting", Rewriting(), 0.08, 5.0))
-        found.append(Stage("congruence", Congruence(picks=MOST_PICKS), 0.5))
+        found.append(Stage("congruence", Congruence(picks=MOST_PICKS), 0.3, 2.0))
         if goal.has_tactics:
             # Translating a library's definitions is slow, and would hold up the simplifier.
             found = [replace(s, start=s.start * 3) if s.start >= 0.2 else s for s in found]

@@ -63,7 +63,7 @@ class _Elimination:
 def closing(term: str) -> str:
     """The tactic that closes a goal with the term. Lines after its first must be indented further
     than it is."""
-    return term if term.startswith("calc" + BEGIN) else f"exact {term}"
+    return term if term == "rfl" or term.startswith("calc" + BEGIN) else f"exact {term}"
 
 
 class ScriptPrinter(IdiomPrinter):
@@ -145,7 +145,7 @@ class ScriptPrinter(IdiomPrinter):
 
     def _ending(self, e: Expr) -> list[str]:
         """The tactics that close a goal with `e`."""
-        return self._script(e) or ["rfl" if (term := self.show(e)) == "rfl" else closing(term)]
+        return self._script(e) or [closing(self.show(e))]
 
     def _alternative(self, found: _Elimination, alternative: _Alternative) -> str:
         namer, fields = self.namer, alternative.fields

@@ -87,7 +87,7 @@ class _Writer:
             is_same = all(body == bodies[0] for body in bodies) and not any(map(_trimmed, given))
             if len(cases) > 1 and is_same and len(bodies[0]) == 1 and script.is_closed:
                 if all(_is_chain(case) for case in cases):
-                    return [*before, f"{last} {phrase('<;> ' + bodies[0][0])}"]
+                    return [*before, f"{last}{TIE}<;> {phrase(bodies[0][0])}"]
             tags = [case.state.tag.rpartition(".")[2] for case in cases]
             if tactic.form == Form.ALTERNATIVES and len(set(tags)) == len(tags) and all(tags):
                 if len(cases) > 1 or _trimmed(given[0]):

@@ -9,7 +9,13 @@ from canonical_server.kernel.names import quoted
 from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.provers.scripts import Form, Tactic
 from canonical_server.provers.tactics.features import Features
-from canonical_server.provers.tactics.matching import conclusion, is_flexible, is_specific, sides
+from canonical_server.provers.tactics.matching import (
+    conclusion,
+    is_conditional,
+    is_flexible,
+    is_specific,
+    sides,
+)
 from canonical_server.provers.tactics.moves import Move
 
 MAX_APPLIED, MAX_REWRITES = 8, 8
@@ -31,7 +37,7 @@ def uses_of(
             applied += 1
         for arrow, side in zip(("", "← "), sides(statement) or (), strict=False):
             if rewrites < MAX_REWRITES and not is_flexible(side) and goal.has(side):
-                extra = 0.25 + 0.5 * bool(arrow) + rewrites / 16
+                extra = 0.25 + 0.5 * bool(arrow) + 0.75 * is_conditional(statement) + rewrites / 16
                 tactic = Tactic(f"rw [{arrow}{spelt}]")
                 yield Move(f"{name}.rewrite", tactic, cost + extra, toll=toll + 0.25)
                 rewrites += 1

@@ -11,36 +11,31 @@ from itertools import islice
 
 from canonical_server.engine.search import Search
 from canonical_server.engine.syntax import ProblemError
-from canonical_server.kernel.declarations import KernelError
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Definition, KernelError
 from canonical_server.kernel.expr import Expr
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.provers.congruence.prover import reason
 from canonical_server.provers.interface import MOST_PICKS, Problem
 from canonical_server.provers.rewriting.search import simplify
 from canonical_server.provers.scripts import Tactic
 from canonical_server.provers.tactics.applying import hypothesis_moves, open_moves, uses_of
 from canonical_server.provers.tactics.features import Features, Vocabulary
 from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, leaves, with_lemmas
-from canonical_server.provers.tactics.matching import conclusion, sides
+from canonical_server.provers.tactics.matching import conclusion, is_conditional, sides
 from canonical_server.provers.tactics.moves import BRIEF, USUAL, Move
 from canonical_server.provers.tactics.structure import safe_moves, structural_moves
 from canonical_server.translate.problem import translate
 from canonical_server.translate.strategy import Strategy
 
-STRUCTURE, NAMED, USERS, DIRECT, LIBRARY, OWN_PROVERS, RESELECTED = (
-    0.25,
-    0.75,
-    1.0,
-    1.125,
-    2.0,
-    3.5,
-    4.0,
-)
+STRUCTURE, NAMED, USERS, DIRECT = 0.25, 0.75, 1.0, 1.125
+LIBRARY, OWN_PROVERS, RESELECTED = 2.0, 2.75, 4.0
 """The budgets at which each kind of move is listed."""
 KINDS = (0.0, STRUCTURE, NAMED, USERS, DIRECT, LIBRARY, OWN_PROVERS, RESELECTED)
 FEW_LEMMAS, MANY_LEMMAS, MAX_USERS_LEMMAS = 6, 18, 40
-ENGINE_SECONDS, REWRITING_SECONDS = 0.04, 0.15
+ENGINE_SECONDS, CONGRUENCE_SECONDS, REWRITING_SECONDS = 0.03, 0.1, 0.1
 
 log = logging.getLogger(__name__)
 
@@ -51,13 +46,18 @@ class Chooser:
         assert problem.root is not None
         self._problem, self._states, self._root = problem, problem.states, problem.root
         self._named = list(dict.fromkeys([*problem.premises, *hints]))
-        self._vocabulary = Vocabulary(self._states.view(self._root))
+        self._vocabulary = Vocabulary(self._states.view(self._root), self._has_equations)
         self.offered = frozenset(self._states.offered(self._root, LIBRARY_TACTICS))
         self.top = {self._states.named(self._root).key}
         """The goal itself, and what only safe moves have made of it."""
         self._features: dict[int, Features] = {}
+        self._rule_sets: dict[tuple[str, ...], list[str]] = {}
         self._picks: dict[int, list[str]] = {}
         self._left_out = tuple(w.removeprefix("tactics.") + "." for w in problem.options.without)
+
+    def _has_equations(self, name: str) -> bool:
+        tactic = f"have : True := by simp only [_root_.{names.user_name(name)}]"
+        return isinstance(self._states.run(self._root, tactic, USUAL), Step)
 
     def features(self, state: ProofState) -> Features:
         if state.key not in self._features:
@@ -106,7 +106,7 @@ class Chooser:
         elif kind == RESELECTED and state.key not in self.top:
             yield from self._with(goal, self._picked(state), RESELECTED, 1.5, is_wary=True)
         elif kind == OWN_PROVERS and state.key not in self.top and self._is_wanted("own"):
-            for term in self._own_terms(state):
+            for term in islice(self._own_terms(state), 1):
                 for text in self._problem.write_term(goal.view.goal, term)[:3]:
                     yield Move("own", Tactic(text), OWN_PROVERS, USUAL, must_close=True)
 
@@ -116,18 +116,25 @@ class Chooser:
         """If `is_wary`, `simp` gets only the lemmas that apply at once: others often loop."""
         facts = [(goal.spell(name), goal.env[name].type) for name in lemmas]
         yield from uses_of(goal, facts, "lemmas", cost, toll)
-        rules = [name for name in lemmas if self._is_rule(goal, goal.env[name].type, is_wary)]
+        rules = self._rules([n for n in lemmas if not is_wary or self._applies(goal, n)])
         for size, extra in ((FEW_LEMMAS, 0.5 * is_wary), (MANY_LEMMAS, 1.0 + 0.5 * is_wary)):
             if len(lemmas) > FEW_LEMMAS * (size > FEW_LEMMAS):
-                simplifying = list(dict.fromkeys([*self._named, *rules[: 2 * size]]))
+                simplifying = list(dict.fromkeys(rules[: 2 * size]))
                 grinding = self._patterns(goal, list(dict.fromkeys([*self._named, *lemmas[:size]])))
                 yield from with_lemmas(goal, self.offered, simplifying, grinding, cost + extra)
 
-    def _is_rule(self, goal: Features, statement: Expr, is_wary: bool) -> bool:
-        if self._vocabulary.matcher.loops(statement):
-            return False
+    def _rules(self, lemmas: Sequence[str]) -> list[str]:
+        key = tuple(dict.fromkeys([*self._named, *lemmas]))
+        if key not in self._rule_sets:
+            statements = {name: self._problem.goal.env[name].type for name in key}
+            self._rule_sets[key] = self._vocabulary.matcher.terminating(statements)
+        return self._rule_sets[key]
+
+    def _applies(self, goal: Features, name: str) -> bool:
+        """At once, somewhere in the goal."""
+        statement = goal.env[name].type
         both = sides(statement)
-        return not is_wary or goal.has(both[0] if both else conclusion(statement), anywhere=True)
+        return goal.has(both[0] if both else conclusion(statement), anywhere=True)
 
     @cached_property
     def _users(self) -> list[str]:
@@ -142,17 +149,22 @@ class Chooser:
         known = set(self.features(self._root).reached)
         near = (n for n in own if n not in picked and not known.isdisjoint(constants(env[n].type)))
         more = (name for name in near if problem.allowance.permits(env.basis([name])))
-        return [*picked, *islice(more, MAX_USERS_LEMMAS)]
+        distinct = {env[n].type: n for n in reversed([*picked, *islice(more, MAX_USERS_LEMMAS)])}
+        root = self.features(self._root)
+
+        def distance(name: str) -> tuple[bool, bool]:
+            """A lemma that brings in other functions, or has premises, is the less likely."""
+            own = (c for c in constants(env[name].type) if self._vocabulary.is_users(c))
+            is_foreign = any(c not in root.reached and isinstance(env[c], Definition) for c in own)
+            return is_foreign, is_conditional(env[name].type) and not root.hypotheses
+
+        ranked = dict.fromkeys(n for n in (*picked, *own) if distinct.get(env[n].type) == n)
+        return sorted(ranked, key=distance)
 
     def _relevant(self, goal: Features, lemmas: Sequence[str]) -> list[str]:
-        """Those that apply to this goal at once come first."""
-
-        def applies(name: str) -> bool:
-            statement = goal.env[name].type
-            both = sides(statement)
-            return goal.has(both[0] if both else conclusion(statement), anywhere=True)
-
-        return sorted(lemmas, key=lambda name: not applies(name))
+        """Of the likeliest, those that apply to this goal at once come first."""
+        likeliest = sorted(lemmas[: 2 * MANY_LEMMAS], key=lambda n: not self._applies(goal, n))
+        return [*likeliest, *lemmas[2 * MANY_LEMMAS :]]
 
     def _picked(self, state: ProofState) -> list[str]:
         problem = self._problem
@@ -192,9 +204,18 @@ class Chooser:
             if answer := Search(translation.problem).run(ENGINE_SECONDS):
                 yield translation.read(answer)
                 return
-        deadline = time.monotonic() + REWRITING_SECONDS
-        for term in simplify(goal, problem.selector.for_rewriting(goal, ranked)) if ranked else ():
-            if term is not None:
-                yield term
-            if time.monotonic() > deadline:
-                return
+        if self._users:
+            known = [*self._named, *self._relevant(self.features(state), self._users)]
+            yield from _within(reason(goal, known[:MANY_LEMMAS]), CONGRUENCE_SECONDS)
+        if ranked:
+            lemmas = problem.selector.for_rewriting(goal, ranked)
+            yield from _within(simplify(goal, lemmas), REWRITING_SECONDS)
+
+
+def _within(attempt: Iterator[Expr | None], seconds: float) -> Iterator[Expr]:
+    deadline = time.monotonic() + seconds
+    for term in attempt:
+        if term is not None:
+            yield term
+        if time.monotonic() > deadline:
+            return

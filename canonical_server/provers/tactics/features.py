@@ -44,7 +44,8 @@ _AUXILIARY = re.compile(
 class Vocabulary:
     """What is the same for every goal of one hole."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, has_equations: Callable[[str], bool]) -> None:
+        self._has_equations = cache(has_equations)
         self.env, self.scope = view.goal.env, view.goal.scope
         self.kernel = Inliner(self.env)
         self._spellings: dict[str, str] = {}
@@ -87,7 +88,11 @@ class Vocabulary:
             return False
         result = conclusion(found.type)
         is_type = isinstance(result, Sort) and bool(result.flags)
-        return not is_type and not self.is_instance(name)
+        if is_type or self.is_instance(name):
+            return False
+        # Lean cannot make the equations of a definition that was sealed after the fact.
+        is_sealed = found.is_irreducible and not self.is_well_founded(name)
+        return not is_sealed or self._has_equations(name)
 
     def is_instance(self, name: str) -> bool:
         if (declared := self.env.get(name)) is None:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from canonical_server.kernel.expr import App, BVar, Expr, FVar, Pi, call, head_name, unapply
+from canonical_server.kernel.expr import App, BVar, Const, Expr, FVar, Pi, call, head_name, unapply
 from canonical_server.kernel.substitution import subterms
 from canonical_server.lean.session.rows import UNKNOWN
 
 _NUMERIC = ("HAdd.hAdd", "OfNat.ofNat", "Nat.succ", "Nat.zero")
+_RELATIONS = ("Eq", "Ne", "Not", "LE.le", "LT.lt", "GE.ge", "GT.gt")
 _FLIPPED = {"GE.ge": "LE.le", "GT.gt": "LT.lt"}
 
 
@@ -23,6 +24,15 @@ def sides(statement: Expr) -> tuple[Expr, Expr] | None:
     e = conclusion(statement)
     args = unapply(e)[1]
     return (args[-2], args[-1]) if head_name(e) in ("Eq", "Iff") and len(args) >= 2 else None
+
+
+def is_conditional(statement: Expr) -> bool:
+    """It has an equation or an inequality among its premises."""
+    while isinstance(statement, Pi):
+        if not statement.info and head_name(statement.type) in _RELATIONS:
+            return True
+        statement = statement.body
+    return False
 
 
 def is_flexible(pattern: Expr) -> bool:
@@ -46,12 +56,24 @@ class Matcher:
         head = unapply(pattern)[0]
         return any(unapply(e)[0] == head and self.fits(pattern, e) for e in parts)
 
-    def loops(self, statement: Expr) -> bool:
-        """As a rewrite rule, it would apply to its own result."""
-        found = sides(statement)
-        if found is None or is_flexible(found[0]):
-            return found is not None
-        return self.occurs(found[0], [e for e in subterms(found[1]) if e is not found[1]])
+    def terminating(self, rules: Mapping[str, Expr]) -> list[str]:
+        """As many of the statements, in order, as rewrite without leading back to themselves."""
+        kept: dict[str, tuple[Expr, list[Expr]]] = {}
+        leads: dict[str, set[str]] = {}
+        for name, statement in rules.items():
+            left, right = sides(statement) or (conclusion(statement), Const("True"))
+            parts = list(subterms(right))
+            if is_flexible(left) or self.occurs(left, parts):
+                continue
+            onward = {other for other, (side, _) in kept.items() if self.occurs(side, parts)}
+            onward = onward.union(*(leads[other] for other in onward))
+            back = {other for other, (_, theirs) in kept.items() if self.occurs(left, theirs)}
+            if onward.isdisjoint(back):
+                for other in kept:
+                    if other in back or not leads[other].isdisjoint(back):
+                        leads[other] |= {name, *onward}
+                kept[name], leads[name] = (left, parts), onward
+        return list(kept)
 
     def _fits(self, pattern: Expr, e: Expr, values: dict[Expr, Expr]) -> bool:
         if isinstance(pattern, BVar):

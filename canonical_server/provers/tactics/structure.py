@@ -16,6 +16,7 @@ from canonical_server.kernel.expr import (
     FVar,
     Lam,
     Pi,
+    Sort,
     call,
     head_name,
     unapply,
@@ -254,8 +255,13 @@ def _on_target(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
         type_, left, right = unapply(target)[1]
         if isinstance(goal.kernel.whnf(type_), Pi) and head_name(type_) != "Set":
             yield Move("ext", Tactic("funext _", form=Form.PATTERN), 0.75, toll=0.25)
-        elif head_name(type_) not in ("Nat", "Int", "Bool", "List") and "ext" in offered:
-            yield Move("ext", Tactic("ext", form=Form.INTRO), 1.5, toll=0.5)
+        elif "ext" in offered and _may_have_ext(goal, type_):
+            yield Move(
+                "ext",
+                Tactic("ext", form=Form.INTRO),
+                2.5 if head_name(type_) == "List" else 1.25,
+                toll=0.5,
+            )
         if isinstance(left, App) and isinstance(right, App) and left.fn == right.fn:
             yield Move("congruence", Tactic("congr 1"), 2, toll=1, may_lose=True)
         return
@@ -275,6 +281,12 @@ def _on_target(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     for name in found[0].constructors if found else ():
         tactic = Tactic(f"apply {goal.spell(name)}")
         yield Move("constructors", tactic, 1, toll=0.25, may_lose=True)
+
+
+def _may_have_ext(goal: Features, type_: Expr) -> bool:
+    name = head_name(type_)
+    is_known = any(f"{name}.{lemma}" in goal.env for lemma in ("ext", "ext_getElem"))
+    return is_known or isinstance(type_, Sort) or name == "BitVec"
 
 
 def _witnesses(goal: Features, type_: Expr) -> Iterator[Move]:
