@@ -19,7 +19,7 @@ from canonical_server.provers.lemmas.conjecturing import (
 from canonical_server.provers.lemmas.generalizing import Generalizer
 from canonical_server.provers.lemmas.ordering import calls
 from canonical_server.provers.lemmas.planning import Planner, Search
-from canonical_server.provers.lemmas.plans import Hypothesis, Lemma, Plan, cited, needed
+from canonical_server.provers.lemmas.plans import Hypothesis, Lemma, Plan, cited, leaves, needed
 from canonical_server.provers.lemmas.reading import Reader
 from canonical_server.provers.lemmas.rewriting import Rules
 from canonical_server.provers.lemmas.tasks import read_task, read_theorems
@@ -152,8 +152,16 @@ class Inventor:
                 kept = [other for other in cited(plan) if other is not lemma and not other.name]
                 if subsumes(clause, lemma.clause) is not None:
                     kept += [m for m in cited(lemma.plan) if m not in kept and not m.name]
-                rules = Rules(self.reader, [*self._granted, *kept])
-                planner = Planner(rules, self.trials, self._generalizer)
-                with planner.limited(PRUNING_CASES):
-                    plan = (yield from planner.prove(clause, 0, hypotheses)) or plan
-        return plan
+                plan = (yield from self._again(clause, kept, hypotheses)) or plan
+        # With its lemmas known from the start, a proof may need fewer splits.
+        other = yield from self._again(clause, [m for m in cited(plan) if not m.name], hypotheses)
+        return min(plan, other or plan, key=lambda own: len([*leaves(own)]))
+
+    def _again(
+        self, clause: Clause, lemmas: list[Lemma], hypotheses: tuple[Hypothesis, ...]
+    ) -> Search[Plan | None]:
+        rules = Rules(self.reader, [*self._granted, *lemmas])
+        planner = Planner(rules, self.trials, self._generalizer)
+        with planner.limited(PRUNING_CASES):
+            return (yield from planner.prove(clause, 0, hypotheses))
+        return None

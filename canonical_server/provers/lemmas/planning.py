@@ -233,7 +233,7 @@ class Planner:
             return None
         may_split = bool(subjects) and allowance.splits > MAX_SPLITS - MAX_SPLITS_BEFORE_LEMMA
         # Until a hypothesis applies, a lemma would have to do the whole of the case.
-        is_early = may_split and bool(hypotheses) and all(v.goal == sequent.goal for v in variants)
+        is_early = may_split and bool(hypotheses) and len(variants) == 1
         if is_early and (plan := (yield from split(subjects[0], rest))):
             return plan
         if condition is None or allowance.conditions == MAX_CONDITIONS:

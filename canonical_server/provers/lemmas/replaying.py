@@ -7,6 +7,7 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Inductive
@@ -29,7 +30,7 @@ from canonical_server.provers.lemmas.plans import (
 from canonical_server.provers.lemmas.reading import Unreadable
 from canonical_server.provers.lemmas.schemes import varying
 from canonical_server.provers.lemmas.stating import Stater, title
-from canonical_server.provers.lemmas.terms import BOOL, Kind, Symbol, Term, symbols
+from canonical_server.provers.lemmas.terms import BOOL, Equation, Kind, Symbol, Term, symbols
 from canonical_server.provers.scripts import Form, Script, Tactic
 from canonical_server.provers.tactics.features import Vocabulary
 from canonical_server.provers.tactics.search import TacticSearch
@@ -58,7 +59,7 @@ class Place:
     state: ProofState
     variables: dict[Term, str]
     facts: dict[Lemma | Hypothesis, str]
-    generalized: frozenset[Term] = frozenset()
+    generalized: tuple[Term, ...] = ()
     foreign: frozenset[str] = frozenset()
     """The goal's hypotheses, while a lemma is being proved."""
 
@@ -108,13 +109,13 @@ class Replayer:
         lemma, taken = lemmas[0], self._taken(place.state)
         name = self._stater.free([title(lemma.clause)], taken)
         own = self._stater.fresh(lemma.variables, taken)
-        try:
-            tactic = Tactic(
-                f"have {name}{self._signature(lemma, own, place)} := ?_", form=Form.HAVE
-            )
-        except Unreadable:
-            return None
-        if (step := (yield from self._run(place.state, tactic, STEP_SECONDS))) is None:
+        step = None
+        with suppress(Unreadable):
+            for signature in self._signatures(lemma, own, place):
+                tactic = Tactic(f"have {name}{signature} := ?_", form=Form.HAVE)
+                if step := (yield from self._run(place.state, tactic, STEP_SECONDS)):
+                    break
+        if step is None:
             return None
         rest, claim = step.states
         foreign = frozenset(h.name for h in self._states.view(place.state).hypotheses)
@@ -127,23 +128,32 @@ class Replayer:
         script = yield from self._stated(lemmas[1:], after, plan)
         return script and Script(place.state, tactic, (script, proof), step.basis)
 
-    def _signature(self, lemma: Lemma, own: dict[Term, str], place: Place) -> str:
-        """Its binders and its conclusion, as Lean prints them."""
-        stater, groups = self._stater, list[tuple[list[str], str]]()
-        for term, name in own.items():
-            type_ = self._printed(place, "", stater.type(term.type))
-            if not groups or groups[-1][1] != type_:
-                groups.append(([], type_))
-            groups[-1][0].append(name)
-        binders = "".join(f" ({' '.join(group)} : {type_})" for group, type_ in groups)
-        taken, premises = self._taken(place.state), ""
-        for premise in lemma.clause.premises:
-            taken.add(name := stater.free(["h"], taken))
-            premises += (
-                f" ({name} : {self._printed(place, binders, stater.equation(premise, own))})"
-            )
-        conclusion = stater.equation(lemma.clause.conclusion, own)
-        return f"{binders}{premises} : {self._printed(place, binders, conclusion)}"
+    def _signatures(self, lemma: Lemma, own: dict[Term, str], place: Place) -> Iterator[str]:
+        """Its binders and its conclusion. As Lean prints them, a type may be left open."""
+        stater, binders = self._stater, ""
+        for type_, group in groupby(own, key=lambda term: term.type):
+            spelt = self._printed(place, "", stater.type(type_))
+            binders += f" ({' '.join(own[term] for term in group)} : {spelt})"
+        taken, labels = self._taken(place.state), list[str]()
+        for _ in lemma.clause.premises:
+            labels.append(stater.free(["h"], [*taken, *labels]))
+
+        def plain(equation: Equation) -> str:
+            return stater.equation(equation, own)
+
+        def printed(equation: Equation) -> str:
+            return self._printed(place, binders, plain(equation))
+
+        def typed(equation: Equation) -> str:
+            if equation[0].type == BOOL:
+                return plain(equation)
+            a, b = (self._printed(place, binders, stater.value(side, own)) for side in equation)
+            return f"({a} : {self._printed(place, '', stater.type(equation[0].type))}) = {b}"
+
+        for show in (printed, typed, plain):
+            premises = zip(labels, lemma.clause.premises, strict=True)
+            assumed = "".join(f" ({label} : {show(premise)})" for label, premise in premises)
+            yield f"{binders}{assumed} : {show(lemma.clause.conclusion)}"
 
     def _printed(self, place: Place, binders: str, text: str) -> str:
         """Without needless brackets, and with the user's notation, if Lean can read that back."""
@@ -156,14 +166,13 @@ class Replayer:
         return shown if shown and self._states.print(place.state, prefix + shown) else text
 
     def _follow(self, plan: Plan, place: Place) -> Replay:
-        script = None
         if isinstance(plan, Induction):
             script = yield from self._induct(plan, place)
             return script or (yield from self._searched(place, FULL_SEARCH))
-        if _splits_only_tests(plan):
-            script = yield from self._close(plan, place)
-        if script is None and isinstance(plan, Split):
-            script = yield from self._split(plan, place)
+        # Splitting as planned leaves work for `simp`, which is much faster than `grind`.
+        if isinstance(plan, Split) and (splitting := self._splitting(plan, place)):
+            return (yield from self._branch(*splitting, place))
+        script = yield from self._close(Leaf(tuple(uses(plan))), place)
         if script is None and (
             omitted := [m for m in cited(plan) if not m.name and m not in place.facts]
         ):
@@ -177,16 +186,16 @@ class Replayer:
                 return script
         return None
 
-    def _close(self, plan: Plan, place: Place) -> Replay:
+    def _close(self, plan: Leaf, place: Place) -> Replay:
         # Lean remembers a failure, so just those that ran out of time are run again.
-        for patience in (1, PATIENCE) if isinstance(plan, Leaf) else (1,):
+        for patience in (1, PATIENCE):
             for tactic, seconds in self._closers(plan, place):
                 step = yield from self._run(place.state, tactic, seconds * patience)
                 if step is not None and not step.states:
                     return Script(place.state, tactic, (), step.basis)
         return None
 
-    def _closers(self, plan: Plan, place: Place) -> Iterator[tuple[Tactic, float]]:
+    def _closers(self, plan: Leaf, place: Place) -> Iterator[tuple[Tactic, float]]:
         used = uses(plan)
         unfolded = [u.name for u in used if isinstance(u, Symbol) and u.name and not u.is_standard]
         definitions = tuple(map(self._spell, dict.fromkeys(unfolded)))
@@ -203,9 +212,8 @@ class Replayer:
         hypotheses = (names.quoted(h.name) for h in self._states.view(place.state).hypotheses)
         others = tuple(h for h in hypotheses if h not in {*place.facts.values(), *place.foreign})
         lemmas = [name for fact, name in place.facts.items() if isinstance(fact, Lemma)]
-        if isinstance(plan, Leaf):
-            yield Tactic("simp", safe + theorems + facts + others), HOPEFUL_SECONDS
-        if not self._has_grind or (isinstance(plan, Leaf) and others and not facts):
+        yield Tactic("simp", safe + theorems + facts + others), HOPEFUL_SECONDS
+        if not self._has_grind or ((others or facts) and len(lemmas) <= FEW_LEMMAS):
             yield Tactic("simp_all", safe + theorems), HOPEFUL_SECONDS
         if not self._has_grind:
             return
@@ -214,11 +222,10 @@ class Replayer:
             # As a parameter, an implication would need a pattern.
             plain = self._applied([i for i in instances if not i.of.clause.premises], place)
             yield Tactic("grind", known + plain), HOPEFUL_SECONDS
-        if not isinstance(plan, Leaf):
-            return
         steps = [f"have := {text}" for text in self._applied(instances, place)]
         steps += [f"clear {' '.join(lemmas)}"] if lemmas else []
         if steps:
+            yield Tactic("simp_all", safe + theorems).after("\n".join(steps)), HOPEFUL_SECONDS
             yield Tactic("grind", known).after("\n".join(steps)), STEP_SECONDS
         if len(lemmas) > FEW_LEMMAS:
             yield Tactic("grind", known), HOPEFUL_SECONDS
@@ -236,8 +243,7 @@ class Replayer:
             source, args = instance.of, instance.args
             if isinstance(source, Hypothesis) and not source.name:
                 by_original = dict(zip(source.originals.values(), args, strict=True))
-                order = (v for v in place.variables if v in place.generalized)
-                args = tuple(by_original[v] for v in order if v in by_original)
+                args = tuple(by_original[v] for v in place.generalized if v in by_original)
             if source in place.facts and args:
                 with suppress(Unreadable):
                     texts = [self._stater.value(arg, place.variables) for arg in args]
@@ -251,7 +257,7 @@ class Replayer:
             if case.constructor is not None
         }
 
-    def _split(self, plan: Split, place: Place) -> Replay:
+    def _splitting(self, plan: Split, place: Place) -> tuple[Tactic, Sequence[Case]] | None:
         subject, cases = plan.subject, plan.cases
         name = self._stater.free(["h"], self._taken(place.state))
         try:
@@ -261,12 +267,9 @@ class Replayer:
         except Unreadable:
             return None
         if is_claim:
-            return (
-                yield from self._branch(Tactic(f"by_cases {name} : {text}"), cases[::-1], place)
-            )
+            return Tactic(f"by_cases {name} : {text}"), cases[::-1]
         head = f"cases {name} : {text}" if subject.head else f"cases {text}"
-        tactic = Tactic(head, form=Form.ALTERNATIVES, binders=self._binders(cases))
-        return (yield from self._branch(tactic, cases, place))
+        return Tactic(head, form=Form.ALTERNATIVES, binders=self._binders(cases)), cases
 
     def _induct(self, plan: Induction, place: Place) -> Replay:
         instances = (use for use in uses(plan) if isinstance(use, Instance))
@@ -282,7 +285,7 @@ class Replayer:
                 call = self._printed(place, "", self._stater.value(plan.call, place.variables))
                 is_whole = len(varying(plan.call.head)) == len(plan.call.args)
                 tactics.insert(is_whole, Tactic(f"fun_induction {call}"))
-        place = replace(place, generalized=frozenset(changed))
+        place = replace(place, generalized=tuple(v for v in place.variables if v in changed))
         for tactic in tactics:
             tactic = replace(tactic, generalizing=general, form=Form.ALTERNATIVES)
             if script := (yield from self._branch(tactic, plan.cases, place)):
@@ -320,9 +323,3 @@ def _is_standard(lemma: Lemma) -> bool:
     """Lean's library is likely to have it."""
     own = symbols(*lemma.clause.terms)
     return all(s.is_standard or s.kind is Kind.CONSTRUCTOR for s in own)
-
-
-def _splits_only_tests(plan: Plan) -> bool:
-    if isinstance(plan, Split):
-        return plan.subject.type == BOOL and all(_splits_only_tests(c.plan) for c in plan.cases)
-    return isinstance(plan, Leaf)
