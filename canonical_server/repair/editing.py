@@ -121,7 +121,7 @@ class ProofEditor:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(self._seconds / 2):
                     self._tried[edits] = await self._draft.errors_in(self._failure, edits)
-            log.debug("%s: %r gives %s", remedy.name, edit.text, self._tried[edits])
+            log.debug("%s: %r gives %.300s", remedy.name, edit.text, self._tried[edits])
         errors = self._tried[edits]
         if errors is None:
             return None

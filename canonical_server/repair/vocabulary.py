@@ -38,9 +38,12 @@ class Vocabulary:
         return found[0].successors.get(name) if found and name else None
 
     def is_definition(self, word: str, heading: Heading) -> bool:
+        """One that somebody wrote: a generated name will not outlast the next upgrade."""
         name = self.resolve(word, heading)
         found = self.library.find(name) if name else None
-        return found is not None and isinstance(found[1], Definition)
+        return (
+            found is not None and isinstance(found[1], Definition) and not _GENERATED.search(word)
+        )
 
 
 def _spaces(heading: Heading) -> list[str]:

@@ -153,7 +153,7 @@ def further_step(scene: Scene) -> Iterator[Remedy]:
         return
     text, joint = scene.text(last), steps.separator(scene.outline.lines, last.parent)
     is_several = scene.error.message.count("⊢") > 1
-    for closer in (*CLOSERS, "infer_instance"):
+    for closer in (*CLOSERS, "infer_instance", "ext <;> simp"):
         if not is_several:
             yield scene.put(f"then {closer}", last, text + joint + closer)
         elif "\n" not in text:
@@ -189,13 +189,14 @@ def in_place_of_a_term(scene: Scene) -> Iterator[Remedy]:
 
 
 def closers(scene: Scene) -> Iterator[Remedy]:
-    """One tactic for the step, then for it and the rest of its block, then for the term."""
+    """One tactic for the step, for it and the rest of its block, for the block; or for the term."""
     tactic = scene.tactic
     if tactic is not None and tactic.parent is not None:
         siblings = steps.tactics_of(tactic.parent)
-        for last in dict.fromkeys((tactic, siblings[-1])):
-            for name, closer in _closers(scene, tactic, last):
-                yield Remedy(name, Edit(tactic.start, last.end, closer))
+        parts = (tactic, tactic), (tactic, siblings[-1]), (siblings[0], siblings[-1])
+        for first, last in dict.fromkeys(parts):
+            for name, closer in _closers(scene, first, last):
+                yield Remedy(name, Edit(first.start, last.end, closer))
     for term in scene.terms[:2] if tactic is None else ():
         yield scene.put("rfl", term, "rfl")
         for name, closer in _closers(scene, term, term):
