@@ -4,7 +4,8 @@ COPY . /source
 RUN python -m venv /opt/canonical && /opt/canonical/bin/pip install --no-cache-dir "/source[lean,cluster]"
 
 FROM python:3.11-slim-bookworm
-# elan fetches the Lean that each project's lean-toolchain file names, on first use.
+# elan fetches the Lean that each project's lean-toolchain file names, on first use. With no such
+# file and no default toolchain, the runtime of the extra [lean] serves.
 RUN apt-get update \
     && apt-get install -y --no-install-recommends ca-certificates elan git \
     && rm -rf /var/lib/apt/lists/* \
