@@ -21,7 +21,7 @@ def full_toolchain():
     if lean is None:
         return None
     answer = subprocess.run([lean, "--print-libdir"], capture_output=True, text=True, check=False)
-    return lean if Path(answer.stdout.strip(), "Lean.olean").exists() else None
+    return lean if Path(answer.stdout.strip(), "Init.olean").exists() else None
 
 
 def bare_variables():

@@ -97,6 +97,9 @@ class HelperProcess:
         others = [argument for argument in setup.arguments if not argument.startswith("-D")]
         path = os.pathsep.join(map(str, (*setup.search_path, folder)))
         command = [*setup.toolchain.command, *others, "-j16", "--run", str(SOURCES / "Main.lean")]
+        self._number = 0
+        theirs, ours = os.pipe()
+        self._interruptions = os.fdopen(ours, "wb", buffering=0)
         try:
             self._process = subprocess.Popen(
                 command,
@@ -106,12 +109,22 @@ class HelperProcess:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 bufsize=0,
+                pass_fds=[theirs],
             )
         except OSError as error:
             raise SetupError(f"cannot run {command[0]}: {error.strerror}") from None
+        finally:
+            os.close(theirs)
         module = names.components(setup.module)
         try:
-            self.ask("open", file=str(file), text=text, module=module, options=settings)
+            self.ask(
+                "open",
+                file=str(file),
+                text=text,
+                module=module,
+                options=settings,
+                interruptions=f"/dev/fd/{theirs}",
+            )
         except Refused as error:
             self.close()
             raise SetupError(f"Lean cannot read the start of {setup.module}: {error}") from None
@@ -125,7 +138,10 @@ class HelperProcess:
     ) -> Any:
         """Raises `Refused`, `Interrupted` or `HelperLost`. Unless `patient`, it is interrupted
         after `seconds`, and once it is cancelled."""
-        request = json.dumps({"operation": operation, **fields}, ensure_ascii=False)
+        self._number += 1
+        request = json.dumps(
+            {"operation": operation, "number": self._number, **fields}, ensure_ascii=False
+        )
         self._write(request.encode("utf-8", "replace") + b"\n")
         deadline, is_interrupted = time.monotonic() + seconds, False
         while (line := self._read()) is None:
@@ -134,8 +150,11 @@ class HelperProcess:
                 self.close()
                 raise HelperLost("Lean did not finish in time")
             if not (patient or is_interrupted) and (is_late or self.is_cancelled()):
-                self._write(b"!\n")
                 deadline, is_interrupted = time.monotonic() + PATIENCE, True
+            if is_interrupted:
+                # Again and again, as the first may overtake its request.
+                with contextlib.suppress(OSError):
+                    self._interruptions.write(b"%d\n" % self._number)
         answer = json.loads(line)
         if "error" in answer:
             raise Interrupted if is_interrupted else Refused(answer["error"])
@@ -173,5 +192,5 @@ class HelperProcess:
                 child.kill()
         self._process.kill()
         self._process.wait()
-        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+        for pipe in filter(None, (self._process.stdin, self._process.stdout, self._interruptions)):
             pipe.close()

@@ -27,11 +27,12 @@ def read_basis(answer: dict[str, Any]) -> Basis:
 class _SimpSet(Collection[str]):
     """It can only be asked about a name."""
 
-    def __init__(self, env: LiveEnvironment) -> None:
-        self._env = env
+    def __init__(self, env: LiveEnvironment, known: dict[str, bool]) -> None:
+        self._env, self._known = env, known
 
     def __contains__(self, name: object) -> bool:
-        return bool(self._env.marks(str(name))["simp"])
+        known = self._known.get(str(name))
+        return bool(self._env.marks(str(name))["simp"]) if known is None else known
 
     def __iter__(self) -> Iterator[str]:
         return (name for name in self._env.own.names if name in self)
@@ -51,13 +52,16 @@ class LiveEnvironment(FileEnvironment):
     ) -> None:
         self._process, self._state, self._known = process, state, known
         self._marks: dict[str, dict[str, Any]] = {}
+        self._bases: dict[str, Basis] = {}
         self._instances: dict[str, list[str]] = {}
         self._own: dict[str, Declaration | None] = {}
-        facts = read_names(self._ask("own"))
+        own = self._ask("own")
+        facts = read_names(own["names"])
+        marked = dict.fromkeys(facts, False) | dict.fromkeys(read_names(own["simp"]), True)
         facts = [name for name in facts if not GENERATED.search(names.user_name(name))]
         self._fetch([name for name in facts if name not in known])
         self._own |= {name: known[name] for name in facts if name in known}
-        super().__init__(library, Locals(self._own_declaration, facts, simp=_SimpSet(self)))
+        super().__init__(library, Locals(self._own_declaration, facts, simp=_SimpSet(self, marked)))
 
     def _ask(self, operation: str, name: str = "", **fields: Any) -> Any:
         return self._process.ask(
@@ -111,4 +115,7 @@ class LiveEnvironment(FileEnvironment):
 
     def basis(self, constants: Iterable[str]) -> Basis:
         wanted = [names.components(name) for name in constants if name != UNKNOWN]
-        return read_basis(self._ask("basis", names=wanted))
+        key = repr(wanted)
+        if key not in self._bases:
+            self._bases[key] = read_basis(self._ask("basis", names=wanted))
+        return self._bases[key]

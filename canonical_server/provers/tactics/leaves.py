@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from canonical_server.kernel.expr import Pi, head_name
+from canonical_server.kernel.expr import Expr, Pi, head_name, unapply
 from canonical_server.kernel.substitution import free_variables
 from canonical_server.provers.scripts import Tactic
 from canonical_server.provers.tactics.features import Features
-from canonical_server.provers.tactics.moves import BRIEF, LONG, USUAL, Move
+from canonical_server.provers.tactics.moves import BRIEF, GLANCE, LONG, USUAL, Move
 
 _ORDER = frozenset({"LE.le", "LT.lt", "GE.ge", "GT.gt"})
 _RING = frozenset({"HAdd.hAdd", "HMul.hMul", "HSub.hSub", "HPow.hPow", "Neg.neg"})
@@ -34,9 +34,10 @@ def leaves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     if any(h.type == goal.target for h in goal.hypotheses):
         yield _leaf("basic", 0, "assumption")
     if not isinstance(goal.target, Pi) and head not in ("False", "And", "Or", "Exists", "Not"):
-        yield _leaf("basic", 0, "trivial" if head == "True" else "rfl")
-    if goal.hypotheses:
-        yield _leaf("basic", 0, "contradiction")
+        yield _leaf("rfl", 0, "trivial" if head == "True" else "rfl", seconds=GLANCE)
+        yield _leaf("rfl", 3, "rfl", seconds=USUAL)
+    if any(_may_be_absurd(goal, h.type) for h in goal.hypotheses):
+        yield _leaf("contradiction", 0, "contradiction", seconds=GLANCE)
     if goal.is_arithmetic and "omega" in offered:
         yield _leaf("omega", 0, "omega")
     if not free_variables(goal.target) and head != "False":
@@ -64,6 +65,15 @@ def leaves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     for name, cost in _by_shape(goal):
         if name.split(";")[0] in offered:
             yield _leaf("library", cost, name, seconds=USUAL if cost < 2 else LONG)
+
+
+def _may_be_absurd(goal: Features, statement: Expr) -> bool:
+    head, args = head_name(statement), unapply(statement)[1]
+    if head in ("Eq", "HEq"):
+        return goal.is_built(args[1]) and goal.is_built(args[-1])
+    return head in ("False", "Not", "Ne") or (
+        head in goal.predicates and any(map(goal.is_built, args))
+    )
 
 
 def _by_shape(goal: Features) -> Iterator[tuple[str, float]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from canonical_server.provers.scripts import Tactic
 
-BRIEF, USUAL, LONG = 0.25, 0.5, 2.0
+GLANCE, BRIEF, USUAL, LONG = 0.08, 0.25, 0.5, 2.0
 """Seconds that a step may take."""
 
 

@@ -194,7 +194,7 @@ def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
             yield from _laws(goal, variable, type_)
         if not type_.is_recursive:
             is_number = type_.name in ("Int", "Fin", "BitVec", "String", "Char")
-            cost = 0.75 if blocks or type_.name == "Bool" else 3 if is_number else 1.5
+            cost = 0.75 if blocks or type_.name == "Bool" else 3 if is_number else 1.125
             yield Move("cases", cases, cost + rank, toll=0.25 if cost < 1 else 1)
             rank += 0.125
             continue

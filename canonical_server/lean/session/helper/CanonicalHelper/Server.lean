@@ -3,7 +3,8 @@ import CanonicalHelper.Commands
 import CanonicalHelper.Goals
 import Lean.Meta.Tactic.Simp.Attr
 
-/-! One request a line, and one answer to each. The line `!` interrupts the request that is running. -/
+/-! One request a line, and one answer to each. One thread serves them all, since the
+interpreter's caches belong to a thread. The number of a request, on a pipe of its own, interrupts it. -/
 
 open Lean Elab Meta
 
@@ -67,6 +68,9 @@ def Server.step (server : Server) (state : ProofState) (text : String) (cancel :
   return Json.mkObj <|
     [("states", toJson states), ("used", spellAll used), ("said", .str said)] ++ basis
 
+def isSimp (simp : SimpTheorems) (name : Name) : Bool :=
+  (simp.isLemma (.decl name) && !simp.erased.contains (.decl name)) || simp.isDeclToUnfold name
+
 /-- What the search may ask about the environment of a state. -/
 def Server.query (server : Server) (goals : List MVarId) (operation : String) (request : Json) :
     TermElabM Json := do
@@ -81,10 +85,13 @@ def Server.query (server : Server) (goals : List MVarId) (operation : String) (r
     return toJson (texts.map fun text => (Parser.runParserCategory env `tactic text).toBool)
   | "own" =>
     let own := env.constants.foldStage2 (s := #[]) fun found name info =>
-      if info matches .thmInfo _ | .axiomInfo _ then found.push name else found
+      let isWritten := !((privateToUserName? name).getD name).isInternalDetail
+      if (info matches .thmInfo _ | .axiomInfo _) && isWritten then found.push name else found
     let placed ← own.mapM fun name => do
       return (((← findDeclarationRanges? name).map (·.range.pos.line)).getD 0, name)
-    return spellAll ((placed.qsort fun a b => a.1 < b.1 || a.1 == b.1 && a.2.lt b.2).map (·.2))
+    let own := (placed.qsort fun a b => a.1 < b.1 || a.1 == b.1 && a.2.lt b.2).map (·.2)
+    let simp ← getSimpTheorems
+    return Json.mkObj [("names", spellAll own), ("simp", spellAll (own.filter (isSimp simp)))]
   | "declarations" =>
     let wanted : Array Json ← field request "names"
     let (found, table) := (wanted.filterMap (env.find? <| readName ·)
@@ -94,8 +101,7 @@ def Server.query (server : Server) (goals : List MVarId) (operation : String) (r
     let simp ← getSimpTheorems
     return Json.mkObj [
       ("irreducible", toJson (← isIrreducible name)), ("protected", toJson (isProtected env name)),
-      ("simp", toJson ((simp.isLemma (.decl name) && !simp.erased.contains (.decl name))
-        || simp.isDeclToUnfold name)),
+      ("simp", toJson (isSimp simp name)),
       ("deprecated", toJson (Linter.isDeprecated env name)),
       ("aliases", spellAll (getAliases env name false).toArray)]
   | "basis" =>
@@ -146,15 +152,20 @@ unsafe def serve : IO Unit := do
   reply out (opened.map fun _ => .null)
   let server : Server :=
     ⟨← IO.mkRef (← IO.ofExcept opened), ← IO.mkRef {}, ← IO.mkRef 0, ← IO.mkRef {}⟩
-  let mut cancel ← IO.CancelToken.new
+  let running ← IO.mkRef (0, ← IO.CancelToken.new)
+  let interruptions ← IO.FS.Handle.mk (← field first "interruptions" : String) .read
+  discard <| IO.asTask (prio := .dedicated) do
+    repeat
+      let line ← interruptions.getLine
+      if line.isEmpty then IO.Process.exit 0
+      let (number, cancel) ← running.get
+      if line == s!"{number}\n" then cancel.set
   repeat
     let line ← input.getLine
     if line.isEmpty then IO.Process.exit 0
-    if line.startsWith "!" then
-      cancel.set
-    else
-      cancel ← IO.CancelToken.new
-      let request ← IO.ofExcept (Json.parse line)
-      discard <| IO.asTask (do reply out (← (server.answer request cancel).toBaseIO))
+    let request ← IO.ofExcept (Json.parse line)
+    let cancel ← IO.CancelToken.new
+    running.set ((← field request "number" : Nat), cancel)
+    reply out (← (server.answer request cancel).toBaseIO)
 
 end CanonicalHelper
