@@ -12,6 +12,7 @@ from canonical_server.provers.refinement.prover import Refinement
 from canonical_server.provers.refutation.prover import Refutation
 from canonical_server.provers.rewriting.prover import Rewriting
 from canonical_server.provers.tactics.prover import Tactics
+from canonical_server.provers.tactics.side_conditions import SideConditions
 from canonical_server.translate.strategy import Strategy
 from protocol_schemas.options import Options
 
@@ -58,6 +59,9 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
         start = 0.5 if options.synth else 0.01 if goal.runs_tactics else 0.15
         found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True))
         found.append(Stage("lemmas", Lemmas(), start + 1.0, 6.0, runs_tactics=True))
+    if may_run_tactics and options.tactics and options.count == 1 and not goal.fault:
+        start = 1.5 if goal.is_proposition else 0.5
+        found.append(Stage("side_conditions", SideConditions(), start, 1.0, runs_tactics=True))
     if goal.is_proposition and not goal.fault:
         found.append(Stage("refutation", Refutation(400, 0.03), 0.1, 12.0, may_run_tactics))
         found.append(Stage("refutation", Refutation(40_000, 0.15), 0.8, 2.0, may_run_tactics))

@@ -101,12 +101,28 @@ class Shortener:
                     closed.sort(key=lambda one: order[one.state.id])
                     script = replace(script, cases=tuple(closed))
                     break
+        if script.tactic.head.startswith("refine ") and script.tactic.head.count("?_") == len(
+            cases
+        ):
+            script = self._inlined(script) or script
         for name in script.tactic.generalizing:
             yield None
             fewer = tuple(other for other in script.tactic.generalizing if other != name)
             tactic = replace(script.tactic, generalizing=fewer)
             script = self._continued(script, script.state, tactic) or script
         return script
+
+    def _inlined(self, script: Script) -> Script | None:
+        """`refine` with a short leaf for each hole, as one term."""
+        text = script.tactic.head.removeprefix("refine ")
+        for case in script.cases:
+            leaf = str(case.tactic)
+            if case.cases or len(leaf) > 30 or "?_" in leaf:
+                return None
+            term = leaf if leaf == "rfl" else f"by {leaf}"
+            is_enclosed = text.partition("?_")[2].startswith(("⟩", ","))
+            text = text.replace("?_", term if is_enclosed or leaf == "rfl" else f"({term})", 1)
+        return self._closed(script.state, Tactic(f"exact {text}"))
 
     def _as_term(self, script: Script) -> Script | None:
         """Steps that only apply things, as the term that Lean prints for them."""

@@ -36,3 +36,5 @@ theorem several_goals (c : Coin) : c.cents < 1000 := by cases c <;> sorry
 theorem unnamed_variables : ∀ l : List Nat, l ≠ [] → 0 < countOnto l 0 := by
   intros
   sorry
+
+def anIndex (a : Array Nat) (h : 5 < 2 * a.size) : Fin a.size := sorry
