@@ -1,4 +1,6 @@
-import Lean
+import Lean.Elab.Command
+import Lean.Elab.SyntheticMVars
+import Lean.Meta.AppBuilder
 
 /-! `lean --run Mutations.lean SEED COUNT MODULE...` prints a file of the modules' theorems, each as
 it is and with one slip. A slip may leave a statement true. -/

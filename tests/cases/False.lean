@@ -51,7 +51,8 @@ theorem false_permutation (l m : List Nat) (h : l.Perm m) : l = m := sorry
 theorem false_nodup (l m : List Nat) (hl : l.Nodup) (hm : m.Nodup) : (l ++ m).Nodup := sorry
 theorem false_functions : (fun n : Nat => n * n) = fun n => n + n := sorry
 theorem false_closed : 2 ^ 10 = 1000 := sorry
-theorem false_sort (l : List Nat) : l.mergeSort = l := sorry
+theorem false_count {α : Type u} [BEq α] [LawfulBEq α] (x : α) (l : List α) : l.count x ≤ 1 := sorry
+theorem false_order {α : Sort u} (a b : α) (i : Int) (h : i < 0) : a = b := sorry
 
 theorem true_division (a b : Int) : b * (a / b) + a % b = a := sorry
 theorem true_mirror (t : Tree α) : t.mirror.toList = t.toList.reverse := sorry

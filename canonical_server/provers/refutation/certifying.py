@@ -42,18 +42,19 @@ from canonical_server.provers.refutation.values import (
 
 MAX_NODES = 200
 _INSTANCE = "(by first | infer_instance | ((repeat intro _); exact Classical.propDecidable _))"
-_CONNECTIVES = ("And", "Or", "Iff", "Exists", "Eq", "HEq", "True", "False")
+_CONNECTIVES = ("And", "Or", "Iff", "Exists", "Eq", "HEq", "True", "False", "Int.NonNeg")
 
 
 class Certifier:
-    def __init__(self, goal: Goal, found: Counterexample) -> None:
+    def __init__(self, goal: Goal, found: Counterexample, lifts: bool = True) -> None:
+        """Without `lifts`, it is for the statement with `Type` for every universe."""
         self._found, self._has_tactics = found, goal.has_tactics
         self._logic = logic_of(goal.env)
         self._kernel = self._logic.kernel
         self._namer = Namer(self._kernel, goal, PROP, shorten=False)
         self._values: dict[FVar, Value] = {}
         self._serials = count()
-        self._speller = Speller(self._logic, "(by decide)" if goal.has_tactics else "⟨⟩")
+        self._speller = Speller(self._logic, "(by decide)" if goal.has_tactics else "⟨⟩", lifts)
 
     def refutation(self) -> str:
         """A term of type `¬ ∀ variables, conclusion`, on one line."""
@@ -71,7 +72,7 @@ class Certifier:
         return f"fun claim => {self._refute(f'@claim {chr(32).join(args)}', conclusion)}"
 
     def _argument(self, type_: Expr, value: Value, is_inferred: bool = False) -> tuple[str, FVar]:
-        if self._kernel.is_proposition(type_):
+        if self._kernel.is_proposition(type_) and not is_inferred:
             return f"({self._prove(type_)})", self._known(type_, PROOF, None)
         if is_inferred:
             instance = _INSTANCE if self._has_tactics else "_"

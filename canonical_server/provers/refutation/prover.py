@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import logging
+import re
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from canonical_server.kernel.expr import head_name
+from canonical_server.kernel import levels
+from canonical_server.kernel.expr import PROP, Sort, head_name
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.substitution import pis, substitute
-from canonical_server.lean.session.states import Step
+from canonical_server.lean.session.states import ProofState, ProofStates, Step
 from canonical_server.provers.interface import Attempt, Disproof, Problem
 from canonical_server.provers.refutation.certifying import Certifier
 from canonical_server.provers.refutation.testing import UNEXPECTED, Counterexample, Tester
@@ -19,6 +21,7 @@ from canonical_server.provers.refutation.testing import UNEXPECTED, Counterexamp
 SLICE_SECONDS = 0.005
 CONFIRMING_SECONDS = 3.0
 MAX_UNCONFIRMED = 3
+_UNIVERSE = re.compile(r"\b(?:Type|Sort) \w+")
 
 log = logging.getLogger(__name__)
 
@@ -70,8 +73,21 @@ def _is_confirmed(problem: Problem, found: Counterexample) -> bool:
         with problem.host.off_the_clock():
             # Under a `try`, anything is accepted.
             return problem.accepts(f"by ({tactics}; sorry)") and not problem.accepts("by fail")
+    states, root = problem.states, problem.root
+    sorts = (v.type for v in found.variables if isinstance(v.type, Sort))
+    if any(sort not in (PROP, Sort(levels.ONE)) for sort in sorts):
+        # A universe cannot be chosen at the hole, and `ULift Nat` lacks most instances.
+        step = states.run(root, f"{_reverting(goal)}skip", CONFIRMING_SECONDS)
+        if isinstance(step, Step) and (text := states.show(step.states[0], [0])):
+            lowered = Certifier(goal, found, lifts=False).refutation()
+            if _runs(states, root, f"have : ¬({_UNIVERSE.sub('Type', text)}) := ({lowered})"):
+                return True
+    return _runs(states, root, tactics)
+
+
+def _runs(states: ProofStates, root: ProofState, tactics: str) -> bool:
     checked = f"set_option debug.skipKernelTC false in ({tactics})"
-    step = problem.states.run(problem.root, checked, CONFIRMING_SECONDS)
+    step = states.run(root, checked, CONFIRMING_SECONDS)
     if not isinstance(step, Step):
         log.debug("%s: %s", checked, step.message)
     return isinstance(step, Step) and len(step.states) == 1 and "sorryAx" not in step.used

@@ -28,7 +28,9 @@ RETRIES = 4
 """Of the last variable, when a hypothesis fails."""
 REUSE = 0.15
 """How often a variable takes the value of an earlier one."""
-INSTANCE_ATTEMPTS = 60
+INSTANCE_ATTEMPTS = 100
+_EQUALITIES = ("instDecidableEqNat", "instDecidableEqBool", "Int.instDecidableEq")
+"""Tried first, as there are hundreds of instances of that shape."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,10 +89,13 @@ class Sampler:
     def _instance(self, type_: Expr) -> Expr | None:
         kernel = self.logic.kernel
         kernel.renew()
-        return self.logic.remembered(
-            f"instance {type_.hash}",
-            lambda: Synthesizer(kernel, (), INSTANCE_ATTEMPTS).synthesize(type_),
-        )
+
+        def search() -> Expr | None:
+            known = [Const(name) for name in _EQUALITIES if name in kernel.env]
+            first = [FVar("inst", kernel.infer(e), value=e) for e in known]
+            return Synthesizer(kernel, first, INSTANCE_ATTEMPTS).synthesize(type_)
+
+        return self.logic.remembered(f"instance {type_.hash}", search)
 
     def sample(self, model: Model, size: int) -> list[Value]:
         """Raises `Rejected` if a hypothesis is false, and `Stuck` if it is not known to be true."""

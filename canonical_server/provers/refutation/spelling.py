@@ -22,10 +22,10 @@ from canonical_server.provers.refutation.values import (
 
 
 class Speller:
-    """With `proof`, the text is for Lean: that stands for each proof, and universes are lifted."""
+    """With `proof`, the text is for Lean: that stands for each proof."""
 
-    def __init__(self, logic: Logic, proof: str | None = None) -> None:
-        self._logic, self._proof = logic, proof
+    def __init__(self, logic: Logic, proof: str | None = None, lifts: bool = False) -> None:
+        self._logic, self._proof, self._lifts = logic, proof, lifts
         self._is_standard = logic.primitives.is_standard
         self._has_numerals = "instOfNatNat" in logic.kernel.env
 
@@ -35,7 +35,7 @@ class Speller:
     def _text(self, type_: Meaning, value: Value) -> Text:
         if isinstance(type_, Data):
             text = self._data(type_, value)
-            is_lifted = type_.is_lifted and self._proof is not None
+            is_lifted = type_.is_lifted and self._lifts
             return (f"ULift.up {wrap(text, ATOM)}", APPLICATION) if is_lifted else text
         if isinstance(type_, Arrow) and isinstance(value, Table):
             return self._function(type_, value), LOOSE
@@ -43,7 +43,7 @@ class Speller:
             meaning = value()
             if not isinstance(meaning, Data):
                 return str(meaning), ATOM
-            if meaning.is_lifted and self._proof is not None:
+            if meaning.is_lifted and self._lifts:
                 return f"ULift {meaning.name}", APPLICATION
             return meaning.name, ATOM
         if isinstance(type_, bool):
@@ -51,7 +51,7 @@ class Speller:
         raise Stuck
 
     def _function(self, type_: Arrow, table: Table) -> str:
-        patterns = Speller(self._logic, self._proof and "_")
+        patterns = Speller(self._logic, self._proof and "_", self._lifts)
         patterns._has_numerals = self._is_standard
         cases = [
             f"| {patterns.show(type_.domain, key)} => "

@@ -24,7 +24,7 @@ def test_values_that_lean_does_not_confirm_are_not_shown(bare, source):
 @pytest.mark.toolchain
 def test_the_standard_library(full, tmp_path):
     file = shutil.copy(CASES / "False.lean", tmp_path)
-    names = ["false_reverse", "false_third", "false_index", "false_filter", "false_halvings"]
+    names = ["false_reverse", "false_third", "false_index", "false_count", "false_halvings"]
     only = [word for name in names for word in ("--only", name)]
     records = full.run("prove", file, "--json", "--timeout", 60, *only).by_decl
     assert all(records[name]["counterexample"] for name in names)

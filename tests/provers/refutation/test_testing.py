@@ -84,3 +84,9 @@ def test_words_are_refuted_exactly_if_their_letters_differ(tmp_path):
     examples = refuted(goals)
     assert list(examples) == expected
     assert rejections(text, goals, examples) == []
+
+
+@pytest.mark.toolchain
+def test_the_standard_librarys_types_and_functions(tmp_path):
+    goals = statements(lean.CASES / "False.lean", tmp_path, full=True)
+    assert list(refuted(goals)) == [name for name in goals if name.startswith("false_")]
