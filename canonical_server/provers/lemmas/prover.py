@@ -6,13 +6,14 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from canonical_server.kernel.declarations import KernelError
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.states import Step
 from canonical_server.provers.interface import Attempt, Problem
 from canonical_server.provers.lemmas.inventing import Inventor
 from canonical_server.provers.lemmas.remembering import Notebook
 from canonical_server.provers.lemmas.replaying import STEP_SECONDS, Replayer
-from canonical_server.provers.refutation.values import FAILURES
+from canonical_server.provers.refutation.values import FAILURES, Stuck
 from canonical_server.provers.scripts import Form, Script, Tactic
 
 _INTROS = Tactic("intros", form=Form.INTRO)
@@ -42,8 +43,10 @@ class Lemmas:
                     notebook.keep(lemma.clause)
                 if script is not None:
                     yield script if start is root else Script(root, _INTROS, (script,))
-        except FAILURES as error:
-            log.debug("no lemmas are looked for: %r", error, exc_info=error)
+        except (KernelError, Stuck, RecursionError) as error:
+            log.debug("no lemmas are looked for: %r", error)
+        except FAILURES:
+            log.exception("the search for lemmas failed")
         return True
 
 
