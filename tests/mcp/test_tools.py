@@ -206,11 +206,13 @@ async def test_a_false_statement_gets_its_counterexample(bare, source, folder):
 @pytest.mark.toolchain
 async def test_an_outline_is_given_and_never_written(full, folder):
     preamble = "opaque Hard : Nat → Prop\n"
-    statement = "theorem t (l : List Nat) : l.reverse.length = l.length ∧ Hard l.length"
+    statement = "theorem t (a b : Nat) : a + b = b + a ∧ Hard a"
     (file := folder / "Open.lean").write_text(text := f"{preamble}{statement} := by\n  sorry\n")
     async with agent_in(full, folder) as agent:
-        report = await agent.call("prove", file_path=file.name, write=True)
-        alone = await agent.call("prove_statement", statement=statement, preamble=preamble)
+        report = await agent.call("prove", file_path=file.name, write=True, timeout=15)
+        alone = await agent.call(
+            "prove_statement", statement=statement, preamble=preamble, timeout=15
+        )
     assert (report["written"], file.read_text()) == (False, text)
     for outlined in (edited(text, report["holes"], "outline"), preamble + alone["outline"]):
         (warning,) = complaints(outlined, full=True)
