@@ -26,7 +26,7 @@ def test_makes_the_smallest_change(bare, source, folder):
     mended = file.read_text()
     assert complaints(mended) == []
     assert ":= and_flip h\n" in mended
-    assert "⟨id a, .inr (b)⟩" in mended
+    assert "⟨id a, .inr b⟩" in mended
 
 
 @pytest.mark.parametrize("name", ["Case.lean", "with space é.lean"])
