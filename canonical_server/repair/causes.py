@@ -10,7 +10,9 @@ _CLASSES = {
     "declared twice": r"already been declared|already declared|already exists",
     "structure field": r"is not a field of|fields missing|default value for field",
     "unknown name": r"unknown (identifier|constant|namespace|attribute|option)|invalid field",
-    "syntax or unknown tactic": r"unknown tactic|unexpected (token|end|ident)|(^|(was|proof): )expected ",
+    "syntax or unknown tactic": (
+        r"unknown tactic|unexpected (token|end|ident)|(^|was: |proof: )expected "
+    ),
     "step not needed": r"no goals|made no progress",
     "goals left": r"unsolved goals",
     "rewrite fails": r"did not find (an )?(instance|occurrence)|motive is not|rewrite.? failed",

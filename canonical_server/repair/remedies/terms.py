@@ -33,7 +33,9 @@ def arguments(scene: Scene) -> Iterator[Remedy]:
         if len(given) > MAX_ARGUMENTS:
             continue
         if given and term.parent and term.parent.kind == "Term.paren":
-            yield scene.put("drop arguments", term.parent, head)
+            yield scene.put(
+                "drop an argument" if len(given) == 1 else "drop arguments", term.parent, head
+            )
         for part in sorted(parts[1:], key=lambda part: part.kind != "Term.hole"):
             yield Remedy("drop an argument", scene.without(part, parts))
         for count in range(2, len(given) + 1):
