@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -21,6 +22,7 @@ from canonical_server.lean.source.guarding import filling_fault
 from canonical_server.lean.source.holes import body_start
 from canonical_server.lean.source.outline import Header
 from canonical_server.lean.source.text import Edit
+from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.resources import Resources
 from canonical_server.pipeline.subjects import Found, Place, Subject
 from canonical_server.premises.allowance import Allowance
@@ -177,7 +179,7 @@ class OpenGoal:
         return self._is_closed or self.hole.file.is_closed or bool(states and states.is_lost)
 
     def check(self, renderings: Sequence[Rendering], basis: Basis | None) -> Found | None:
-        """Without a `basis`, as for a stored proof, Lean is asked what the proof rests on."""
+        """Without a `basis`, as for a stored proof, Lean or the text says what it rests on."""
         problem, found = self.problem, None
         is_whole = self.hole is not None and self.subject.part is None
         if problem.states and problem.root and (basis is None or not is_whole):
@@ -189,7 +191,7 @@ class OpenGoal:
             else:
                 if not is_whole:
                     return None
-        basis = basis or Basis()
+        basis = basis or self.basis([name for r in renderings for name in self._named_in(r)])
         if not problem.allowance.permits(basis):
             return None
         if is_whole and self.hole is not None and self.subject.sent is None:
@@ -197,6 +199,18 @@ class OpenGoal:
         elif renderings:
             found = Found(tuple(renderings), cost=cost(renderings[0]))
         return found and replace(found, basis=basis - self._stated)
+
+    def _named_in(self, rendering: Rendering) -> Iterator[str]:
+        goal = self.problem.goal
+        for token in tokenize(rendering.term)[0]:
+            parts = token.text.split(".")
+            for size in (
+                range(len(parts), 0, -1) if re.fullmatch(names.IDENTIFIER, token.text) else ()
+            ):
+                found = goal.scope.resolve(goal.env, ".".join(parts[:size]))
+                yield from (
+                    name for name in found if names.user_name(name) != goal.scope.declaration
+                )
 
     def close(self) -> None:
         self._is_closed = True

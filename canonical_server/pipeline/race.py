@@ -64,7 +64,8 @@ class Race:
                 self._start(later.pop(0))
             group.news.clear()
             self._scheduler.wake()
-            await group.news.wait()
+            if not any(job.answers or job.is_over for job in self._jobs):
+                await group.news.wait()
             for job in list(self._jobs):
                 await self._hear(job, waits_for_tidy)
             if self.is_done and not (waits_for_tidy and self._jobs):

@@ -90,7 +90,8 @@ class Pipeline:
         options = opening.options
         outcome.note(opening.remark)
         proofs, failure = await self._recall(opening, policy)
-        for proof in (*policy.guesses, *(proofs.proofs if proofs else ())):
+        guesses = policy.guesses if opening.runs_tactics else ()
+        for proof in (*guesses, *(proofs.proofs if proofs else ())):
             found = await self.scheduler.call(Checking(subject, proof), group)
             if isinstance(found, Found):
                 await race.accept(replace(found, prover="store"), is_counted=False)

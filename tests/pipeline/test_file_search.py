@@ -62,3 +62,15 @@ def test_an_induction_is_written_with_match(bare, source):
     assert record["suggestions"][0].startswith("match n with")
     assert ".rec" not in record["suggestions"][0]
     assert complaints(file.read_text()) == []
+
+
+def test_a_stored_proof_is_not_used_once_its_lemma_is_no_longer_proved(bare, source):
+    file = source(
+        "axiom P : Nat → Prop\naxiom all : ∀ n, P n\ndef Q (n : Nat) : Prop := P n\n"
+        "theorem first (n : Nat) : Q n := sorry -- canonical [all]\n"
+        "attribute [irreducible] Q\ntheorem second : Q 2 := sorry\n"
+    )
+    both = bare.run("prove", file, "--json", "--workers", 1, "--timeout", 30).by_decl
+    assert both["second"]["admitted"] == ["first"]
+    (alone,) = bare.run("prove", file, "--json", "--only", "second", "--timeout", 1).records
+    assert alone["suggestions"] == []

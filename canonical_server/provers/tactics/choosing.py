@@ -181,16 +181,19 @@ class Chooser:
         """One lemma in which `grind` finds no pattern would fail the whole call."""
         known = self._problem.file_notes.setdefault("has pattern", {})
 
-        def test(names: Sequence[str]) -> None:
-            listed = ", ".join(map(goal.spell, names))
+        def test(some: Sequence[str]) -> None:
+            listed = ", ".join(map(goal.spell, some))
             tactic = f"have : True := by grind only [{listed}]"
-            if isinstance(self._states.run(self._root, tactic, BRIEF), Step):
-                known.update(dict.fromkeys(names, True))
-            elif len(names) == 1:
-                known[names[0]] = False
+            result = self._states.run(self._root, tactic, BRIEF)
+            if isinstance(result, Step):
+                known.update(dict.fromkeys(some, True))
+            elif result.limit is not None:
+                return
+            elif len(some) == 1:
+                known[some[0]] = False
             else:
-                test(names[: len(names) // 2])
-                test(names[len(names) // 2 :])
+                test(some[: len(some) // 2])
+                test(some[len(some) // 2 :])
 
         if "grind" in self.offered and (unknown := [n for n in lemmas if n not in known]):
             test(unknown)
