@@ -70,7 +70,9 @@ class Race:
                 await self._hear(job, waits_for_tidy)
             if self.is_done and not (waits_for_tidy and self._jobs):
                 later = []
-        return not self.is_done and not self._jobs and not later
+        has_ended = not (self.is_done or self._jobs or later)
+        self._end(list(self._jobs))
+        return has_ended
 
     def _start(self, stage: Stage) -> None:
         subject = self._subject
@@ -85,7 +87,9 @@ class Race:
     def _end(self, jobs: Sequence[Job]) -> None:
         for job in jobs:
             self._scheduler.release(job)
-            del self._jobs[job]
+            log.debug(
+                "%s had %.3f s in %d slices", self._jobs.pop(job).name, job.seconds, job.slices
+            )
 
     async def _hear(self, job: Job, waits_for_tidy: bool) -> None:
         while job.answers and job in self._jobs:

@@ -43,6 +43,7 @@ class Job:
         self.is_shared = is_shared
         """Several workers may run it at once, dividing the work on a board."""
         self.slices = self.attempts = self.nodes = 0
+        self.seconds = 0.0
         self.is_over = False
         self.is_complete = True
         self.error: Exception | None = None
@@ -55,6 +56,7 @@ class Job:
     def absorb(self, report: Report) -> None:
         self.attempts += report.attempts
         self.nodes += report.nodes
+        self.seconds += report.seconds
         if report.answer is not None:
             self.answers.append(report.answer)
         if report.is_over and not self.is_over:
