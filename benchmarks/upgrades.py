@@ -176,7 +176,7 @@ def summary(results: list[dict]) -> str:
     met = Counter((cause, inside) for cause, inside, _ in fates)
     mended = Counter((cause, inside) for cause, inside, is_mended in fates if is_mended)
     classes = [
-        [cause, "in a proof" if inside else "outside", count, mended[cause, inside]]
+        [cause, "in a body" if inside else "outside", count, mended[cause, inside]]
         for (cause, inside), count in met.most_common()
     ]
     inside = [is_mended for _, is_inside, is_mended in fates if is_inside]
@@ -186,7 +186,7 @@ def summary(results: list[dict]) -> str:
         return sum(result[field] for result in results)
 
     figures = [
-        ["errors in proofs mended", f"{sum(inside)} of {len(inside)}"],
+        ["errors in bodies mended", f"{sum(inside)} of {len(inside)}"],
         ["files that compile", f"{total('compiles')} of {len(results)}"],
         ["median lines of an edit", statistics.median(lines) if lines else "none"],
         ["files changed just as reported", f"{total('as_reported')} of {len(results)}"],
@@ -194,7 +194,7 @@ def summary(results: list[dict]) -> str:
             "seconds to compile, and to repair",
             f"{total('compile_seconds'):.0f}, {total('seconds'):.0f}",
         ],
-        ["proofs left broken", total("left")],
+        ["bodies left broken", total("left")],
     ]
     return f"{table(['class', 'where', 'errors', 'mended'], classes)}\n\n{table(['', ''], figures)}"
 
