@@ -20,6 +20,7 @@ from canonical_server.provers.lemmas.plans import (
     Split,
     Use,
 )
+from canonical_server.provers.lemmas.reading import Reader
 from canonical_server.provers.lemmas.rewriting import Diverges, Rewriter, Rules
 from canonical_server.provers.lemmas.schemes import Scheme, fields_of, schemes
 from canonical_server.provers.lemmas.sequents import Sequent
@@ -30,6 +31,7 @@ from canonical_server.provers.lemmas.terms import (
     Kind,
     Term,
     subsumes,
+    subterms,
     symbols,
     variable,
     variables,
@@ -147,8 +149,9 @@ class Planner:
                     lemma = yield from self.lemma(wider, depth)
                 finally:
                     self._strengthenings -= 1
-                if lemma and (plan := (yield from direct(Allowance(depth), _as_hypothesis(lemma)))):
-                    return plan
+                for fact in _as_hypotheses(self.rules.reader, lemma) if lemma else ():
+                    if plan := (yield from direct(Allowance(0 if fact.fixed else depth), fact)):
+                        return plan
         unassuming = Rewriter(Rules(self.rules.reader), {})
         for term in clause.terms:
             unassuming.normal(term)
@@ -303,6 +306,12 @@ def _is_writable(clause: Clause) -> bool:
     return all(s.is_writable and s.kind is not Kind.ANONYMOUS for s in symbols(*clause.terms))
 
 
-def _as_hypothesis(lemma: Lemma) -> Hypothesis:
-    """So that it is used in either direction."""
-    return Hypothesis(lemma.clause, {v: v for v in lemma.variables}, lemma=lemma)
+def _as_hypotheses(reader: Reader, lemma: Lemma) -> Iterator[Hypothesis]:
+    """So that it is used in either direction. First with an input that goes on by nothing."""
+    for term in subterms(*lemma.clause.terms):
+        if term.head and term.head.domain == (term.type,) * 2 and term.args[1].head is None:
+            for empty in (c() for c in reader.constructors(term.type) if not c.domain):
+                fixed = {term.args[1]: empty}
+                free = {v: v for v in lemma.variables if v not in fixed}
+                yield Hypothesis(lemma.clause.replace(fixed), free, lemma=lemma, fixed=fixed)
+    yield Hypothesis(lemma.clause, {v: v for v in lemma.variables}, lemma=lemma)

@@ -31,6 +31,8 @@ class Hypothesis:
     name: str = ""
     lemma: Lemma | None = None
     """The lemma that it stands for."""
+    fixed: dict[Term, Term] = field(default_factory=dict)
+    """The values that some of that lemma's variables already have."""
 
 
 @dataclass(frozen=True, slots=True)

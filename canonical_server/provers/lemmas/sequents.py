@@ -113,7 +113,9 @@ class Sequent:
     def _use(self, hypothesis: Hypothesis, binding: Binding) -> Instance:
         pairs = [(binding[v], old) for v, old in hypothesis.originals.items()]
         changed = tuple(old for new, old in pairs if self._rewriter.quietly(old) is not new)
-        return Instance(hypothesis.lemma or hypothesis, tuple(new for new, _ in pairs), changed)
+        if (lemma := hypothesis.lemma) is not None:
+            return Instance(lemma, tuple((binding | hypothesis.fixed)[v] for v in lemma.variables))
+        return Instance(hypothesis, tuple(new for new, _ in pairs), changed)
 
     def _matching(self, hypothesis: Hypothesis, pattern: Term, term: Term) -> Binding | None:
         """The variables that the pattern lacks are as in the goal."""
