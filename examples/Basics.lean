@@ -82,6 +82,8 @@ axiom sorryAx (α : Sort u) (synthetic : Bool) : α
 
 inductive False : Prop
 
+def False.elim {α : Sort u} (h : False) : α := False.rec (fun _ => α) h
+
 def Not (p : Prop) : Prop := p → False
 
 inductive Or (p q : Prop) : Prop

@@ -115,8 +115,6 @@ class IdiomPrinter(Printer):
                 if isinstance(head, Shortcut) and head.idiom == Idiom.NO_CONFUSION:
                     return self._shortcut(head, inner)
                 return f"{self.namer.constant('False.elim')} {self.show(proof, ATOM)}", APPLICATION
-            case "False.rec", [_, proof] if "HEq" in env and self.style <= Style.STRUCTURED:
-                return f"nomatch {self.show(proof, LOOSE + 1)}", LOOSE
         if name.endswith(".casesOn") and self.style <= Style.STRUCTURED:
             return self._match(names.parent(name), args)
         return None

@@ -13,7 +13,6 @@ from tests.support.lean import HEADER, basics_olean, run_bare
 
 DEFINITIONS = """
 def total : Nat → Nat | .zero => .zero | .succ n => n
-def False.elim {C : Sort u} (h : False) : C := h.rec
 def Positive : Nat → Prop | .zero => False | .succ _ => True
 def pick : (n : Nat) → Positive n → Nat | .succ n, _ => n
 """

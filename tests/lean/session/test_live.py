@@ -58,4 +58,4 @@ def test_a_lean_that_cannot_compile_the_helper_goes_on_without_it(
         goal = next(holes)
         assert goal.problem.states is None
         assert "does not compile" in goal.hole.file.remark
-        assert goal.hole.accepts("exact h")
+        assert goal.hole.accepts("h")
