@@ -79,7 +79,8 @@ class _Place:
         return text.replace("\n", self.newline)
 
     def inline(self, rendering: Rendering) -> str | None:
-        """A short script in the middle of a line stays on it."""
+        """A short script in the middle of a line stays on it, even past the margin: on lines of its
+        own, Lean would want it to the right of the field or argument that it is."""
         steps = rendering.tactic.split("\n")
         if not rendering.is_script or self.next is None or self.next.begins_line or len(steps) < 2:
             return None

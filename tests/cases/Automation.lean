@@ -27,7 +27,8 @@ structure Span where
   low : Nat
   high : Nat
   ordered : low ≤ high
-def Span.widen (s : Span) : Span := { low := s.low - 1, high := s.high + 9, ordered := sorry }
+def Span.widen (s : Span) : Span :=
+  { low := s.low - 1, high := s.high + 9, ordered := sorry }
 
 inductive Coin | penny | dime | dollar
 def Coin.cents : Coin → Nat | .penny => 1 | .dime => 10 | .dollar => 100

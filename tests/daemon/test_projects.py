@@ -101,7 +101,7 @@ theorem unfinished (p q : Prop) (h : p ∧ q) : q ∧ p := by
     for kept in (
         "rw [Nat.add_zero, Nat.",
         "rw [← h]",
-        "exact hp -- kept\n  · exact hq",
+        "exact hp -- kept\n  · assumption",
         "?_⟩\n  exact h.left",
     ):
         assert kept in mended

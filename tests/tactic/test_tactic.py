@@ -92,7 +92,10 @@ def test_a_protocol_mismatch_is_a_clear_error(env, tmp_path):
 
 
 def test_an_edit_interrupts_the_tactic_and_cancels_its_search(env, full, tmp_path):
-    endless = "import CanonicalClient\nexample (n : Nat) : n + 1 = n := by canonical 600 []\n"
+    endless = (
+        "import CanonicalClient\nopaque p : Nat → Prop\n"
+        "example (n : Nat) (h : ∀ k, p (k + 1) → p k) : p n := by canonical 600 []\n"
+    )
     document = {"uri": (tmp_path / "A.lean").as_uri(), "version": 1}
     lean = subprocess.Popen(
         [full_toolchain(), "--worker"],

@@ -99,7 +99,8 @@ def read_declaration(sent: LocalDeclaration, table: Table) -> Declaration:
         case "opaque", _:
             return Declaration(*base)
         case "theorem", _:
-            return kinds.Theorem(*base, value)
+            # Proofs are not sent, so all that it is known to rest on is its statement.
+            return kinds.Theorem(*base, lambda: table.expr(sent.type))
         case "definition", _:
             return kinds.Definition(*base, value, "abbreviation" in flags, "irreducible" in flags)
         case "inductive", [params, indices]:
