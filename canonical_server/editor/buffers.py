@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-from bisect import bisect_left
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +15,7 @@ from canonical_server.editor.lifting import Lifted
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.saving import edited_source
-from canonical_server.lean.source.text import Edit, Encoding, apply_edits
+from canonical_server.lean.source.text import Edit, Encoding, apply_edits, shared_length
 from protocol_schemas.client import RpcError
 from protocol_schemas.files import HoleResult, Span, Suggestion, TextEdit
 
@@ -227,11 +226,5 @@ class Buffer:
 
 def _difference(old: str, new: str) -> tuple[int, int]:
     """The part of `old` outside of which the two are the same."""
-    start = _shared(old, new)
-    return start, len(old) - _shared(old[start:][::-1], new[start:][::-1])
-
-
-def _shared(a: str, b: str) -> int:
-    """The length of the common prefix."""
-    sizes = range(1, min(len(a), len(b)) + 1)
-    return bisect_left(sizes, True, key=lambda size: a[:size] != b[:size])
+    start = shared_length(old, new)
+    return start, len(old) - shared_length(old[start:][::-1], new[start:][::-1])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from canonical_server.lean.project.compiling import Diagnostic
-from canonical_server.lean.source.text import Edit
+from canonical_server.lean.source.text import Edit, shared_length
 from canonical_server.pipeline.document import Document
 from canonical_server.repair.failures import Failure, in_order
 
@@ -36,14 +36,9 @@ class Draft:
 def _narrowed(text: str, edit: Edit) -> Edit:
     """To what it changes, so that errors in the rest of it keep their places."""
     old, new = text[edit.start : edit.end], edit.text
-    head = _shared(old, new)
-    tail = _shared(old[head:][::-1], new[head:][::-1])
+    head = shared_length(old, new)
+    tail = shared_length(old[head:][::-1], new[head:][::-1])
     return Edit(edit.start + head, edit.end - tail, new[head : len(new) - tail])
-
-
-def _shared(one: str, other: str) -> int:
-    differing = (i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
-    return next(differing, min(len(one), len(other)))
 
 
 def overlaid(below: Sequence[Edit], above: Sequence[Edit]) -> list[Edit]:
