@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import logging
 import time
@@ -77,9 +78,9 @@ class Slices:
             report = self._advance(order, started)
         except StopIteration as end:
             report = Report(is_over=True, is_complete=bool(end.value))
-        except MemoryError:
-            raise  # which ends the worker, and the daemon replaces it
         except Exception as error:
+            if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+                raise  # which ends the worker, and the daemon replaces it
             logging.getLogger(__name__).debug("a task failed", exc_info=error)
             report = Report(is_over=True, is_complete=False, error=error)
         seconds = max(time.monotonic() - started - context.excused, 0.0)
