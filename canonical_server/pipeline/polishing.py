@@ -15,7 +15,7 @@ from canonical_server.lean.session.states import Step
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.scripts import Script, Tactic
 from canonical_server.provers.tactics.search import TacticSearch
-from canonical_server.writing.quality import cost, warts
+from canonical_server.writing.quality import WART, cost, warts
 from canonical_server.writing.rendering import Rendering
 from canonical_server.writing.shortening import Shortener
 
@@ -23,7 +23,13 @@ TIDY_COST, FAIR_COST = 36, 90
 """A term below the first is left as it is. One below the second gets only a glance."""
 GLANCE = 1.5
 """The budget of that."""
+PATIENCE = 3
+"""A proof that nobody would merge gets so many times the seconds of `polish`."""
 _PLUMBING = ("Eq.", "congr", "of_eq", "eq_self", "eq_true", "eq_false", "iff_self", "Iff.", "And.")
+
+
+def seconds_for(written: Rendering, polish: float) -> float:
+    return polish * (PATIENCE if cost(written) > WART else 1)
 
 
 def improvements(
@@ -47,7 +53,7 @@ def improvements(
         and is_proof
         and (cost(written) > TIDY_COST or "fun " in written.source)
     ):
-        deadline = time.monotonic() + seconds
+        deadline = time.monotonic() + seconds_for(written, seconds)
         most = GLANCE if cost(written) < FAIR_COST else float("inf")
         script = yield from _script(problem, _lemmas(problem, candidate), most, deadline)
         if script is not None:

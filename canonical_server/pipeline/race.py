@@ -11,6 +11,7 @@ from canonical_server.kernel.declarations import KernelError
 from canonical_server.lean.errors import SetupError
 from canonical_server.pipeline.open_goal import NoGoal
 from canonical_server.pipeline.outcomes import Outcome
+from canonical_server.pipeline.polishing import seconds_for
 from canonical_server.pipeline.portfolio import Stage
 from canonical_server.pipeline.subjects import Found, Rejected, Subject, Unfinished
 from canonical_server.pipeline.worker_tasks import Searching
@@ -118,7 +119,9 @@ class Race:
         if outcome.seconds is None:
             outcome.seconds = group.elapsed
             # The last step of the polishing may begin just before its time is over.
-            group.limit = group.elapsed + self._subject.options.polish * (1 + found.is_improving)
+            polish = self._subject.options.polish
+            group.limit = group.elapsed + polish
+            group.limit += found.is_improving * seconds_for(found.renderings[0], polish)
         if found.is_improving:
             self._end([other for other in self._jobs if other is not job])
         elif not (waits_for_tidy and outcome.accepted and outcome.accepted[0].renderings[0].is_raw):
