@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement
+from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement, is_whole_proof
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.filling import Filling, fill, survey
 from canonical_server.pipeline.outcomes import Outcome
@@ -24,6 +24,7 @@ SHORT_TRY = 0.1
 """The share of its time that every hole gets before any gets the rest."""
 PROOF_KEYWORDS = frozenset({"theorem", "lemma", "example"})
 DATA_LEFT_ALONE = "this is data, which any term of its type would fill; ask for definitions too"
+FALSE_STEP = "if the statement is true, an earlier step went wrong"
 STATEMENT_LEFT_ALONE = "this `sorry` is a part of the statement, which is never changed"
 
 
@@ -66,6 +67,8 @@ class FileSearch:
             if is_short and outcome.may_go_on:
                 spent[hole] = outcome.seconds
                 return reporter.expect(0, f"{len(spent)} left for later")
+            if outcome.counterexample is not None and not is_whole_proof(document.outline, hole):
+                outcome.note(FALSE_STEP)
             unfilled[hole.heading] -= bool(outcome.accepted)
             if hole.heading is not None and not unfilled[hole.heading]:
                 if hole.heading.keyword.text in PROOF_KEYWORDS:

@@ -62,7 +62,7 @@ def test_modules_and_their_private_parts(full, project):
     ]
     assert lake(project, "build").returncode == 0
     records = full.run("prove", *files, "--json", "--write", "--timeout", 30).by_decl
-    assert records["a"]["suggestions"] == records["c"]["suggestions"] == ["exact rfl"]
+    assert records["a"]["suggestions"] == records["c"]["suggestions"] == ["rfl"]
     assert "hidden_eq" in records["b"]["suggestions"][0]
     built = lake(project, "build")
     assert (built.returncode, "sorry" in built.stdout) == (0, False)
@@ -102,7 +102,7 @@ theorem unfinished (p q : Prop) (h : p ∧ q) : q ∧ p := by
         "rw [Nat.add_zero, Nat.",
         "rw [← h]",
         "exact hp -- kept\n  · assumption",
-        "?_⟩\n  exact h.left",
+        "?_⟩\n  simp_all",
     ):
         assert kept in mended
     assert lake(project, "build").returncode == 0

@@ -54,6 +54,14 @@ def is_in_statement(outline: Outline, hole: Hole) -> bool:
     return body is not None and hole.start < body.start
 
 
+def is_whole_proof(outline: Outline, hole: Hole) -> bool:
+    """Its goal is the statement: no step comes before it."""
+    body = body_start(outline, hole.heading, hole.command.end) if hole.heading else None
+    if body is None or body.text != ":=":
+        return False
+    return all(token.text == "by" for token in outline.between(body.end, hole.start))
+
+
 def body_start(outline: Outline, heading: Heading, end: int) -> Token | None:
     """The `:=`, `where` or first `|` that ends a declaration's statement."""
     depth = lets = 0

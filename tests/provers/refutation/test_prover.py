@@ -38,3 +38,4 @@ def test_a_step_that_goes_wrong_in_a_true_theorem(full, tmp_path):
     file.write_text(text, encoding="utf-8")
     (record,) = full.run("prove", file, "--json", "--timeout", 60).records
     assert record["counterexample"].endswith("✝ := 1")
+    assert "an earlier step went wrong" in record["message"]
