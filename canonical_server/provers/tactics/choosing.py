@@ -148,7 +148,8 @@ class Chooser:
         picked = [name for name in self._picked(self._root) if self._vocabulary.is_users(name)]
         known = set(self.features(self._root).reached)
         near = (n for n in own if n not in picked and not known.isdisjoint(constants(env[n].type)))
-        more = (name for name in near if problem.allowance.permits(env.basis([name])))
+        current = (name for name in near if not env.is_deprecated(name))
+        more = (name for name in current if problem.allowance.permits(env.basis([name])))
         distinct = {env[n].type: n for n in reversed([*picked, *islice(more, MAX_USERS_LEMMAS)])}
         root = self.features(self._root)
 

@@ -25,8 +25,9 @@ def test_values_that_lean_does_not_confirm_are_not_shown(bare, source):
 def test_the_standard_library(full, tmp_path):
     file = shutil.copy(CASES / "False.lean", tmp_path)
     names = ["false_reverse", "false_third", "false_index", "false_count", "false_halvings"]
-    only = [word for name in names for word in ("--only", name)]
-    records = full.run("prove", file, "--json", "--timeout", 60, *only).by_decl
+    records = {}
+    for name in names:
+        records |= full.run("prove", file, "--json", "--timeout", 60, "--only", name).by_decl
     assert all(records[name]["counterexample"] for name in names)
     assert records["false_halvings"]["counterexample"] == "n := 8"
 
