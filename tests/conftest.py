@@ -11,6 +11,8 @@ from hypothesis import HealthCheck, settings
 from tests.support import lean
 from tests.support.product import Product
 
+# The tests start hundreds of processes, and each would compile the package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -21,7 +21,11 @@ class Board:
             self.path = f"/proc/{os.getpid()}/fd/{self._descriptor}"
         else:
             self._descriptor, self.path = tempfile.mkstemp(prefix="canonical-board-")
-        os.ftruncate(self._descriptor, BOARD_BYTES + DIGEST_BYTES)
+        try:
+            os.ftruncate(self._descriptor, BOARD_BYTES + DIGEST_BYTES)
+        except OSError:
+            self.close()
+            raise
 
     def close(self) -> None:
         os.close(self._descriptor)

@@ -201,7 +201,11 @@ class Scheduler(ABC):
             return self._spawn(worker, entry, Order(group.key, job.task, None))
         self._join(worker, group)
         if job.is_shared and entry.board is None and worker.shares_memory:
-            entry.board = Board()
+            try:
+                entry.board = Board()
+            except OSError as error:
+                log.warning("a search stays with one worker: %s", error)
+                job.is_shared = False
         task = None if job.key in worker.loaded else job.task
         # The worker's own table evicts in the same order.
         worker.loaded[job.key] = None

@@ -221,7 +221,14 @@ async def test_a_full_disk_is_a_clear_error_and_then_passes(alone, source):
         # No file of the daemon's may grow any more.
         daemon = psutil.Process((await status(client)).pid)
         daemon.rlimit(psutil.RLIMIT_FSIZE, (0, psutil.RLIM_INFINITY))
+        unstored = await alone.prove(client, source("example : True := sorry"))
+        assert unstored.holes[0].status == "solved"
+        # Nor any of its workers'.
+        family = [daemon, *daemon.children()]
+        for process in family:
+            process.rlimit(psutil.RLIMIT_FSIZE, (0, psutil.RLIM_INFINITY))
         with pytest.raises(RpcError, match="too large"):
-            await alone.prove(client, source("example : True := sorry"))
-        daemon.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
+            await alone.prove(client, source("example : And True True := sorry"))
+        for process in family:
+            process.rlimit(psutil.RLIMIT_FSIZE, (psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
         assert (await alone.prove(client, file)).holes[0].status == "solved"

@@ -59,7 +59,8 @@ def test_a_solved_hole_serves_the_later_ones(prove):
         "def double : Nat → Nat | 0 => 0 | n + 1 => double n + 2\n"
         "theorem double_eq (n : Nat) : double n = 2 * n := sorry\n"
         "attribute [irreducible] double\n"
-        "theorem again (n : Nat) : double (double n) = 4 * n := sorry\n",
+        "theorem again (n : Nat) : double (double n) = 2 * (2 * n) :=\n"
+        "  sorry -- canonical -tactics\n",
         "--workers",
         1,
     )
