@@ -58,9 +58,9 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
         # For a goal that came as data, Lean has yet to read the file.
         start = 0.5 if options.synth else 0.01 if goal.runs_tactics else 0.15
         found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True))
-        found.append(Stage("lemmas", Lemmas(), start + 1.0, 6.0, runs_tactics=True))
+        found.append(Stage("lemmas", Lemmas(), start + 0.7, 8.0, runs_tactics=True))
     if may_run_tactics and options.tactics and options.count == 1 and not goal.fault:
-        start = 1.5 if goal.is_proposition else 0.5
+        start = 2.5 if goal.is_proposition else 0.5
         found.append(Stage("side_conditions", SideConditions(), start, 1.0, runs_tactics=True))
     if goal.is_proposition and not goal.fault:
         found.append(Stage("refutation", Refutation(400, 0.03), 0.1, 12.0, may_run_tactics))
@@ -71,10 +71,11 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
 
 
 def _after_tactics(stage: Stage) -> Stage:
+    """A stage's first slice translates the goal, whatever its weight, so they join far apart."""
     if isinstance(stage.prover, Rewriting):
-        return replace(stage, start=0.3)
+        return replace(stage, start=0.5, weight=3.0)
     return replace(
-        stage, start=0.5 + 1.5 * stage.start if stage.start else 0.0, weight=stage.weight / 2
+        stage, start=1.2 + 4 * stage.start if stage.start else 0.0, weight=stage.weight / 2
     )
 
 

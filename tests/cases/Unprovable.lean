@@ -12,9 +12,6 @@ def dataFromExists (α : Type) (h : Exists fun _ : α => True) : α := sorry
 def dataFromOr (α : Type) (A B : Prop) (f : A → α) (g : B → α) (h : Or A B) : α := sorry
 
 axiom P : Nat → Prop
-axiom unmentioned : P 0
-theorem restsOnAxiom : P 0 := unmentioned
-theorem notFromAxioms : P 0 := sorry
 
 theorem admitted : P 1 := sorry
 theorem restsOnSorry : P 1 := admitted

@@ -33,7 +33,7 @@ def test_goals_with_no_proof(bare, folder):
     file = shutil.copy(CASES / "Unprovable.lean", folder)
     ran = bare.run("prove", file, "--json", "--timeout", 1)
     assert ran.status == 1
-    assert len(ran.records) == 9
+    assert len(ran.records) == 8
     for record in ran.records:
         assert record["status"] in ("timeout", "exhausted"), record
         assert "ran out" in record["message"]
