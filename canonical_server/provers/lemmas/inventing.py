@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import groupby
 
@@ -53,12 +53,17 @@ PRUNING_CASES = 120
 class Inventor:
     """Raises `FAILURES` for a goal that has no first-order form."""
 
-    def __init__(self, goal: Goal, theorems: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        goal: Goal,
+        theorems: Iterable[str] = (),
+        is_allowed: Callable[[str], bool] = lambda _: True,
+    ) -> None:
         self.reader = reader = Reader(logic_of(goal.env), goal.context)
         self.task = read_task(reader, goal)
         self.trials = Trials(reader)
         self.words = vocabulary(reader, self.task.clause.terms)
-        given = [*self.task.given, *read_theorems(reader, theorems)]
+        given = [*self.task.given, *read_theorems(reader, theorems, is_allowed)]
         self._granted = [*arithmetic.laws(reader), *given]
         self._generalizer = Generalizer(reader, self.trials, self.words)
         self.planner = Planner(Rules(reader, self._granted), self.trials, self._generalizer)

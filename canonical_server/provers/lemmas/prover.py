@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.lean.library.environment import FileEnvironment
@@ -31,7 +32,9 @@ class Lemmas:
         if isinstance(step, Step) and len(step.states) == 1 and step.states[0].key != root.key:
             start = step.states[0]
         try:
-            inventor = Inventor(states.view(start).goal, _theorems(problem))
+            inventor = Inventor(
+                states.view(start).goal, _theorems(problem), partial(_is_allowed, problem)
+            )
             notebook = Notebook(problem.memory, inventor.reader)
             for plan in inventor.plans(notebook.recall(inventor.words)):
                 if plan is None:
@@ -55,4 +58,9 @@ def _theorems(problem: Problem) -> Iterator[str]:
     env = problem.goal.env
     yield from problem.premises
     if problem.selects and isinstance(env, FileEnvironment):
-        yield from (n for n in env.own.names if problem.allowance.permits(env.basis([n])))
+        yield from env.own.names
+
+
+def _is_allowed(problem: Problem, theorem: str) -> bool:
+    env = problem.goal.env
+    return not isinstance(env, FileEnvironment) or problem.allowance.permits(env.basis([theorem]))

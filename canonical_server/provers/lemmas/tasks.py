@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -53,12 +53,17 @@ def read_task(reader: Reader, goal: Goal) -> Task:
     return Task(clause, (*own, *introduced), (*hypotheses,), (*given,))
 
 
-def read_theorems(reader: Reader, theorems: Iterable[str]) -> Iterator[Lemma]:
+def read_theorems(
+    reader: Reader, theorems: Iterable[str], is_allowed: Callable[[str], bool]
+) -> Iterator[Lemma]:
     """Those that are just about the functions that the reader has met, at their types."""
     env, met = reader.kernel.env, reader.examples
     for name in theorems:
         statement = env[name].type
-        own = (c for c in constants(statement) if not is_standard(env, c))
+        own = [c for c in constants(statement) if not is_standard(env, c)]
+        # The later tests ask Lean, and a file may have hundreds of theorems.
+        if met.keys().isdisjoint(own) or not is_allowed(name):
+            continue
         functions = [c for c in own if not reader.logic.signature(c).forms_type or c in met]
         if any(c in met for c in functions):
             with suppress(KernelError):
