@@ -1,4 +1,4 @@
-/-! Model-written theorems of the kinds in `Lemmas.lean`. Nothing was tuned on these. -/
+/-! Model-written theorems of the kinds in `Lemmas.lean`, kept apart from tuning. -/
 
 namespace Accumulators
 def product : List Nat → Nat | [] => 1 | x :: xs => x * product xs
