@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from benchmarks import twins
+from benchmarks.ablation import Ablation
 from benchmarks.harness import fresh_daemon, prove, table
 from benchmarks.peers import ONE_LINE, PeerRun, run_peer
 from canonical_server.lean.source.text import read_source
@@ -103,9 +104,8 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
     options = Options(timeout=arguments.timeout, without=arguments.without)
     options = parse_options(arguments.options, options)
     peers = [ONE_LINE if peer == "line" else peer for peer in arguments.peer]
-    async with fresh_daemon(
-        *(["--workers", arguments.workers] if arguments.workers else [])
-    ) as client:
+    workers, ablation = ["--workers", arguments.workers] if arguments.workers else [], Ablation()
+    async with fresh_daemon(*workers, is_installed=True) as client:
         # The helper is compiled and the library indexed once for each toolchain, not for each file.
         warming = (
             "example (l : List Nat) : l.reverse.length = l.length := sorry -- canonical -tactics"
@@ -113,7 +113,11 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
         await prove(client, cases[0].file.with_name("Warming.lean"), text=warming)
         for case in cases:
             await measure(client, case, options, peers)
+            if arguments.ablate:
+                await ablation.add(client, case.file, case.text, case.holes, options)
     report([case for case in cases if case.holes], peers)
+    if arguments.ablate:
+        print(ablation.table())
     if arguments.save:
         lines = (json.dumps(h.model_dump(), ensure_ascii=False) for c in cases for h in c.holes)
         await asyncio.to_thread(arguments.save.write_text, "\n".join(lines), "utf-8")
@@ -125,6 +129,7 @@ def flags(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--timeout", type=float, default=5.0)
     parser.add_argument("--options", default="", help="as in a hole's comment")
     parser.add_argument("--without", action="append", default=[], help="a prover or a strategy")
+    parser.add_argument("--ablate", action="store_true", help="leave out each of those in turn")
     parser.add_argument("--peer", action="append", default=[], help="a tactic, or `line`")
     parser.add_argument("--workers")
     parser.add_argument("--save", type=Path, help="one record a line")

@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 
 from canonical_server.daemon import access, launching
 from canonical_server.daemon.home import Home
+from canonical_server.lean.library.cache import INDEXES
 from protocol_schemas import methods
 from protocol_schemas.client import Client
 from protocol_schemas.files import ProveParams, ProveResult
@@ -22,9 +23,14 @@ COMMAND = (sys.executable, "-m", "canonical_server")
 
 
 @contextlib.asynccontextmanager
-async def fresh_daemon(*flags: str) -> AsyncIterator[Client]:
-    """`CANONICAL_HOME` names it meanwhile, so that child processes find it."""
+async def fresh_daemon(*flags: str, is_installed: bool = False) -> AsyncIterator[Client]:
+    """`CANONICAL_HOME` names it meanwhile, so that child processes find it. If `is_installed`, it
+    shares what is made once for a toolchain or a library, the helper and the indexes, with the
+    usual state folder."""
     with TemporaryDirectory(prefix="canonical-bench-") as folder:
+        for name in ("helper", INDEXES) if is_installed else ():
+            os.makedirs(Home().file(name), mode=0o700, exist_ok=True)
+            os.symlink(Home().file(name), os.path.join(folder, name))
         os.environ["CANONICAL_HOME"] = folder
         quiet = asyncio.subprocess.DEVNULL
         daemon = await asyncio.create_subprocess_exec(*COMMAND, "serve", *flags, stderr=quiet)

@@ -10,6 +10,7 @@ from pathlib import Path
 from canonical_server.daemon import access
 from canonical_server.daemon.home import Home
 from canonical_server.daemon.workspace import Workspace
+from canonical_server.lean.processes import LEAN_SECONDS
 from canonical_server.lean.session.helper_process import HelperLost
 from canonical_server.lean.session.states import Step
 from canonical_server.pipeline.background import BackgroundThread
@@ -21,6 +22,9 @@ from protocol_schemas.files import HoleResult
 from protocol_schemas.options import Options
 
 ONE_LINE = "first | rfl | omega | decide | (simp_all; done) | grind"
+WARMING = "have (a b : Nat) : a + b + a = a + (b + a) := by exact?"
+"""The first search of the library builds Lean's index of it. Were that interrupted, the index would
+stay empty."""
 
 
 @dataclass
@@ -54,6 +58,8 @@ def _run(
         try:
             goal = OpenGoal(resources, Context(), subject)
             states, roots = goal.hole.state.states, goal.hole.state.roots
+            if states and not run.steps and "?" in tactic:
+                states.run(roots[0], WARMING, LEAN_SECONDS)
             steps = [states.run(root, tactic, seconds) for root in roots] if states else [None]
         except (NoGoal, HelperLost):
             continue

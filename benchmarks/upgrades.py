@@ -206,7 +206,7 @@ async def main(given: argparse.Namespace) -> None:
     toolchain = await Toolchains().find(given.work, None)
     benchmark = Benchmark(given, plain_setup(toolchain, given.work / "Old.lean", given.work))
     results: list[dict] = []
-    async with fresh_daemon():
+    async with fresh_daemon(is_installed=True):
         for candidate in benchmark.candidates():
             case = await benchmark.case(*candidate)
             print(f"{case.module} at {case.revision}: {len(case.errors)} errors", flush=True)

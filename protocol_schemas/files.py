@@ -109,6 +109,8 @@ class HoleResult(Message):
     """From the start of the request to this result."""
     prover: str = ""
     """Which prover found the first suggestion."""
+    strategies: list[str] = []
+    """Those of the search over proof states that it used."""
     axioms: list[str] = []
     """The axioms, other than Lean's three, that the first suggestion rests on."""
     admitted: list[str] = []

@@ -82,7 +82,7 @@ def hole_record(result: HoleResult, file: str) -> dict[str, object]:
     fields = result.model_dump(include={"line", "column", "decl", "status", "seconds"})
     suggestions = [suggestion.text for suggestion in result.suggestions]
     record = {"file": file, **fields, "suggestions": suggestions, "message": result.message}
-    extra = {"prover", "axioms", "admitted", "counterexample"}
+    extra = {"prover", "strategies", "axioms", "admitted", "counterexample"}
     record |= result.model_dump(include=extra, exclude_defaults=True)
     record |= {"outline": result.outline.text} if result.outline else {}
     return record | {"wall_seconds": result.wall_seconds}

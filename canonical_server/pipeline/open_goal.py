@@ -6,6 +6,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 
 from canonical_server.kernel import names
@@ -26,6 +27,7 @@ from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.resources import Resources
 from canonical_server.pipeline.subjects import Found, Place, Subject
 from canonical_server.premises.allowance import Allowance
+from canonical_server.premises.precedents import Precedents, WrittenTheorems
 from canonical_server.premises.selection import Selector
 from canonical_server.provers.interface import Problem
 from canonical_server.translate.premises import resolve_premise
@@ -161,7 +163,17 @@ class OpenGoal:
             states,
             root,
             self.hole.file.notes if self.hole else {},
+            cache(self._precedents),
         )
+
+    def _precedents(self) -> Precedents:
+        hole, problem = self.hole, self.problem
+        if hole is None or not problem.selects or hole.file.outline is not hole.outline:
+            return Precedents()
+        with problem.host.off_the_clock():
+            if hole.file.theorems is None:
+                hole.file.theorems = WrittenTheorems(hole.outline)
+        return hole.file.theorems.precedents(hole.hole, problem.goal)
 
     @staticmethod
     def _basis_in(goal: Goal, used: Sequence[str]) -> Basis:

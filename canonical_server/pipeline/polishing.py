@@ -14,7 +14,7 @@ from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.session.states import Step
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.scripts import Script, Tactic
-from canonical_server.provers.tactics.search import TacticSearch
+from canonical_server.provers.tactics.prover import Deepening
 from canonical_server.writing.quality import WART, cost, warts
 from canonical_server.writing.rendering import Rendering
 from canonical_server.writing.shortening import Shortener
@@ -64,11 +64,9 @@ def improvements(
 def _script(
     problem: Problem, lemmas: list[str], most: float, deadline: float
 ) -> Generator[None, None, Script | None]:
-    assert problem.states is not None
-    assert problem.root is not None
-    search, root = TacticSearch(problem, lemmas), problem.states.named(problem.root)
-    for budget in (budget for budget in search.budgets() if budget <= most):
-        attempt = search.prove(root, budget)
+    deepening = Deepening(problem, lemmas)
+    for budget in (budget for budget in deepening.search.budgets() if budget <= most):
+        attempt = deepening.level(budget)
         try:
             while time.monotonic() < deadline:
                 yield next(attempt)

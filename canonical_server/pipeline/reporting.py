@@ -87,6 +87,7 @@ class Reporter:
             rejected=outcome.rejected,
             wall_seconds=round(time.monotonic() - self._started, 4),
             prover=first.prover,
+            strategies=list(first.strategies),
             axioms=sorted(first.basis.axioms - STANDARD_AXIOMS),
             admitted=sorted(set(map(owner, first.basis.admitted))),
             counterexample=outcome.counterexample,

@@ -23,6 +23,7 @@ from canonical_server.lean.session.probing import has_tactics
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Outline
 from canonical_server.pipeline.subjects import Source
+from canonical_server.premises.precedents import WrittenTheorems
 from canonical_server.store.database import Store
 from canonical_server.store.translations import StoredTranslations
 from canonical_server.translate.cache import TranslationCache
@@ -54,6 +55,7 @@ class OpenFile:
     outline: Outline = field(default_factory=lambda: Outline(""))
     holes: dict[int, Hole] = field(default_factory=dict)
     notes: dict[Hashable, Any] = field(default_factory=dict)
+    theorems: WrittenTheorems | None = None
     is_closed: bool = False
 
 
@@ -92,7 +94,7 @@ class Resources:
             known = self._files[source.session] = OpenFile(session, remark)
         self._files.move_to_end(source.session)
         if known.source != source:
-            known.source, known.outline = source, outline
+            known.source, known.outline, known.theorems = source, outline, None
             known.holes = {hole.start: hole for hole in find_holes(outline)}
         return known
 

@@ -123,6 +123,8 @@ class Found:
     is_improving: bool = False
     """Its job goes on to look for a better form."""
     prover: str = ""
+    strategies: tuple[str, ...] = ()
+    """Those of the search over proof states that the first form of the proof came from."""
 
 
 @dataclass(frozen=True, slots=True)

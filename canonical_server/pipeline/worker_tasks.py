@@ -192,6 +192,8 @@ def _offer(goal: OpenGoal, candidate: Expr | Script, context: Context) -> Iterat
     if not isinstance(best, Found):
         yield best
         return
+    steps = candidate.steps() if isinstance(candidate, Script) else ()
+    best = replace(best, strategies=tuple(sorted({step.strategy for step in steps} - {""})))
     options = goal.problem.options
     if goal.problem.states is None or options.count > 1 or not options.polish:
         yield best
@@ -200,7 +202,7 @@ def _offer(goal: OpenGoal, candidate: Expr | Script, context: Context) -> Iterat
     for better in improvements(goal.problem, candidate, best.renderings[0]):
         found = better and _checked(goal, better, context)
         if isinstance(found, Found) and found.cost < best.cost:
-            best = found
+            best = replace(found, strategies=best.strategies)
             yield replace(best, is_improving=True)
         else:
             yield None

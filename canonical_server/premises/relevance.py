@@ -8,10 +8,11 @@ there is: it is done on the user's own imports, as they are indexed.
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from operator import mul
 from typing import NamedTuple
 
@@ -23,7 +24,8 @@ NEIGHBOURS = 64
 """The theorems whose proofs vote."""
 VOTED, ALIKE, MATCHING = 160, 100, 70
 """Candidates by votes, by their statements, and by each of their sides."""
-OWN = 160
+OWN, RECENT = 160, 16
+"""The same of the file's own lemmas, and the last few of them whatever they state."""
 
 
 class Signals(NamedTuple):
@@ -92,52 +94,83 @@ class Candidate(NamedTuple):
         return float(sum(map(mul, WEIGHTS, self.signals)))
 
 
+class Corpus:
+    """The lemmas at one place: those of the imports, and the file's own in its order."""
+
+    def __init__(self, index: LemmaIndex, own: Sequence[OwnLemma]) -> None:
+        self.index, self.own = index, own
+        self._having: defaultdict[int, list[int]] = defaultdict(list)
+        for number, lemma in enumerate(own):
+            for feature in lemma.statement.features:
+                self._having[feature].append(number)
+        self._weight = cache(self._rarity)
+        self._totals = [self.weigh(lemma.statement.features) for lemma in own]
+
+    def _rarity(self, feature: int) -> float:
+        count = self.index.count(feature) + len(self._having.get(feature, ()))
+        return rarity(count, len(self.index) + len(self.own))
+
+    def weigh(self, features: Iterable[int]) -> float:
+        return math.fsum(map(self._weight, features))
+
+    def nearest(self, features: set[int], known: set[int], count: int) -> Collection[int]:
+        """Of the own lemmas, so many by their statements and so many by their sides."""
+        if len(self.own) <= count:
+            return range(len(self.own))
+        shared = [0.0] * len(self.own)
+        for feature in sorted(features):
+            weight = self._weight(feature)
+            for number in self._having.get(feature, ()):
+                shared[number] += weight
+        alike = [3 * part - whole for part, whole in zip(shared, self._totals, strict=True)]
+        ranked = sorted(range(len(self.own)), key=alike.__getitem__, reverse=True)
+
+        def matches(number: int) -> bool:
+            _, _, left, right = self.own[number].statement
+            return any(side and known.issuperset(side) for side in (left, right))
+
+        matching = islice(filter(matches, ranked[count:]), count // 2)
+        return sorted({*ranked[:count], *matching, *range(len(self.own))[-RECENT:]})
+
+
 class Query:
     """`classes` are those of which the goal may have an instance."""
 
     def __init__(
-        self,
-        index: LemmaIndex,
-        own: Sequence[OwnLemma],
-        features: set[int],
-        head: int,
-        classes: Collection[int],
+        self, corpus: Corpus, features: set[int], head: int, classes: Collection[int]
     ) -> None:
-        self._index, self._own, self._features, self._head = index, own, features, head
+        self._corpus, self._index, self._sum = corpus, corpus.index, corpus.weigh
+        self._features, self._head = features, head
         self._known = features.union(classes)
-        counts = Counter(feature for lemma in own for feature in lemma.statement.features)
-        among = len(index) + len(own)
-        self._weight = cache(lambda feature: rarity(index.count(feature) + counts[feature], among))
         self._whole = self._sum(features) + 1
 
-    def _sum(self, features: Iterable[int]) -> float:
-        return math.fsum(map(self._weight, features))
-
-    def candidates(self) -> list[Candidate]:
-        """The likeliest first. None is deprecated."""
+    def candidates(self, breadth: float = 1.0) -> list[Candidate]:
+        """The likeliest first. No imported one is deprecated. With less `breadth`, it looks at
+        that share of the usual number."""
         index, overlap = self._index, self._index.overlap(self._features)
+        voted, alike, matching, own = (round(n * breadth) for n in (VOTED, ALIKE, MATCHING, OWN))
         votes: defaultdict[int, float] = defaultdict(float)
         for score, neighbour in overlap.best(NEIGHBOURS, foreign_cost=1.0):
             used = index.uses(neighbour)
+            vote = (score / self._whole) ** 2 / math.sqrt(len(used) + 4)
             for lemma in used:
-                votes[lemma] += (score / self._whole) ** 2 / math.sqrt(len(used) + 4)
-        numbers = set(sorted(votes, key=lambda lemma: -votes[lemma])[:VOTED])
-        numbers.update(lemma for _, lemma in overlap.best(ALIKE, foreign_cost=4.0))
+                votes[lemma] += vote
+        numbers = set(sorted(votes, key=lambda lemma: -votes[lemma])[:voted])
+        numbers.update(lemma for _, lemma in overlap.best(alike, foreign_cost=4.0))
         for side in (1, 2):
-            numbers.update(lemma for _, lemma in overlap.best(MATCHING, 4.0, side))
+            numbers.update(lemma for _, lemma in overlap.best(matching, 4.0, side))
         found = [
             self._imported(lemma, votes[lemma])
             for lemma in sorted(numbers, reverse=True)
             if not index.is_deprecated[lemma]
         ]
-        own = [
-            self._candidate(
-                lemma.name, lemma.statement, 0, 0, lemma.is_simp, True, (2 + age) ** -0.5
-            )
-            for age, lemma in enumerate(reversed(self._own))
-        ]
-        own.sort(key=lambda candidate: -candidate.score)
-        return sorted([*own[:OWN], *found], key=lambda candidate: -candidate.score)
+        nearest = self._corpus.nearest(self._features, self._known, own)
+        return sorted([*map(self._own, nearest), *found], key=lambda candidate: -candidate.score)
+
+    def _own(self, number: int) -> Candidate:
+        lemma, age = self._corpus.own[number], len(self._corpus.own) - number
+        recency = (1 + age) ** -0.5
+        return self._candidate(lemma.name, lemma.statement, 0, 0, lemma.is_simp, True, recency)
 
     def _imported(self, lemma: int, votes: float) -> Candidate:
         index = self._index

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property, lru_cache
+from itertools import islice
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
@@ -27,7 +28,7 @@ from canonical_server.premises.patterns import (
     PatternIndex,
     entries,
 )
-from canonical_server.premises.relevance import AFFINITY_WEIGHT, Candidate, OwnLemma, Query
+from canonical_server.premises.relevance import AFFINITY_WEIGHT, Candidate, Corpus, OwnLemma, Query
 from canonical_server.premises.rules import rule_of
 
 OWN_LEMMAS_KEPT = 4096
@@ -44,6 +45,8 @@ class Selector:
 
     def __init__(self, allowance: Allowance, imports: bool) -> None:
         self._allowance, self._imports = allowance, imports
+        self._corpora: dict[FileEnvironment, Corpus] = {}
+        self._usable: dict[str, bool] = {}
 
     def imported(self, goal: Goal) -> LemmaIndex:
         """This is slow when a library is first met."""
@@ -55,21 +58,24 @@ class Selector:
 
     def pick(self, goal: Goal, limit: int) -> list[str]:
         """The likeliest first."""
+        ranked = (candidate.name for candidate in self.rank(goal))
+        return list(islice((name for name in ranked if self.is_usable(goal, name)), limit))
+
+    def rank(self, goal: Goal, breadth: float = 1.0) -> list[Candidate]:
+        """Before it is asked which are usable. Less `breadth` takes less time."""
         if not isinstance(goal.env, FileEnvironment):
             return []
         view = GoalView(goal, goal.env, self.imported(goal))
         if not view.kernel.is_proposition(view.target):
             return []
-        candidates = view.candidates()
+        if goal.env not in self._corpora:
+            self._corpora[goal.env] = view.corpus()
+        candidates = view.candidates(self._corpora[goal.env], breadth)
         compared = [(c, view.affinity(c.name)) for c in candidates[:COMPARED]]
         if not any(fit for _, fit in compared) and LOGIC.issuperset(view.constants):
             return []
         compared.sort(key=lambda pair: -pair[0].score - AFFINITY_WEIGHT * pair[1])
-        picked: list[str] = []
-        for candidate in (*(c for c, _ in compared), *candidates[COMPARED:]):
-            if len(picked) < limit and self._is_usable(view, candidate.name):
-                picked.append(candidate.name)
-        return picked
+        return [*(candidate for candidate, _ in compared), *candidates[COMPARED:]]
 
     def for_rewriting(self, goal: Goal, ranked: Sequence[str]) -> Lemmas:
         env = goal.env
@@ -82,7 +88,7 @@ class Selector:
         )
 
         def is_usable(name: str) -> bool:
-            return not _is_avoided(name, view.constants) and self._is_usable(view, name)
+            return not _is_avoided(name, view.constants) and self.is_usable(goal, name)
 
         def is_marked(name: str) -> bool:
             found = env.library.find(name)
@@ -90,11 +96,14 @@ class Selector:
 
         return Lemmas([own, ImportedPatterns(view.index, view.known)], is_usable, is_marked, ranked)
 
-    def _is_usable(self, view: GoalView, name: str) -> bool:
-        env = view.env
-        view.kernel.renew()
+    def is_usable(self, goal: Goal, name: str) -> bool:
+        if name not in self._usable:
+            self._usable[name] = isinstance(goal.env, FileEnvironment) and self._vet(goal.env, name)
+        return self._usable[name]
+
+    def _vet(self, env: FileEnvironment, name: str) -> bool:
         try:
-            is_fact = isinstance(env[name], Theorem) or view.kernel.is_proposition(env[name].type)
+            is_fact = isinstance(env[name], Theorem) or Kernel(env).is_proposition(env[name].type)
         except KernelError:
             return False
         if not is_fact or name in STANDARD_AXIOMS or env.is_deprecated(name):
@@ -132,14 +141,17 @@ class GoalView:
             type_ = type_.body
         return head_name(type_) if type_ else ""
 
-    def candidates(self) -> list[Candidate]:
+    def corpus(self) -> Corpus:
         env, instances = self.env, self.instances
         own = [
             OwnLemma(name, _own_statement(env[name].type, instances), name in env.own.simp)
             for name in _own_facts(env)
         ]
+        return Corpus(self.index, own)
+
+    def candidates(self, corpus: Corpus, breadth: float) -> list[Candidate]:
         classes = self.index.available_classes(self.known)
-        found = Query(self.index, own, self._features, self._head, classes).candidates()
+        found = Query(corpus, self._features, self._head, classes).candidates(breadth)
         return [candidate for candidate in found if not _is_avoided(candidate.name, self.constants)]
 
     @cached_property

@@ -13,6 +13,7 @@ from canonical_server.kernel.goal import Goal
 from canonical_server.lean.session.states import ProofState, ProofStates
 from canonical_server.premises.allowance import Allowance
 from canonical_server.premises.memory import Memory
+from canonical_server.premises.precedents import Precedents
 from canonical_server.premises.selection import Selector
 from canonical_server.provers.scripts import Script
 from canonical_server.translate.cache import TranslationCache
@@ -69,6 +70,8 @@ class Problem:
     """Both are there where tactics can be run."""
     file_notes: dict[Hashable, Any] = field(default_factory=dict)
     """Shared by the goals of this file that this worker gets."""
+    precedents: Callable[[], Precedents] = Precedents
+    """It is slow when a file is first met."""
     notes: dict[Hashable, Any] = field(default_factory=dict)
     """Shared by the attempts at this goal that this worker runs."""
 

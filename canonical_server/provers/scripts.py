@@ -59,6 +59,8 @@ class Script:
     cases: tuple[Script, ...] = ()
     basis: Basis = Basis()  # noqa: RUF009
     """Of this one step."""
+    strategy: str = ""
+    """That proposed the step."""
 
     def steps(self) -> Iterator[Script]:
         yield self

@@ -186,11 +186,20 @@ class Scheduler(ABC):
             if not is_member and (team.loading or is_young):
                 return float("inf")
             delay += FILE_COST * (group.file not in worker.files)
-            # What it has begun there, it must go on with.
-            delay += INTRUDING_COST * (bool(members) and worker is not members[0] and not is_loaded)
+            if is_member and not (is_loaded or job.slices):
+                if worker is not min(members, key=self._burden):
+                    return float("inf")
+            elif members and worker is not members[0] and not is_loaded:
+                # What it has begun there, it must go on with.
+                delay += INTRUDING_COST
         if group.urgent:
             return entry.clock + delay / BATCH_HANDICAP / (INTRUDING_COST if delay > 1 else 1)
         return entry.clock + delay
+
+    def _burden(self, worker: Worker) -> float:
+        """The weight of the jobs that no other worker can take from it."""
+        jobs = (self._entries[key].job for key in worker.loaded if key in self._entries)
+        return sum(job.weight for job in jobs if not (job.is_shared or job.is_over))
 
     def _begin(self, worker: Worker, entry: _Entry) -> None:
         job, group = entry.job, entry.job.group

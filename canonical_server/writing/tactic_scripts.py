@@ -11,6 +11,7 @@ from canonical_server.writing.layout import TIE, block, hanging, phrase
 from canonical_server.writing.rendering import Rendering
 
 _WORD = re.compile(f"{IDENTIFIER_REST}+")
+_TAKEN_APART = re.compile(r"obtain (?P<pattern>⟨.*⟩) := (?P<name>\S+)|subst (?P<equation>\S+)")
 
 
 def render_script(script: Script) -> list[Rendering]:
@@ -21,8 +22,7 @@ def render_script(script: Script) -> list[Rendering]:
         if only.head == "rfl" or (only.head.startswith("exact ") and "\n" not in only.head):
             term = only.head.removeprefix("exact ")
             found[Rendering(term, is_atomic=" " not in term)] = None
-    for is_literal in (False, True):
-        writer = _Writer(is_literal)
+    for writer in (_Writer(False), _Writer(False, merges=False), _Writer(True)):
         lines = [*_renaming(writer.names(script)), *writer.lines(script)]
         found[Rendering("by" + block(lines), is_atomic=False)] = None
     return list(found)
@@ -40,23 +40,19 @@ def _trimmed(names: Sequence[str]) -> Sequence[str]:
 
 def _text(tactic: Tactic) -> list[str]:
     """One item for each line that begins at the margin."""
-    items: list[list[str]] = []
-    for line in str(tactic).split("\n"):
-        if line.startswith((" ", "|")) and items:
-            items[-1].append(line)
-        else:
-            items.append([line])
-    tied = (item[0].replace(" [", f"{TIE}[") for item in items)
-    return [first + _verbatim(item[1:]) for first, item in zip(tied, items, strict=True)]
+    items = (item.split("\n") for item in re.split(r"\n(?! )", str(tactic)))
+    return [_verbatim(*item) if item[1:] else item[0].replace(" [", f"{TIE}[") for item in items]
 
 
-def _verbatim(lines: Sequence[str]) -> str:
-    return block(line.replace(" ", TIE) for line in lines) if lines else ""
+def _verbatim(first: str, *lines: str) -> str:
+    """The block brings the first two columns of their indentation."""
+    below = (line.removeprefix(" ").removeprefix(" ") for line in lines)
+    return first.replace(" ", TIE) + block(line.replace(" ", TIE) for line in below)
 
 
 class _Writer:
-    def __init__(self, is_literal: bool) -> None:
-        self._is_literal = is_literal
+    def __init__(self, is_literal: bool, merges: bool = True) -> None:
+        self._is_literal, self._merges = is_literal, merges
 
     def names(self, case: Script) -> list[str]:
         """Those that the case was given, with `_` for each that it never uses."""
@@ -77,7 +73,8 @@ class _Writer:
             if tactic.form == Form.INTRO and len(cases) == 1 and given[0]:
                 # A name says more than `_`, and costs no warning here.
                 word = "intro" if last.startswith("intro") else last
-                return [f"{word} {' '.join(cases[0].state.fresh)}", *self.lines(cases[0])]
+                lines = [f"{word} {' '.join(cases[0].state.fresh)}", *self.lines(cases[0])]
+                return _merged(lines) if word == "intro" and self._merges else lines
             flat = [name for case in cases for name in case.state.fresh]
             if tactic.form == Form.PATTERN and len(flat) == len(re.findall(r"\b_\b", last)):
                 names = iter(flat if len(cases) == 1 else (n for ns in given for n in ns))
@@ -96,6 +93,24 @@ class _Writer:
             return [*before, last, *_renaming(given[0]), *self.lines(cases[0])]
         pairs = zip(given, cases, strict=True)
         return [*before, last, *(_bullet(names, self.lines(case)) for names, case in pairs)]
+
+
+def _merged(lines: list[str]) -> list[str]:
+    """An `intro`, with the steps that only take apart what it brought, or that bring more."""
+    text, rest = lines[0].removeprefix("intro "), lines[1:]
+    while rest:
+        if more := re.fullmatch(r"r?intro (.+)", rest[0]):
+            text += f" {more[1]}"
+        elif taken := _TAKEN_APART.fullmatch(rest[0]):
+            name = taken["name"] or taken["equation"]
+            if name not in _WORD.findall(text) or any(name in _WORD.findall(x) for x in rest[1:]):
+                break
+            pieces = re.split(f"({_WORD.pattern})", text)
+            text = "".join(taken["pattern"] or "rfl" if p == name else p for p in pieces)
+        else:
+            break
+        rest = rest[1:]
+    return [f"{'rintro' if re.search('⟨|rfl', text) else 'intro'} {text}", *rest]
 
 
 def _is_chain(script: Script) -> bool:

@@ -34,6 +34,7 @@ from canonical_server.provers.tactics.matching import Matcher, conclusion, is_fl
 from canonical_server.translate.inlining import Inliner
 
 MAX_DEFINITIONS = 14
+LIBRARY_LEMMAS = 8
 LOGIC = frozenset({"Eq", "HEq", "And", "Or", "Iff", "Exists", "True", "False", "Not", "Ne"})
 _NEVER_UNFOLDED = LOGIC | {"ite", "dite", "cond", "id", "GE.ge", "GT.gt", "Decidable.decide"}
 _AUXILIARY = re.compile(
@@ -51,6 +52,9 @@ class Vocabulary:
         self._spellings: dict[str, str] = {}
         self._below: dict[str, list[str]] = {}
         self.matcher = Matcher(cache(self.is_instance))
+        own = self.env.own.simp if isinstance(self.env, FileEnvironment) else ()
+        self.is_library = len(own) >= LIBRARY_LEMMAS
+        """The file is written for the simplifier."""
 
     def spell(self, name: str, shadowed: frozenset[str]) -> str:
         """The shortest name that means this constant, given the local variables."""
@@ -235,6 +239,17 @@ class Features:
         vocabulary = self.vocabulary
         found = (name for name in self.symbols if name != UNKNOWN and not vocabulary.is_users(name))
         return [name for name in found if vocabulary.is_unfoldable(name)][:6]
+
+    @cached_property
+    def stated_definitions(self) -> list[str]:
+        """Those that the goal itself shows and that `simp` can unfold, the user's first."""
+        own = [name for name in self.simp_definitions if name in self.symbols]
+        return [*own, *self.library_definitions][:5]
+
+    @cached_property
+    def is_documented(self) -> bool:
+        """Lemmas say what its functions do, so they matter more than definitions and induction."""
+        return not (self.definitions or self.predicates) or self.vocabulary.is_library
 
     @cached_property
     def predicates(self) -> list[str]:

@@ -15,12 +15,13 @@ from canonical_server.provers.tactics.moves import BRIEF, GLANCE, LONG, USUAL, M
 
 _ORDER = frozenset({"LE.le", "LT.lt", "GE.ge", "GT.gt"})
 _RING = frozenset({"HAdd.hAdd", "HMul.hMul", "HSub.hSub", "HPow.hPow", "Neg.neg"})
+_CASTS = frozenset({"Nat.cast", "Int.cast", "Rat.cast"})
 _LATTICE = frozenset({"Max.max", "Min.min"})
 
 LIBRARY_TACTICS = (
     *("omega", "grind", "aesop", "ring", "linarith", "nlinarith", "norm_num", "positivity"),
     *("tauto", "field_simp", "gcongr", "group", "abel", "order", "noncomm_ring", "bound"),
-    *("fun_induction f", "fun_cases f", "ext", "ac_rfl"),
+    *("fun_induction f", "fun_cases f", "ext", "ac_rfl", "bv_omega", "norm_cast"),
 )
 """Lean is asked which of these it has."""
 
@@ -45,11 +46,20 @@ def leaves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
         yield _leaf("decide", 3, "decide", seconds=LONG)
     simp = "simp_all" if goal.hypotheses else "simp"
     # What it leaves is a goal too.
-    yield Move("leaf.simp", Tactic(simp, definitions), 0, USUAL, toll=1.0)
+    yield Move("leaf.simp", Tactic(simp, definitions), 0, USUAL, toll=1.0 if definitions else 0.375)
     if definitions:
-        yield Move("leaf.simp", Tactic(simp), 1.5, USUAL, toll=1.0)
+        yield Move("leaf.simp", Tactic(simp), 0.75 if goal.is_documented else 1.5, USUAL, toll=0.75)
+    if goal.hypotheses and not definitions:
+        yield Move("leaf.simp", Tactic("simp"), 1, toll=0.75)
     if library := goal.spell_all(goal.library_definitions):
-        yield Move("leaf.unfolding", Tactic(simp, definitions + library), 2, BRIEF, toll=1.0)
+        yield Move("leaf.unfolding", Tactic(simp, definitions + library), 1.5, BRIEF, toll=1.0)
+    for rank, name in enumerate(goal.stated_definitions if goal.is_documented else ()):
+        cost = 1 + rank / 4
+        yield Move("leaf.unfolding", Tactic(simp, (goal.spell(name),)), cost, toll=cost - 0.25)
+    if "BitVec" in goal.symbols and "bv_omega" in offered:
+        yield _leaf("omega", 1.25, "bv_omega")
+    if not _CASTS.isdisjoint(goal.symbols) and "norm_cast" in offered:
+        yield Move("leaf.casts", Tactic("norm_cast", tail="at *" * bool(goal.hypotheses)), 1.25)
     if "grind" in offered:
         known = goal.spell_all([*goal.definitions, *goal.predicates])
         structural = goal.spell_all([*goal.simp_definitions, *goal.near_predicates])
@@ -59,12 +69,13 @@ def leaves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
         if known:
             yield _leaf("grind", 2.5, "grind", seconds=USUAL)
         if library:
-            yield _leaf("unfolding", 3, "grind", *known, *library, seconds=USUAL)
+            yield _leaf("unfolding", 2, "grind", *known, *library, seconds=USUAL)
     if head == "Eq" and not _RING.isdisjoint(goal.target_symbols) and "ac_rfl" in offered:
         yield _leaf("basic", 1.5, "ac_rfl")
     for name, cost in _by_shape(goal):
         if name.split(";")[0] in offered:
-            yield _leaf("library", cost, name, seconds=USUAL if cost < 2 else LONG)
+            yield _leaf("library", cost, name, seconds=USUAL)
+            yield _leaf("library", cost + 2.5, name, seconds=LONG)
 
 
 def _may_be_absurd(goal: Features, statement: Expr) -> bool:

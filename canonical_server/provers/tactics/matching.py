@@ -12,6 +12,17 @@ _NUMERIC = ("HAdd.hAdd", "OfNat.ofNat", "Nat.succ", "Nat.zero")
 _RELATIONS = ("Eq", "Ne", "Not", "LE.le", "LT.lt", "GE.ge", "GT.gt")
 _FLIPPED = {"GE.ge": "LE.le", "GT.gt": "LT.lt"}
 
+Values = dict[int, Expr]
+"""For the binders of a statement, the outermost being 0."""
+
+
+def binders(statement: Expr) -> list[Pi]:
+    found = []
+    while isinstance(statement, Pi):
+        found.append(statement)
+        statement = statement.body
+    return found
+
 
 def conclusion(statement: Expr) -> Expr:
     while isinstance(statement, Pi):
@@ -51,6 +62,15 @@ class Matcher:
 
     def fits(self, pattern: Expr, e: Expr) -> bool:
         return self._fits(_normal(pattern), _normal(e), {})
+
+    def bind(self, pattern: Expr, scope: int, e: Expr, values: Values) -> Values | None:
+        """The values with those that the match adds. The pattern is below `scope` binders."""
+        found: dict[Expr, Expr] = {
+            BVar(scope - 1 - at): value for at, value in values.items() if at < scope
+        }
+        if not self._fits(_normal(pattern), _normal(e), found):
+            return None
+        return values | {scope - 1 - v.index: x for v, x in found.items() if isinstance(v, BVar)}
 
     def occurs(self, pattern: Expr, parts: Sequence[Expr]) -> bool:
         head = unapply(pattern)[0]

@@ -13,11 +13,11 @@ from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.lean.session.states import Failure, ProofState, Step
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.refutation.testing import find_counterexample
 from canonical_server.provers.scripts import SORRY, Script, Tactic
-from canonical_server.provers.tactics.choosing import KINDS, Chooser
+from canonical_server.provers.tactics.choosing import Chooser, Kind
 from canonical_server.provers.tactics.moves import Move
 
 LEVEL = 0.5
@@ -39,8 +39,7 @@ log = logging.getLogger(__name__)
 @dataclass(slots=True)
 class _Node:
     moves: list[Move] = field(default_factory=list)
-    listed: int = 0
-    """How many kinds of move."""
+    unlisted: list[Kind] | None = None
     failed_at: float = -1.0
     proof: Script | None = None
     is_false: bool | None = None
@@ -86,7 +85,7 @@ class TacticSearch:
             extra = NESTING_COST * inductions * move.is_induction
             if move.cost + extra + self._surcharge(state, move) > budget:
                 continue
-            step = yield from self._run(state, move)
+            step = yield from self.run(state, move)
             if step is None or any(case.key == state.key for case in step.states):
                 continue
             left = budget - extra - (move.cost if move.toll is None else move.toll)
@@ -101,7 +100,8 @@ class TacticSearch:
             below = (*above, state.key)
             cases = yield from self._solve_all(step, left, below, inductions + move.is_induction)
             if cases is not None:
-                node.proof = Script(state, move.tactic, cases, step.basis)
+                tactic = self.chooser.lemmas.without_refused(move.tactic) or move.tactic
+                node.proof = Script(state, tactic, cases, step.basis, move.name)
                 return node.proof
             if move.is_safe:
                 break
@@ -123,16 +123,27 @@ class TacticSearch:
             left = (at for at in range(len(node.moves)) if at not in tried)
             best = min(left, key=lambda at: node.moves[at].cost, default=None)
             cost = float("inf") if best is None else node.moves[best].cost
-            if node.listed < len(KINDS) and KINDS[node.listed] <= min(budget, cost):
-                node.moves += self.chooser.moves(state, KINDS[node.listed])
-                node.listed += 1
+            if node.unlisted is None:
+                node.unlisted = self.chooser.kinds(state)
+            if node.unlisted and node.unlisted[0].budget <= min(budget, cost):
+                node.moves += self.chooser.moves(state, node.unlisted.pop(0))
             elif best is None or cost > budget:
                 return None
             else:
                 tried.add(best)
                 return node.moves[best]
 
-    def _run(self, state: ProofState, move: Move) -> Generator[None, None, Step | None]:
+    def run(self, state: ProofState, move: Move) -> Generator[None, None, Step | None]:
+        """`None` if it fails, or rests on what is not allowed."""
+        while (tactic := self.chooser.lemmas.without_refused(move.tactic)) is not None:
+            result = yield from self._run(state, replace(move, tactic=tactic))
+            if isinstance(result, Step):
+                return result if self._problem.allowance.permits(result.basis) else None
+            if not self.chooser.lemmas.note_refusal(tactic, result.message):
+                break
+        return None
+
+    def _run(self, state: ProofState, move: Move) -> Generator[None, None, Step | Failure]:
         text, before = str(move.tactic), self._states.steps
         left = max(self._problem.host.deadline - time.monotonic(), 0.05)
         started = time.monotonic()
@@ -147,8 +158,7 @@ class TacticSearch:
             else:
                 self._wasted[move.name] += time.monotonic() - started
             yield None
-        is_allowed = isinstance(result, Step) and self._problem.allowance.permits(result.basis)
-        return result if isinstance(result, Step) and is_allowed else None
+        return result
 
     def _solve_all(
         self, step: Step, budget: float, above: tuple[int, ...], inductions: int

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations
@@ -30,6 +31,9 @@ from canonical_server.provers.tactics.features import LOGIC, Features
 from canonical_server.provers.tactics.moves import Move
 
 _BRANCHING = ("ite", "dite", "cond")
+_POWERS = frozenset({"HPow.hPow", "HSMul.hSMul"})
+_PRINCIPLES = ("cons_induction", "induction_on", "inductionOn")
+_DIVISION = re.compile(r"\.(hDiv|hMod|inv|[tfe](div|mod))$")
 _NOT_INVERTED = LOGIC | {"Nat.le", "Int.NonNeg", "Acc", "WellFounded"}
 
 
@@ -66,6 +70,8 @@ def structural_moves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     for family in (
         _on_hypotheses,
         _on_data,
+        _by_principles,
+        _on_divisors,
         _on_calls,
         _on_target,
         _splits,
@@ -195,16 +201,48 @@ def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         if not type_.is_recursive:
             is_number = type_.name in ("Int", "Fin", "BitVec", "String", "Char")
             cost = 0.75 if blocks or type_.name == "Bool" else 3 if is_number else 1.125
-            yield Move("cases", cases, cost + rank, toll=0.25 if cost < 1 else 1)
+            if type_.name == "Int" and not _POWERS.isdisjoint(goal.symbols):
+                cost = 1.5
+            toll = 0.25 if cost < 1 else 0.5 if type_.is_structure and not is_number else 1
+            yield Move("cases", cases, cost + rank, toll=toll)
             rank += 0.125
             continue
         yield Move("cases", cases, (1.5 if blocks else 2.5) + rank, toll=1)
         cost = (1 if blocks else 2 if type_.name == "Nat" and blockers else 1.5) + rank
+        is_remote = goal.is_documented and not blocks
+        cost += 0.5 * is_remote
         others = _others(goal, [variable, *found[1]])
         for general, extra in (((), 0.0), (others, 0.25)) if others else (((), 0.0),):
             tactic = _eliminate(goal, "induction", name, type_, general)
-            yield Move("induction.data", tactic, cost + extra, toll=1, is_induction=True)
+            toll = 1 + 0.5 * is_remote
+            yield Move("induction.data", tactic, cost + extra, toll=toll, is_induction=True)
         rank += 0.25
+
+
+def _by_principles(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    """A quotient, or a type built on one, is taken apart by a theorem of its library."""
+    for rank, variable in enumerate(goal.data):
+        named = (f"{head_name(variable.type)}.{last}" for last in _PRINCIPLES)
+        found = goal.inductive(variable.type)
+        if not (found and found[0].is_recursive) and head_name(variable.type):
+            for name in [name for name in named if name in goal.env][:1]:
+                head = f"induction {quoted(variable.name)} using {goal.spell(name)}"
+                tactic = Tactic(head, form=Form.ALTERNATIVES)
+                yield Move("induction.data", tactic, 1.5 + rank / 4, toll=1, is_induction=True)
+
+
+def _on_divisors(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    """Lemmas about division mostly leave out zero."""
+    divisors = (e.args[-1] for e in goal.calls if _DIVISION.search(head_name(e)))
+    decided = {arg for h in goal.hypotheses if _is_bound(h.type) for arg in unapply(h.type)[1]}
+    for rank, e in enumerate(dict.fromkeys(divisors)):
+        if isinstance(e, FVar) and e in goal.data and e not in decided:
+            tactic = Tactic(f"by_cases {goal.fresh('h')} : {quoted(e.name)} = 0")
+            yield Move("split", tactic, 1.5 + rank / 4, toll=0.75)
+
+
+def _is_bound(statement: Expr) -> bool:
+    return head_name(statement) in ("Ne", "LT.lt", "GT.gt")
 
 
 def _laws(goal: Features, variable: FVar, structure: Inductive) -> Iterator[Move]:

@@ -60,6 +60,10 @@ def withTacticHoles (command : Syntax) : Syntax := Id.run <| command.replaceM fu
     some <| mkNode ``Parser.Term.byTactic #[mkAtomFrom stx "by", mkNode ``Parser.Tactic.tacticSeq #[steps]]
   else none
 
+def withoutLinters (action : IO α) : IO α := do
+  let linters ← Command.lintersRef.swap #[]
+  try action finally Command.lintersRef.set linters
+
 /-- A theorem's proof is skipped unless what it rests on is in doubt. -/
 def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Checkpoint := do
   let (stx, parser, faults) := parseNext file.input last
@@ -79,7 +83,7 @@ def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Che
   let scopes := quiet.scopes
   let hasty := scopes.modifyHead fun scope =>
     { scope with opts := scope.opts.setBool `debug.proofAsSorry true }
-  let run (stx : Syntax) :=
+  let run (stx : Syntax) := withoutLinters <|
     elaborate file.input last stx { quiet with scopes := if skips then hasty else scopes } cancel
   let mut state ← run (if hasHole then withTacticHoles stx else stx)
   if state.messages.hasErrors && has [``Parser.Term.sorry] then state ← run stx

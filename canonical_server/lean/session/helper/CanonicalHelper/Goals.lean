@@ -146,6 +146,20 @@ partial def constantsOf (before : Environment) (proof : Expr) : CoreM (Array Nam
     | false, some (.thmInfo info) => constantsOf before info.value
     | _, _ => pure #[name]
 
+/-- A message without its goals and indented terms, which take longer to print than most steps take. -/
+partial def gist : MessageData → MessageData
+  | .nest .. | .ofGoal _ | .trace .. => .nil
+  | .compose first second => .compose (gist first) (gist second)
+  | .group inner | .tagged _ inner => gist inner
+  | .withContext context inner => .withContext context (gist inner)
+  | .withNamingContext context inner => .withNamingContext context (gist inner)
+  | other => other
+
+def briefly (action : TermElabM α) : TermElabM α :=
+  tryCatchRuntimeEx action fun
+    | .error ref message => throw (.error ref (gist message))
+    | other => throw other
+
 /-- Run a tactic. The result is the goals that are left, and the constants that it used. -/
 def step (goals : List MVarId) (text : String) : TermElabM (List MVarId × Array Name) := do
   let stx ← parse `tactic ("(\n" ++ text ++ ")")

@@ -59,7 +59,7 @@ def Server.hole (server : Server) (request : Json) (cancel : IO.CancelToken) : I
 def Server.step (server : Server) (state : ProofState) (text : String) (cancel : IO.CancelToken) :
     IO Json := do
   let ((groups, used, said, basis), next) ← state.run cancel do
-    let (left, used) ← CanonicalHelper.step state.goals text
+    let (left, used) ← briefly (CanonicalHelper.step state.goals text)
     let isOpen ← left.anyM fun goal => return (← closedGoal goal).hasExprMVar
     let said ← (← Core.getMessageLog).toList.mapM (·.data.toString)
     return (if isOpen then [left] else left.map ([·]), used, "\n".intercalate said,

@@ -1,0 +1,54 @@
+"""The theorems of a file as their author wrote them."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from canonical_server.lean.source.holes import body_start
+from canonical_server.lean.source.outline import Command, Heading, Outline
+from canonical_server.lean.source.text import Edit, apply_edits
+from canonical_server.lean.source.tokens import Token, tokenize
+
+_KEYWORDS = ("theorem", "lemma", "example")
+_AFTER_A_PROOF = ("termination_by", "decreasing_by", "where")
+
+
+@dataclass(frozen=True, slots=True)
+class WrittenTheorem:
+    command: Command
+    heading: Heading
+    statement: str
+    """With its name."""
+    body: Token
+    """What ends the statement."""
+
+
+def written_theorems(outline: Outline) -> Iterator[WrittenTheorem]:
+    for command in outline.commands:
+        if (
+            len(command.headings) == 1
+            and (heading := command.headings[0]).keyword.text in _KEYWORDS
+        ):
+            if (body := body_start(outline, heading, command.end)) is not None:
+                statement = outline.text[heading.keyword.end : body.start]
+                yield WrittenTheorem(command, heading, statement, body)
+
+
+def script_of(outline: Outline, theorem: WrittenTheorem) -> str | None:
+    """Its proof as tactics that begin at the margin, without comments and blank lines."""
+    tokens = outline.between(theorem.body.end, theorem.command.end)
+    if theorem.body.text != ":=" or any(token.text in _AFTER_A_PROOF for token in tokens):
+        return None
+    is_script = bool(tokens) and tokens[0].text == "by"
+    if not (tokens := tokens[is_script:]):
+        return None
+    text = outline.text[tokens[0].start : tokens[-1].end]
+    text = apply_edits(text, [Edit(c.start, c.end, "") for c in tokenize(text)[1]])
+    first, *others = (line.rstrip() for line in text.split("\n") if line.strip())
+    margin = " " * tokens[0].column
+    if is_script and all(line.startswith(margin) for line in others):
+        return "\n".join([first, *(line.removeprefix(margin) for line in others)])
+    below = textwrap.indent(textwrap.dedent("\n".join(others)), "  ")
+    return f"{'' if is_script else 'exact '}{first}\n{below}".rstrip()

@@ -1,0 +1,77 @@
+"""Following the proofs of similar theorems: to their end, or as far as they go."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+
+from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.provers.scripts import Script, Tactic
+from canonical_server.provers.tactics.moves import USUAL, Move
+from canonical_server.provers.tactics.search import Searching, TacticSearch
+from protocol_schemas.options import split_names
+
+STRATEGY = "precedents"
+MAX_BEGINNINGS = 3
+_LISTING = re.compile(r"(simp|simp_all|grind)(?: \[([^\[\]()⟨⟩\n]*)\])?")
+
+Beginning = list[tuple[ProofState, Tactic, Step]]
+"""Steps of which each but the last leaves one goal."""
+
+
+def _tactic(text: str) -> Tactic:
+    """A plain list of lemmas is taken apart, so that the needless ones can be dropped."""
+    found = _LISTING.fullmatch(text)
+    return Tactic(found[1], tuple(split_names(found[2] or ""))) if found else Tactic(text)
+
+
+def _joined(beginning: Beginning, cases: tuple[Script, ...]) -> Script:
+    for state, tactic, step in reversed(beginning):
+        cases = (Script(state, tactic, cases, step.basis, STRATEGY),)
+    return cases[0]
+
+
+class Follower:
+    def __init__(self, search: TacticSearch, root: ProofState) -> None:
+        self._search, self._root = search, root
+        self._beginnings: dict[tuple[int, ...], Beginning] = {}
+
+    def _run(self, state: ProofState, tactic: Tactic) -> Generator[None, None, Step | None]:
+        return self._search.run(state, Move(STRATEGY, tactic, 0, USUAL))
+
+    def follow(self, scripts: Sequence[str]) -> Searching:
+        for script in scripts:
+            items = re.split(r"\n(?![ |])", script)
+            beginning: Beginning = []
+            state = self._root
+            for at, item in enumerate(items):
+                if (step := (yield from self._run(state, _tactic(item)))) is None:
+                    break
+                beginning.append((state, _tactic(item), step))
+                if not step.states:
+                    return _joined(beginning, ())
+                if len(step.states) > 1 or step.states[0].fresh or step.states[0].is_open:
+                    # What follows may count on the order of goals, or on names that are hidden.
+                    rest = _tactic("\n".join(items[at:]))
+                    if (whole := (yield from self._run(state, rest))) and not whole.states:
+                        return _joined([*beginning[:-1], (state, rest, whole)], ())
+                    if len(step.states) > 1:
+                        break
+                state = step.states[0]
+            left = tuple(case.key for case in beginning[-1][2].states) if beginning else ()
+            if left and self._root.key not in left and len(self._beginnings) < MAX_BEGINNINGS:
+                self._beginnings.setdefault(left, beginning)
+        return None
+
+    def go_on(self, budget: float) -> Searching:
+        """Search from where each proof stopped. The less likely get less."""
+        for rank, beginning in enumerate(self._beginnings.values()):
+            cases: list[Script] = []
+            for state in beginning[-1][2].states if budget >= rank / 2 else ():
+                if (case := (yield from self._search.prove(state, budget - rank / 2))) is None:
+                    break
+                cases.append(replace(case, state=state))
+            if len(cases) == len(beginning[-1][2].states):
+                return _joined(beginning, tuple(cases))
+        return None

@@ -1,0 +1,205 @@
+"""Which lemmas to try on a goal: those that were named, the user's own, and selected ones."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Definition
+from canonical_server.kernel.substitution import constants
+from canonical_server.lean.library.environment import FileEnvironment
+from canonical_server.provers.interface import MOST_PICKS, Problem
+from canonical_server.provers.scripts import Tactic
+from canonical_server.provers.tactics.applying import Use, is_permutation, uses, uses_of
+from canonical_server.provers.tactics.features import Features
+from canonical_server.provers.tactics.leaves import with_lemmas
+from canonical_server.provers.tactics.matching import conclusion, is_conditional, sides
+from canonical_server.provers.tactics.moves import GLANCE, Move
+
+FEW_LEMMAS, MANY_LEMMAS, MAX_USERS_LEMMAS = 6, 18, 40
+LOOKED_AT, MAX_USED, MAX_GUESSED = 90, 20, 8
+"""Of the selected lemmas: how many are matched with a goal, how many of those that match are
+tried, and how many are tried at the top although they do not match."""
+BREADTH_BELOW = 0.4
+"""Of the selection for a subgoal."""
+RANK_TOLL = 0.25
+"""For each doubling of a lemma's rank."""
+
+_NO_PATTERN = re.compile(r"pattern|invalid `grind`|redundant|E-matching")
+_QUOTED = re.compile(r"`@?([^`\s]+)`")
+
+
+class LemmaChooser:
+    def __init__(
+        self,
+        problem: Problem,
+        root: Features,
+        hints: Sequence[str],
+        offered: frozenset[str],
+        is_wanted: Callable[[str], bool],
+    ) -> None:
+        self._problem, self._root, self._offered = problem, root, offered
+        self._env, self._vocabulary = problem.goal.env, root.vocabulary
+        self._selects = problem.selects and is_wanted("lemmas")
+        self._follows = is_wanted("precedents")
+        self.named = list(dict.fromkeys([*problem.premises, *hints]))
+        self._rule_sets: dict[tuple[str, ...], list[str]] = {}
+        self._refused: set[str] = problem.file_notes.setdefault("refused by grind", set())
+        self._has_grind = True
+
+    def picked(self) -> list[str]:
+        """For the whole goal, after the named ones."""
+        picked = self._problem.with_picks(MOST_PICKS) if self._selects else ()
+        return list(dict.fromkeys([*self.named, *picked]))
+
+    def at_hand(self) -> list[str]:
+        return list(dict.fromkeys([*self.named, *self.users, *self.picked()]))
+
+    def named_moves(self, goal: Features, cost: float, is_top: bool) -> Iterator[Move]:
+        yield from self._with(goal, self.named, cost, 0.5)
+        yield from _guesses(goal, self.named * is_top, cost)
+
+    def users_moves(self, goal: Features, cost: float) -> Iterator[Move]:
+        return self._with(goal, self.relevant(goal), cost, 0.75)
+
+    def _with(self, goal: Features, lemmas: list[str], cost: float, toll: float) -> Iterator[Move]:
+        facts = [(goal.spell(name), goal.env[name].type) for name in lemmas]
+        yield from uses_of(goal, facts, "lemmas", cost, toll)
+        yield from self._together(goal, self._rules(lemmas), lemmas, cost)
+
+    def _together(
+        self, goal: Features, rules: list[str], lemmas: list[str], cost: float
+    ) -> Iterator[Move]:
+        for size, extra in ((FEW_LEMMAS, 0.0), (MANY_LEMMAS, 1.0)):
+            if len(lemmas) > FEW_LEMMAS * (size > FEW_LEMMAS):
+                patterns = list(dict.fromkeys([*self.named, *lemmas[:size]]))
+                yield from with_lemmas(
+                    goal, self._offered, rules[: 2 * size], patterns, cost + extra
+                )
+
+    def selected_moves(self, goal: Features, cost: float, is_top: bool) -> Iterator[Move]:
+        """A move that may end the proof is tried early, and the search goes on from it later."""
+        if not self._selects:
+            return
+        ranked, is_simp = self._ranked(goal, is_top)
+        matching: list[str] = []
+        for name in ranked:
+            found = list(uses(goal, name, name in is_simp))
+            if found and len(matching) < MAX_USED and self._is_usable(name):
+                yield from (_ranked_move(use, cost, len(matching)) for use in found)
+                matching.append(name)
+        likeliest = list(islice(filter(self._is_usable, ranked), MANY_LEMMAS))
+        yield from _guesses(goal, likeliest * is_top, cost + 0.25)
+        rules = self._rules([n for n in matching if n not in is_simp and self._applies(goal, n)])
+        yield from self._together(goal, rules, likeliest, cost + 0.5)
+        yield from self._sorting(goal, [*matching, *likeliest], rules, cost + 0.5)
+
+    def _ranked(self, goal: Features, is_top: bool) -> tuple[list[str], set[str]]:
+        """The likeliest lemmas, and those of them that `simp` has already."""
+        problem = self._problem
+        with problem.host.off_the_clock():
+            problem.selector.imported(problem.goal)
+        ranked = problem.selector.rank(goal.view.goal, 1.0 if is_top else BREADTH_BELOW)
+        named = problem.precedents().constants if self._follows else ()
+        followed = [name for name in named if self._is_usable(name)][:FEW_LEMMAS]
+        found = [candidate.name for candidate in ranked[:LOOKED_AT]]
+        found = list(dict.fromkeys([*found[:2], *followed, *found[2:]]))
+        is_simp = {candidate.name for candidate in ranked if candidate.signals.simp}
+        return [name for name in found if name in goal.env], is_simp
+
+    def _is_usable(self, name: str) -> bool:
+        return self._problem.selector.is_usable(self._problem.goal, name)
+
+    def _sorting(
+        self, goal: Features, lemmas: list[str], rules: list[str], cost: float
+    ) -> Iterator[Move]:
+        """With commutativity, associativity and their mixture, `simp` sorts operands."""
+        laws = (n for n in lemmas if n.endswith("_comm") and is_permutation(goal.env[n].type))
+        for name in islice(dict.fromkeys(n for n in laws if self._applies(goal, n)), 2):
+            stem = name.removesuffix("_comm")
+            family = [n for n in (name, f"{stem}_assoc", f"{stem}_left_comm") if n in goal.env]
+            if len(family) > 1:
+                for others in dict.fromkeys(((), tuple(rules[:1]), tuple(rules[:FEW_LEMMAS]))):
+                    listed = list(dict.fromkeys([*others, *family]))
+                    yield from with_lemmas(goal, self._offered, listed, (), cost)
+
+    def _rules(self, lemmas: Sequence[str]) -> list[str]:
+        key = tuple(dict.fromkeys([*self.named, *lemmas]))
+        if key not in self._rule_sets:
+            statements = {name: self._env[name].type for name in key}
+            self._rule_sets[key] = self._vocabulary.matcher.terminating(statements)
+        return self._rule_sets[key]
+
+    def _applies(self, goal: Features, name: str) -> bool:
+        """At once, somewhere in the goal."""
+        statement = goal.env[name].type
+        both = sides(statement)
+        return goal.has(both[0] if both else conclusion(statement), anywhere=True)
+
+    @cached_property
+    def users(self) -> list[str]:
+        """The lemmas of the user's own file and project, the likeliest first. In a library there
+        are too many, and selection alone decides."""
+        env, root = self._env, self._root
+        if not self._selects or not isinstance(env, FileEnvironment) or root.is_documented:
+            return []
+        own = [name for name in env.own.names if name not in self.named]
+        if not own and not any(map(env.library.may_assume, env.library.modules[-1:])):
+            return []
+        picked = [n for n in self.picked() if n not in self.named and self._vocabulary.is_users(n)]
+        known = set(root.reached)
+        near = (n for n in own if n not in picked and not known.isdisjoint(constants(env[n].type)))
+        more = islice(filter(self._is_usable, near), MAX_USERS_LEMMAS)
+        distinct = {env[name].type: name for name in reversed([*picked, *more])}
+
+        def distance(name: str) -> tuple[bool, bool]:
+            """A lemma that brings in other functions, or has premises, is the less likely."""
+            own = (c for c in constants(env[name].type) if self._vocabulary.is_users(c))
+            is_foreign = any(c not in root.reached and isinstance(env[c], Definition) for c in own)
+            return is_foreign, is_conditional(env[name].type) and not root.hypotheses
+
+        ranked = dict.fromkeys(n for n in (*picked, *own) if distinct.get(env[n].type) == n)
+        return sorted(ranked, key=distance)
+
+    def relevant(self, goal: Features) -> list[str]:
+        """Of the user's likeliest, those that apply to this goal at once come first."""
+        likeliest = sorted(self.users[: 2 * MANY_LEMMAS], key=lambda n: not self._applies(goal, n))
+        return [*likeliest, *self.users[2 * MANY_LEMMAS :]]
+
+    def without_refused(self, tactic: Tactic) -> Tactic | None:
+        """One lemma in which `grind` finds no pattern would fail the whole call."""
+        if tactic.head != "grind":
+            return tactic
+        kept = tuple(lemma for lemma in tactic.lemmas if lemma not in self._refused)
+        return tactic.using(kept) if self._has_grind else None
+
+    def note_refusal(self, tactic: Tactic, message: str) -> bool:
+        """Whether the tactic is worth trying again."""
+        if tactic.head != "grind":
+            return False
+        # A file may import its syntax and not its theory.
+        self._has_grind &= "Unknown constant `Lean.Grind" not in message
+        blamed = {names.last(name) for name in _QUOTED.findall(message)}
+        refused = [lemma for lemma in tactic.lemmas if names.last(lemma) in blamed]
+        if not _NO_PATTERN.search(message):
+            return False
+        self._refused.update(refused)
+        return bool(refused)
+
+
+def _guesses(goal: Features, lemmas: Sequence[str], cost: float) -> Iterator[Move]:
+    """A lemma may be the goal once definitions are unfolded."""
+    for name in lemmas[:MAX_GUESSED]:
+        tactic = Tactic(f"apply {goal.spell(name)}{' <;> assumption' * bool(goal.hypotheses)}")
+        yield Move("lemmas.apply", tactic, cost, GLANCE, must_close=True)
+
+
+def _ranked_move(use: Use, cost: float, rank: int) -> Move:
+    toll = 0.5 + use.toll + RANK_TOLL * math.log2(1 + rank)
+    delay = use.cost + (rank / 16 if use.kind != "apply" else 0)
+    may_lose = use.kind == "apply"
+    return Move(f"lemmas.{use.kind}", use.tactic, cost + delay, toll=toll, may_lose=may_lose)
