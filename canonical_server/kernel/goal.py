@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from canonical_server.kernel import names
-from canonical_server.kernel.declarations import Environment
+from canonical_server.kernel.declarations import Environment, Inductive
 from canonical_server.kernel.expr import Expr, FVar
+from canonical_server.kernel.substitution import constants
+
+HIERARCHY_STEPS = 3
+_TO_A_PARENT = re.compile(r"\.to[A-Z]\w*$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,3 +69,11 @@ class Goal:
             for variable in self.context
             if names.is_inaccessible(variable.name) or visible[variable.name] is not variable
         ]
+
+
+def is_abstract(goal: Goal) -> bool:
+    """Its operations come through a hierarchy of classes."""
+    used = constants(goal.target, *(variable.type for variable in goal.context))
+    parents = [names.parent(name) for name in used if _TO_A_PARENT.search(name)]
+    found = (goal.env.get(parent) for parent in parents)
+    return sum(isinstance(one, Inductive) and one.is_class for one in found) >= HIERARCHY_STEPS

@@ -26,6 +26,8 @@ class Stage:
     """Seconds into the search. It starts sooner if every earlier stage has ended."""
     weight: float = 1.0
     runs_tactics: bool = False
+    leads: bool = False
+    """While it runs, no stage joins unless those that lead have had most of the time."""
 
 
 def first_strategy(options: Options) -> Strategy:
@@ -54,15 +56,18 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
             found = [replace(s, start=s.start * 3) if s.start >= 0.2 else s for s in found]
     if may_run_tactics and options.tactics and options.count == 1 and goal.is_proposition:
         # Most goals end with Lean's automation within this time, which is then not shared.
-        found = [_after_tactics(stage) for stage in found]
+        found = [_after_tactics(stage, goal.is_abstract) for stage in found]
         # For a goal that came as data, Lean has yet to read the file.
         start = 0.5 if options.synth else 0.01 if goal.runs_tactics else 0.15
-        found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True))
-        found.append(Stage("lemmas", Lemmas(), start + 0.7, 8.0, runs_tactics=True))
+        found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True, leads=True))
+        if not goal.is_abstract:
+            found.append(Stage("lemmas", Lemmas(), start + 0.7, 8.0, runs_tactics=True, leads=True))
     if may_run_tactics and options.tactics and options.count == 1 and not goal.fault:
-        start = 2.5 if goal.is_proposition else 0.5
+        start = (4.0 if goal.is_abstract else 2.5) if goal.is_proposition else 0.5
         found.append(Stage("side_conditions", SideConditions(), start, 1.0, runs_tactics=True))
-    if goal.is_proposition and not goal.fault:
+    if goal.is_proposition and not goal.fault and goal.is_abstract:
+        found.append(Stage("refutation", Refutation(400, 0.1), 4.0, 2.0, may_run_tactics))
+    elif goal.is_proposition and not goal.fault:
         found.append(Stage("refutation", Refutation(400, 0.03), 0.1, 12.0, may_run_tactics))
         found.append(Stage("refutation", Refutation(40_000, 0.15), 0.8, 2.0, may_run_tactics))
     scale = min(options.timeout / 5, 1.0)
@@ -70,13 +75,13 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
     return sorted((replace(s, start=s.start * scale) for s in kept), key=lambda s: s.start)
 
 
-def _after_tactics(stage: Stage) -> Stage:
+def _after_tactics(stage: Stage, is_abstract: bool) -> Stage:
     """A stage's first slice translates the goal, whatever its weight, so they join far apart."""
     if isinstance(stage.prover, Rewriting):
-        return replace(stage, start=0.5, weight=3.0)
-    return replace(
-        stage, start=1.2 + 4 * stage.start if stage.start else 0.0, weight=stage.weight / 2
-    )
+        return replace(stage, start=2.0 if is_abstract else 0.8, weight=3.0)
+    first, others = (0.8, 3.0) if is_abstract else (0.0, 1.2)
+    start = others + 4 * stage.start if stage.start else first
+    return replace(stage, start=start, weight=stage.weight / 2)
 
 
 def _engine(goal: Opening) -> list[Stage]:

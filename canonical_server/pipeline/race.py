@@ -28,6 +28,7 @@ Listener = Callable[[Found, Found | None], None]
 
 REJECTION_SECONDS = 0.05
 """What a rejected candidate costs of the timeout. An accepted one costs nothing."""
+LEADING_SHARE = 0.68
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +46,8 @@ class Race:
         self._scheduler, self._group, self._subject = scheduler, group, subject
         self._outcome, self._listen, self._judge = outcome, listen, judge
         self._jobs: dict[Job, Stage] = {}
+        self._led = 0.0
+        """The seconds of the leading stages that have ended."""
         self.is_complete = True
         self.outline: tuple[Rendering, ...] = ()
         self.failure: Exception | None = None
@@ -61,8 +64,10 @@ class Race:
         `waits_for_tidy`, a term of bare recursors leaves the others time to find a better one."""
         group, later = self._group, list(stages)
         while (self._jobs or later) and group.elapsed < group.limit:
-            while later and (not self._jobs or later[0].start <= group.elapsed):
-                self._start(later.pop(0))
+            for stage in list(later):
+                if not self._jobs or self._may_join(stage):
+                    later.remove(stage)
+                    self._start(stage)
             group.news.clear()
             self._scheduler.wake()
             if not any(job.answers or job.is_over for job in self._jobs):
@@ -74,6 +79,17 @@ class Race:
         has_ended = not (self.is_done or self._jobs or later)
         self._end(list(self._jobs))
         return has_ended
+
+    def _may_join(self, stage: Stage) -> bool:
+        elapsed = self._group.elapsed
+        leading = [job for job, other in self._jobs.items() if other.leads]
+        if stage.start > elapsed:
+            return False
+        if not leading or stage.leads or stage.weight >= max(job.weight for job in leading):
+            return True
+        if any(not job.slices for job in self._jobs):
+            return False
+        return self._led + sum(job.seconds for job in leading) >= LEADING_SHARE * elapsed
 
     def _start(self, stage: Stage) -> None:
         subject = self._subject
@@ -88,9 +104,9 @@ class Race:
     def _end(self, jobs: Sequence[Job]) -> None:
         for job in jobs:
             self._scheduler.release(job)
-            log.debug(
-                "%s had %.3f s in %d slices", self._jobs.pop(job).name, job.seconds, job.slices
-            )
+            stage = self._jobs.pop(job)
+            self._led += job.seconds * stage.leads
+            log.debug("%s had %.3f s in %d slices", stage.name, job.seconds, job.slices)
 
     async def _hear(self, job: Job, waits_for_tidy: bool) -> None:
         while job.answers and job in self._jobs:

@@ -106,6 +106,8 @@ class Opening:
     fault: str = ""
     """Why the goal cannot be translated."""
     remark: str = ""
+    is_abstract: bool = False
+    """Its operations come through a hierarchy of classes, which our own kernel is slow to climb."""
 
 
 @dataclass(frozen=True, slots=True)

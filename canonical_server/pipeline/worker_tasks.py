@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from canonical_server.engine.syntax import ProblemError
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.goal import is_abstract
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants, pis
 from canonical_server.lean.library.environment import FileEnvironment
@@ -139,6 +140,7 @@ class OpeningGoal(GoalTask):
             failure_key,
             fault,
             remark,
+            is_abstract(goal),
         )
         return True
 

@@ -13,6 +13,7 @@ from canonical_server.lean.source.tokens import Token, tokenize
 
 _KEYWORDS = ("theorem", "lemma", "example")
 _AFTER_A_PROOF = ("termination_by", "decreasing_by", "where")
+_NEED_THEIR_LINES = ("by", "match", "calc", "let", "have", "suffices", "{")
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +48,8 @@ def script_of(outline: Outline, theorem: WrittenTheorem) -> str | None:
     text = outline.text[tokens[0].start : tokens[-1].end]
     text = apply_edits(text, [Edit(c.start, c.end, "") for c in tokenize(text)[1]])
     first, *others = (line.rstrip() for line in text.split("\n") if line.strip())
+    if not is_script and not any(token.text in _NEED_THEIR_LINES for token in tokens):
+        return " ".join(["exact", first, *(line.strip() for line in others)])
     margin = " " * tokens[0].column
     if is_script and all(line.startswith(margin) for line in others):
         return "\n".join([first, *(line.removeprefix(margin) for line in others)])

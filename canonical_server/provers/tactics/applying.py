@@ -115,14 +115,14 @@ def _applications(goal: Features, statement: Expr) -> Iterator[tuple[str, float]
 
 
 def _given(goal: Features, bound: Sequence[Pi], values: Values) -> dict[int, FVar]:
-    """Hypotheses for those premises that tell more of the lemma's variables."""
+    """Hypotheses for the lemma's premises, by their places."""
     given: dict[int, FVar] = {}
     for at, binder in enumerate(bound):
         if binder.info or at in values or is_flexible(binder.type):
             continue
         for h in (h for h in goal.proofs if head_name(h.type) and h not in given.values()):
             more = goal.vocabulary.matcher.bind(binder.type, at, h.type, values)
-            if more is not None and len(more) > len(values):
+            if more is not None:
                 given[at], values = h, more
                 break
     return given

@@ -86,7 +86,7 @@ class Chooser:
         if not self.features(self._root).is_documented:
             selected += UNDOCUMENTED / 2 if is_top else UNDOCUMENTED
         kinds = [
-            Kind(0, self._first_moves),
+            Kind(0, partial(self._first_moves, is_top=is_top)),
             Kind(STRUCTURE, self._structural_moves),
             Kind(NAMED, partial(lemmas.named_moves, cost=NAMED, is_top=is_top)),
             Kind(USERS, partial(lemmas.users_moves, cost=USERS)),
@@ -105,8 +105,8 @@ class Chooser:
             log.debug("some moves cannot be listed: %r", error)
         return found
 
-    def _first_moves(self, goal: Features) -> Iterator[Move]:
-        yield from leaves(goal, self.offered)
+    def _first_moves(self, goal: Features, is_top: bool) -> Iterator[Move]:
+        yield from leaves(goal, self.offered, is_top)
         yield from safe_moves(goal)
 
     def _structural_moves(self, goal: Features) -> Iterator[Move]:

@@ -319,6 +319,16 @@ class Features:
     def is_arithmetic(self) -> bool:
         return "Nat" in self.symbols or "Int" in self.symbols or "Fin" in self.symbols
 
+    @property
+    def compares_numbers(self) -> bool:
+        """Somewhere in it is a relation between integers."""
+        related = (e.args[0] for e in self._all_parts if isinstance(e, App) and _relates(e))
+        return any(head_name(type_) in ("Nat", "Int", "Fin") for type_ in related)
+
+
+def _relates(e: App) -> bool:
+    return head_name(e) in ("Eq", "Ne", "LE.le", "LT.lt", "GE.ge", "GT.gt", "Dvd.dvd")
+
 
 def _path(within: Expr, e: Expr) -> list[int] | None:
     """The argument of an application, or 0 and 1 for the type and body of a binder, each step."""

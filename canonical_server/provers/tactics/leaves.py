@@ -30,16 +30,16 @@ def _leaf(name: str, cost: float, head: str, *lemmas: str, seconds: float = BRIE
     return Move(f"leaf.{name}", Tactic(head, lemmas), cost, seconds, must_close=True)
 
 
-def leaves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
+def leaves(goal: Features, offered: frozenset[str], is_top: bool) -> Iterator[Move]:
     head, definitions = head_name(goal.target), goal.spell_all(goal.simp_definitions)
     if any(h.type == goal.target for h in goal.hypotheses):
         yield _leaf("basic", 0, "assumption")
     if not isinstance(goal.target, Pi) and head not in ("False", "And", "Or", "Exists", "Not"):
         yield _leaf("rfl", 0, "trivial" if head == "True" else "rfl", seconds=GLANCE)
-        yield _leaf("rfl", 3, "rfl", seconds=USUAL)
+        yield _leaf("rfl", 1.5 if is_top else 3, "rfl", seconds=USUAL)
     if any(_may_be_absurd(goal, h.type) for h in goal.hypotheses):
         yield _leaf("contradiction", 0, "contradiction", seconds=GLANCE)
-    if goal.is_arithmetic and "omega" in offered:
+    if goal.is_arithmetic and goal.compares_numbers and "omega" in offered:
         yield _leaf("omega", 0, "omega")
     if not free_variables(goal.target) and head != "False":
         yield _leaf("decide", 0, "decide")
@@ -66,13 +66,15 @@ def leaves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
         yield _leaf("grind", 0.5, "grind", *structural)
         yield _leaf("grind", 2, "grind", *known, seconds=USUAL)
         yield _leaf("grind", 4.5, "grind", *known, seconds=LONG)
+        if is_top:
+            yield _leaf("grind", 1.25, "grind", seconds=LONG / 2)
         if known:
             yield _leaf("grind", 2.5, "grind", seconds=USUAL)
         if library:
             yield _leaf("unfolding", 2, "grind", *known, *library, seconds=USUAL)
     if head == "Eq" and not _RING.isdisjoint(goal.target_symbols) and "ac_rfl" in offered:
         yield _leaf("basic", 1.5, "ac_rfl")
-    for name, cost in _by_shape(goal):
+    for name, cost in _by_shape(goal, is_top):
         if name.split(";")[0] in offered:
             yield _leaf("library", cost, name, seconds=USUAL)
             yield _leaf("library", cost + 2.5, name, seconds=LONG)
@@ -87,7 +89,7 @@ def _may_be_absurd(goal: Features, statement: Expr) -> bool:
     )
 
 
-def _by_shape(goal: Features) -> Iterator[tuple[str, float]]:
+def _by_shape(goal: Features, is_top: bool) -> Iterator[tuple[str, float]]:
     """The tactics of Mathlib and its like."""
     head, symbols = head_name(goal.target), goal.target_symbols
     has_ring = not _RING.isdisjoint(symbols)
@@ -114,7 +116,7 @@ def _by_shape(goal: Features) -> Iterator[tuple[str, float]]:
         yield "norm_num", 1
     if not goal.symbols.keys().isdisjoint(("And", "Or", "Iff", "Not")):
         yield "tauto", 1.5
-    yield "aesop", 2
+    yield "aesop", 1.25 if is_top else 2
 
 
 def with_lemmas(

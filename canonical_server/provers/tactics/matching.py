@@ -98,11 +98,7 @@ class Matcher:
     def _fits(self, pattern: Expr, e: Expr, values: dict[Expr, Expr]) -> bool:
         if isinstance(pattern, BVar):
             known = values.setdefault(pattern, e)
-            return (
-                known == e
-                or not (isinstance(known, FVar) or isinstance(e, FVar))
-                or _is_open(known, e)
-            )
+            return known == e or _is_open(known, e) or self._may_be_equal(known, e)
         if pattern == e or is_flexible(pattern) or _is_open(e):
             return True
         name = head_name(pattern)
@@ -114,6 +110,17 @@ class Matcher:
             pairs = zip(pattern.args, e.args, strict=False)
             return all(self._fits(p, a, values) for p, a in pairs)
         return name in _NUMERIC and head_name(e) in _NUMERIC
+
+    def _may_be_equal(self, one: Expr, other: Expr) -> bool:
+        heads = head_name(one), head_name(other)
+        if any(head and self._is_instance(head) for head in heads):
+            return True
+        if isinstance(one, App) and isinstance(other, App) and one.fn == other.fn:
+            pairs = zip(one.args, other.args, strict=False)
+            return all(a == b or _is_open(a, b) or self._may_be_equal(a, b) for a, b in pairs)
+        if isinstance(one, FVar) or isinstance(other, FVar):
+            return False
+        return not all(heads) or all(head in _NUMERIC for head in heads)
 
 
 def _is_open(*terms: Expr) -> bool:

@@ -13,6 +13,7 @@ from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from canonical_server.kernel.goal import is_abstract
 from canonical_server.lean.session.states import Failure, ProofState, Step
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.refutation.testing import find_counterexample
@@ -29,7 +30,8 @@ PROGRESS_BONUS = 0.5
 """For the last open case of a move whose other cases are closed."""
 WASTED_SECONDS, MAX_SURCHARGE = 0.8, 1.5
 """A strategy costs one more for each such time that it has wasted for a success."""
-TESTING_SECONDS = 0.004
+TESTING_SECONDS, TESTING_CREDIT = 0.004, 0.2
+"""For one subgoal, and for all of them: that is given again with each that is found false."""
 
 Searching = Generator[None, None, Script | None]
 
@@ -56,6 +58,8 @@ class TacticSearch:
         self._nodes: dict[int, _Node] = {}
         self._wasted: defaultdict[str, float] = defaultdict(float)
         self._successes: Counter[str] = Counter()
+        self._tests = self.chooser.is_wanted("testing") and not is_abstract(problem.goal)
+        self._testing = 0.0
 
     def budgets(self) -> Iterator[float]:
         return (level * LEVEL for level in range(1, int(MAX_BUDGET / LEVEL) + 1))
@@ -176,10 +180,12 @@ class TacticSearch:
 
     def _is_false(self, state: ProofState) -> bool:
         node = self._node(state)
-        if node.is_false is None and not state.is_open:
-            if "tactics.testing" not in self._problem.options.without:
-                found = find_counterexample(self._states.view(state).goal, TESTING_SECONDS)
-                node.is_false = found is not None
+        if node.is_false is None and not state.is_open and self._tests:
+            started = time.monotonic()
+            found = find_counterexample(self._states.view(state).goal, TESTING_SECONDS)
+            node.is_false = found is not None
+            self._testing += time.monotonic() - started - (TESTING_CREDIT if found else 0)
+            self._tests = self._testing < TESTING_CREDIT
         return bool(node.is_false)
 
     def outline(self, state: ProofState, depth: int = 4) -> tuple[float, Script]:

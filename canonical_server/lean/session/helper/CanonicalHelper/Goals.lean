@@ -17,6 +17,8 @@ structure ProofState where
   metas : Meta.State
   declaration : Option Name
   goals : List MVarId
+  /-- Shared by the states of a hole. In a deep hierarchy, finding instances is most of a step. -/
+  cache : IO.Ref Meta.Cache
 
 def ProofState.run (state : ProofState) (cancel : IO.CancelToken) (action : TermElabM α) :
     IO (α × ProofState) := do
@@ -24,22 +26,32 @@ def ProofState.run (state : ProofState) (cancel : IO.CancelToken) (action : Term
   let levelNames := fun e => (collectLevelParams {} e).params.toList
   let inner : MetaM α := do
     let types ← state.goals.mapM (·.getType)
-    action.run' { declName? := state.declaration, errToSorry := false }
-      { levelNames := types.flatMap levelNames }
+    let known := (← state.cache.get).synthInstance
+    modifyCache fun cache => { cache with synthInstance := known }
+    try
+      action.run' { declName? := state.declaration, errToSorry := false }
+        { levelNames := types.flatMap levelNames }
+    finally
+      let cache := (← get).cache
+      unless cache.synthInstance.isEmpty do state.cache.set cache
+  -- The cache mentions variables, so no two branches may make the same one.
+  let core := { state.core with ngen := { namePrefix := .num `_canonical (← IO.monoNanosNow) } }
   let ((result, metas), core) ←
-    (withOptions id (inner.run Command.mkMetaContext state.metas)).toIO context state.core
+    (withOptions id (inner.run Command.mkMetaContext state.metas)).toIO context core
   return (result, { state with core := { core with messages := {} }, metas })
 
-def ProofState.ofInfo (info : ContextInfo) (mctx : MetavarContext) (goals : List MVarId) : ProofState :=
+def ProofState.ofInfo (info : ContextInfo) (mctx : MetavarContext) (goals : List MVarId) :
+    IO ProofState := do
   -- The kernel has its say when the finished text is checked.
   let options := info.options.setBool `debug.skipKernelTC true
-  { context := {
+  return {
+    context := {
       fileName := "", fileMap := info.fileMap, options, currNamespace := info.currNamespace,
       openDecls := info.openDecls, quotContext := `_canonical }
     core := {
-      env := info.env, ngen := { namePrefix := `_canonical }, infoState := { enabled := false },
+      env := info.env, infoState := { enabled := false },
       auxDeclNGen := { namePrefix := info.parentDecl?.getD `_example } }
-    metas := { mctx }, declaration := info.parentDecl?, goals }
+    metas := { mctx }, declaration := info.parentDecl?, goals, cache := ← IO.mkRef {} }
 
 /-- The states in which the `sorry` at this offset is met. -/
 def statesAt (trees : PersistentArray InfoTree) (offset : Nat) (cancel : IO.CancelToken) :
@@ -50,12 +62,12 @@ def statesAt (trees : PersistentArray InfoTree) (offset : Nat) (cancel : IO.Canc
   for (context, info) in found do
     if let .ofTacticInfo { stx, goalsBefore := goal :: _, mctxBefore, .. } := info then
       if stx.isOfKind ``Parser.Tactic.tacticSorry && !states.any (·.goals == [goal]) then
-        states := states.push (.ofInfo context mctxBefore [goal])
+        states := states.push (← ProofState.ofInfo context mctxBefore [goal])
   unless states.isEmpty do return states
   for (context, info) in found do
     if let .ofTermInfo { stx, lctx, expr, .. } := info then
       if stx.isOfKind ``Parser.Term.sorry then
-        let (goal, state) ← (ProofState.ofInfo context context.mctx []).run cancel <| withLCtx lctx #[] do
+        let (goal, state) ← (← ProofState.ofInfo context context.mctx []).run cancel <| withLCtx lctx #[] do
           withLocalInstances (lctx.decls.toList.filterMap id) do
             mkFreshExprSyntheticOpaqueMVar (← instantiateMVars (← inferType expr)).headBeta
         states := states.push { state with goals := [goal.mvarId!] }
