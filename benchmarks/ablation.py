@@ -6,7 +6,6 @@ Only the goals whose proof came from it are searched again, as the others keep t
 from __future__ import annotations
 
 import asyncio
-import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -27,6 +26,7 @@ def sources(hole: HoleResult) -> Iterator[str]:
 
 @dataclass
 class Ablation:
+    workers: int
     goals: int = 0
     used: Counter[str] = field(default_factory=Counter)
     lost: Counter[str] = field(default_factory=Counter)
@@ -34,7 +34,7 @@ class Ablation:
     async def add(
         self, client: Client, file: Path, text: str, holes: Sequence[HoleResult], options: Options
     ) -> None:
-        slots = asyncio.Semaphore(os.cpu_count() or 1)
+        slots = asyncio.Semaphore(self.workers)
 
         async def without(name: str, hole: HoleResult) -> None:
             # Alone, a hole has no others that were solved before it.

@@ -5,12 +5,14 @@ from __future__ import annotations
 import argparse
 import asyncio
 import json
+import os
 import random
 import statistics
 import sys
 import time
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,6 +25,8 @@ from canonical_server.writing.quality import warts
 from protocol_schemas.client import Client, RpcError
 from protocol_schemas.files import HoleResult
 from protocol_schemas.options import Options, parse_options
+
+WARMING = "example (l : List Nat) : l.reverse.length = l.length := sorry -- canonical -tactics"
 
 
 @dataclass
@@ -104,17 +108,22 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
     options = Options(timeout=arguments.timeout, without=arguments.without)
     options = parse_options(arguments.options, options)
     peers = [ONE_LINE if peer == "line" else peer for peer in arguments.peer]
-    workers, ablation = ["--workers", arguments.workers] if arguments.workers else [], Ablation()
-    async with fresh_daemon(*workers, is_installed=True) as client:
+    workers = "1" if arguments.lanes > 1 else arguments.workers
+    waiting = sorted(cases, key=lambda case: case.text.count("sorry"))
+    ablation = Ablation(int(workers or os.cpu_count() or 1))
+
+    async def lane(client: Client) -> None:
         # The helper is compiled and the library indexed once for each toolchain, not for each file.
-        warming = (
-            "example (l : List Nat) : l.reverse.length = l.length := sorry -- canonical -tactics"
-        )
-        await prove(client, cases[0].file.with_name("Warming.lean"), text=warming)
-        for case in cases:
-            await measure(client, case, options, peers)
+        await prove(client, cases[0].file.with_name("Warming.lean"), text=WARMING)
+        while waiting:
+            await measure(client, case := waiting.pop(), options, peers)
             if arguments.ablate:
                 await ablation.add(client, case.file, case.text, case.holes, options)
+
+    async with AsyncExitStack() as stack:
+        flags = ["--workers", workers] if workers else []
+        daemons = (fresh_daemon(*flags, is_installed=True) for _ in range(arguments.lanes))
+        await asyncio.gather(*[lane(await stack.enter_async_context(d)) for d in daemons])
     report([case for case in cases if case.holes], peers)
     if arguments.ablate:
         print(ablation.table())
@@ -132,6 +141,7 @@ def flags(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--ablate", action="store_true", help="leave out each of those in turn")
     parser.add_argument("--peer", action="append", default=[], help="a tactic, or `line`")
     parser.add_argument("--workers")
+    parser.add_argument("--lanes", type=int, default=1, help="files at once, with one worker each")
     parser.add_argument("--save", type=Path, help="one record a line")
     return parser
 

@@ -20,6 +20,8 @@ STACK_BYTES = 512 << 20
 COLLECT_SECONDS = 3.0
 """Terms have no cycles and there are millions, but a search that has ended leaves cycles that hold
 all of its terms. So garbage is collected rarely, and after a task."""
+COLLECT_SHARE = 0.03
+"""Of a worker's time, at most."""
 
 
 class Order(NamedTuple):
@@ -58,8 +60,9 @@ class Slices:
         if (steps := self._loaded.pop(key, None)) is not None:
             steps.close()
         if self._uncollected > COLLECT_SECONDS and not self._loaded:
-            self._uncollected = 0.0
+            started = time.thread_time()
             gc.collect()
+            self._uncollected = -(time.thread_time() - started) / COLLECT_SHARE
 
     def rest(self) -> Report:
         """Give up all that is kept warm."""

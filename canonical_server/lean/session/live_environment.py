@@ -57,6 +57,7 @@ class LiveEnvironment(FileEnvironment):
         self._own: dict[str, Declaration | None] = {}
         own = self._ask("own")
         facts = read_names(own["names"])
+        self._declared = {*facts, *read_names(own["others"])}
         marked = dict.fromkeys(facts, False) | dict.fromkeys(read_names(own["simp"]), True)
         facts = [name for name in facts if not GENERATED.search(names.user_name(name))]
         self._fetch([name for name in facts if name not in known])
@@ -77,7 +78,7 @@ class LiveEnvironment(FileEnvironment):
             self._own[found.name] = self._known[found.name] = found
 
     def _own_declaration(self, name: str) -> Declaration | None:
-        if name not in self._own and name not in self.library:
+        if name not in self._own and name in self._declared:
             self._fetch([name])
         return self._own.get(name)
 

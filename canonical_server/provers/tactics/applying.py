@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
 from canonical_server.kernel.expr import Const, Expr, FVar, Pi, head_name
 from canonical_server.kernel.names import quoted
-from canonical_server.kernel.substitution import subterms
+from canonical_server.kernel.substitution import free_variables, instantiate, subterms
 from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.premises.rules import rule_of
 from canonical_server.provers.scripts import Form, Tactic
@@ -25,6 +26,8 @@ from canonical_server.provers.tactics.matching import (
 from canonical_server.provers.tactics.moves import Move
 
 MAX_APPLIED, MAX_REWRITES = 8, 8
+UNMET, GENERAL = 0.375, 0.75
+"""The toll for a premise that is not at hand, and for a lemma that fits every goal of its kind."""
 LEMMA = "\0"
 """Stands for a name until it is needed, as spelling it takes Lean's time."""
 
@@ -37,122 +40,160 @@ class Use(NamedTuple):
     """Both are beyond those of the lemma."""
 
 
+class _Instance(NamedTuple):
+    term: str
+    """`LEMMA`, applied to the hypotheses that are its premises."""
+    unmet: int
+    """How many premises are left."""
+    is_saturated: bool
+    """It takes no more explicit arguments."""
+
+    @property
+    def whole(self) -> str:
+        if self.is_saturated:
+            return self.term if self.term == LEMMA else f"({self.term})"
+        return f"({self.term} ..)"
+
+
 def uses_of(
     goal: Features, facts: Sequence[tuple[str, Expr]], name: str, cost: float, toll: float
 ) -> Iterator[Move]:
     """`facts` are spelt, with their statements, the likeliest first."""
     applied = rewrites = 0
     for spelt, statement in facts:
-        for use, dear in _applications(goal, statement) if applied < MAX_APPLIED else ():
-            tactic, whole = (
-                Tactic(f"apply {use.replace(LEMMA, spelt)}"),
-                toll + dear * (name != "hypotheses"),
-            )
+        for term, _, is_general in _applications(goal, statement) if applied < MAX_APPLIED else ():
+            tactic = Tactic(f"apply {term.replace(LEMMA, spelt)}")
+            whole = toll + GENERAL * (is_general and name != "hypotheses")
             yield Move(f"{name}.apply", tactic, cost + applied / 16, toll=whole, may_lose=True)
             applied += 1
-        for arrow in _directions(goal, statement) if rewrites < MAX_REWRITES else ():
-            extra = 0.25 + 0.5 * bool(arrow) + 0.75 * is_conditional(statement) + rewrites / 16
-            tactic = Tactic(f"rw [{arrow}{spelt}]")
+        for arrow, found in _rewrites(goal, statement) if rewrites < MAX_REWRITES else ():
+            is_waiting = found.unmet and is_conditional(statement)
+            extra = 0.25 + 0.5 * bool(arrow) + 0.75 * bool(is_waiting) + rewrites / 16
+            tactic = Tactic(f"rw [{arrow}{found.term.replace(LEMMA, spelt)}]")
             yield Move(f"{name}.rewrite", tactic, cost + extra, toll=toll + 0.25)
             rewrites += 1
 
 
 def uses(goal: Features, name: str, is_simp: bool) -> Iterator[Use]:
     """All the ways in which a lemma of a library fits. `is_simp`: the simplifier has it already."""
-    spell, statement = goal.spell, goal.env[name].type
-    for use, dear in _applications(goal, statement):
-        yield Use("apply", Tactic(f"apply {use.replace(LEMMA, spell(name))}"), 0, dear)
+    statement = goal.env[name].type
+
+    def spelt(term: str) -> str:
+        return term.replace(LEMMA, goal.spell(name))
+
+    for term, unmet, is_general in _applications(goal, statement):
+        toll = UNMET * (unmet - 1) + GENERAL * is_general
+        yield Use("apply", Tactic(f"apply {spelt(term)}"), unmet and 0.25 + toll, max(toll, 0))
     left, right = sides(statement) or (None, None)
-    is_rule = False
+    rewrites, is_rule = list(_rewrites(goal, statement)), False
     if left is not None and right is not None and not is_simp and not is_flexible(left):
         loops = goal.vocabulary.matcher.occurs(left, list(subterms(right)))
         if is_rule := goal.has(left, anywhere=True) and (is_permutation(statement) or not loops):
+            unmet = next((f.unmet for arrow, f in rewrites if not arrow), len(_premises(statement)))
             simp = "simp_all" if goal.hypotheses else "simp"
-            yield Use("simp", Tactic(simp, (spell(name),)), 0.125, 0)
-    for arrow in _directions(goal, statement):
-        is_other_way = is_rule and not (arrow or is_conditional(statement))
-        dear = 0.5 if is_other_way and not is_permutation(statement) else 0.25
+            yield Use("simp", Tactic(simp, (spelt(LEMMA),)), 0.25 + UNMET * unmet, 0)
+    for arrow, found in rewrites:
+        is_done_by_simp = is_rule and not (arrow or found.unmet or is_permutation(statement))
+        toll = 0.25 + 0.25 * is_done_by_simp + UNMET * found.unmet
         if not (arrow and is_permutation(statement)):
-            yield Use("rewrite", Tactic(f"rw [{arrow}{spell(name)}]"), dear, dear)
-    for use in islice(_consequences(goal, statement), 2):
-        tactic = Tactic(f"have {goal.fresh('h')} := {use.replace(LEMMA, spell(name))}")
-        yield Use("forward", tactic, 0.5, 0.5)
+            yield Use("rewrite", Tactic(f"rw [{arrow}{spelt(found.term)}]"), 0.25 + toll, toll)
+    for term in islice(_consequences(goal, statement), 2):
+        yield Use("forward", Tactic(f"have {goal.fresh('h')} := {spelt(term)}"), 0.75, 0.375)
 
 
+@lru_cache(maxsize=1 << 12)
 def is_permutation(statement: Expr) -> bool:
     """Its sides differ only in the order of their variables."""
     rule = rule_of(Const(""), statement) if sides(statement) else None
     return rule is not None and rule.permutes
 
 
-def _directions(goal: Features, statement: Expr) -> Iterator[str]:
-    for arrow, side in zip(("", "← "), sides(statement) or (), strict=False):
-        if not is_flexible(side) and goal.has(side):
-            yield arrow
+def _premises(statement: Expr) -> list[int]:
+    """The places of the explicit binders that nothing depends on."""
+    bound = binders(statement)
+    return [at for at in _independent(statement) if not bound[at].info]
 
 
-def _applications(goal: Features, statement: Expr) -> Iterator[tuple[str, float]]:
-    """Terms around `LEMMA`, and how much less likely each is for fitting any such goal."""
-    target, end, matcher = goal.target, conclusion(statement), goal.vocabulary.matcher
-    head, bound = head_name(end), binders(statement)
-    dear = 0.0 if is_specific(end) else 0.75
-    if head in ("Not", "Ne", "False") and head_name(target) == "False":
-        yield from [(LEMMA, dear)] if head != "False" or end is not statement else ()
-    elif not is_flexible(end) and (values := matcher.bind(end, len(bound), target, {})) is not None:
-        if given := _given(goal, bound, values):
-            yield _applied(bound, given), dear / 3
-        yield LEMMA, dear + 0.25 * bool(given)
-    elif head in goal.definitions and goal.vocabulary.may_give(head, target):
-        yield LEMMA, dear
-    elif (both := sides(statement)) is not None:
-        whole = LEMMA if _is_bare(statement) else f"({LEMMA} ..)"
-        for way, side in zip(("mpr", "mp"), both, strict=True) if head == "Iff" else ():
-            if is_specific(side) and matcher.fits(side, target):
-                yield f"{whole}.{way}", 0.0
-        if (ours := sides(target)) and is_specific(end):
-            if matcher.fits(both[0], ours[1]) and matcher.fits(both[1], ours[0]):
-                yield f"{whole}.symm", 0.0
+@lru_cache(maxsize=1 << 12)
+def _independent(statement: Expr) -> tuple[int, ...]:
+    marks = [FVar("", binder.type) for binder in binders(statement)]
+    parts = [instantiate(b.type, marks[:at]) for at, b in enumerate(binders(statement))]
+    used = set(free_variables(*parts, instantiate(conclusion(statement), marks)))
+    return tuple(at for at, mark in enumerate(marks) if mark not in used)
 
 
-def _given(goal: Features, bound: Sequence[Pi], values: Values) -> dict[int, FVar]:
-    """Hypotheses for the lemma's premises, by their places."""
-    given: dict[int, FVar] = {}
+def _instance(goal: Features, statement: Expr, values: Values) -> _Instance:
+    bound, given = binders(statement), dict[int, FVar]()
     for at, binder in enumerate(bound):
         if binder.info or at in values or is_flexible(binder.type):
             continue
-        for h in (h for h in goal.proofs if head_name(h.type) and h not in given.values()):
-            more = goal.vocabulary.matcher.bind(binder.type, at, h.type, values)
-            if more is not None:
+        for h in (h for h in goal.proofs if h not in given.values()):
+            if (
+                head_name(h.type)
+                and (more := goal.vocabulary.matcher.bind(binder.type, at, h.type, values))
+                is not None
+            ):
                 given[at], values = h, more
                 break
-    return given
+    explicit = [at for at, binder in enumerate(bound) if not binder.info]
+    passed = [at for at in explicit if at <= max(given, default=-1)]
+    term = " ".join([LEMMA, *(quoted(given[at].name) if at in given else "_" for at in passed)])
+    unmet = sum(at not in given for at in _premises(statement))
+    return _Instance(term, unmet, passed == explicit)
 
 
-def _applied(bound: Sequence[Pi], given: dict[int, FVar]) -> str:
-    explicit = [at for at, binder in enumerate(bound[: max(given) + 1]) if not binder.info]
-    spelt = (quoted(given[at].name) if at in given else "_" for at in explicit)
-    return " ".join([LEMMA, *spelt])
+def _rewrites(goal: Features, statement: Expr) -> Iterator[tuple[str, _Instance]]:
+    scope = len(binders(statement))
+    for arrow, side in zip(("", "← "), sides(statement) or (), strict=False):
+        if not is_flexible(side) and (values := goal.first_match(side, scope)) is not None:
+            found = _instance(goal, statement, values)
+            # Unlike `apply`, `rw` makes no goal of a `_`.
+            is_whole = not found.unmet or "_" not in found.term.split()
+            yield arrow, found if is_whole else found._replace(term=LEMMA)
+
+
+def _applications(goal: Features, statement: Expr) -> Iterator[tuple[str, int, bool]]:
+    """Terms around `LEMMA`, with the goals that each leaves, and whether it fits any such goal."""
+    target, end, matcher = goal.target, conclusion(statement), goal.vocabulary.matcher
+    head, scope, premises = head_name(end), len(binders(statement)), len(_premises(statement))
+    is_general = not is_specific(end)
+    if head in ("Not", "Ne", "False") and head_name(target) == "False":
+        if head != "False" or end is not statement:
+            yield LEMMA, premises + (head != "False"), is_general
+    elif not is_flexible(end) and (values := matcher.bind(end, scope, target, {})) is not None:
+        found = _instance(goal, statement, values)
+        yield found.term, found.unmet, is_general and found.term == LEMMA
+        if found.term != LEMMA and found.unmet:
+            yield LEMMA, premises, is_general
+    elif head in goal.definitions and goal.vocabulary.may_give(head, target):
+        yield LEMMA, premises + 1, is_general
+    elif (both := sides(statement)) is not None:
+        for way, side in zip(("mpr", "mp"), both, strict=True) if head == "Iff" else ():
+            if is_specific(side) and (values := matcher.bind(side, scope, target, {})) is not None:
+                found = _instance(goal, statement, values)
+                yield f"{found.whole}.{way}", found.unmet + 1, False
+        if (ours := sides(target)) and not is_general:
+            values = matcher.bind(both[0], scope, ours[1], {})
+            if values is not None and (values := matcher.bind(both[1], scope, ours[0], values)):
+                found = _instance(goal, statement, values)
+                yield f"{found.whole}.symm", found.unmet, False
 
 
 def _consequences(goal: Features, statement: Expr) -> Iterator[str]:
-    """What the lemma makes of the hypotheses, as terms with `LEMMA` for it."""
+    """What the lemma makes of the hypotheses, as terms around `LEMMA`."""
     bound, matcher = binders(statement), goal.vocabulary.matcher
+    if not goal.proofs:
+        return
     if bound and is_specific(bound[-1].type) and not is_flexible(conclusion(statement)):
-        if len(bound) - 1 in (given := _given(goal, bound, {})):
-            yield _applied(bound, given)
+        found = _instance(goal, statement, {})
+        if found.is_saturated and not found.unmet and found.term != LEMMA:
+            yield found.term
     if head_name(conclusion(statement)) == "Iff" and (both := sides(statement)):
-        whole = LEMMA if _is_bare(statement) else f"({LEMMA} ..)"
         for way, side in zip(("mp", "mpr"), both, strict=True):
             for h in goal.proofs if is_specific(side) else ():
-                if head_name(h.type) and matcher.fits(side, h.type):
-                    yield f"{whole}.{way} {quoted(h.name)}"
-
-
-def _is_bare(statement: Expr) -> bool:
-    """It takes no explicit argument."""
-    while isinstance(statement, Pi) and statement.info:
-        statement = statement.body
-    return not isinstance(statement, Pi)
+                values = matcher.bind(side, len(bound), h.type, {}) if head_name(h.type) else None
+                if values is not None and not (found := _instance(goal, statement, values)).unmet:
+                    yield f"{found.whole}.{way} {quoted(h.name)}"
 
 
 def hypothesis_moves(goal: Features) -> Iterator[Move]:

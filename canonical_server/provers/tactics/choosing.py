@@ -31,7 +31,7 @@ from canonical_server.translate.strategy import Strategy
 
 STRUCTURE, NAMED, USERS, OWN_PROVERS = 0.25, 0.75, 1.0, 2.75
 """The budgets at which each kind of move is listed."""
-SELECTED, SELECTED_BELOW, UNDOCUMENTED = 0.75, 1.0, 1.0
+SELECTED, SELECTED_BELOW, UNDOCUMENTED = 0.5, 0.5, 1.5
 """Those for selected lemmas: at the top, below it, and what is added where they matter less."""
 ENGINE_SECONDS, CONGRUENCE_SECONDS, REWRITING_SECONDS = 0.03, 0.1, 0.1
 
@@ -84,7 +84,7 @@ class Chooser:
             return [Kind(0, _data_moves)]
         selected = SELECTED if is_top else SELECTED_BELOW
         if not self.features(self._root).is_documented:
-            selected += UNDOCUMENTED / 2 if is_top else UNDOCUMENTED
+            selected += UNDOCUMENTED / 3 if is_top else UNDOCUMENTED
         kinds = [
             Kind(0, partial(self._first_moves, is_top=is_top)),
             Kind(STRUCTURE, self._structural_moves),

@@ -23,14 +23,16 @@ from canonical_server.kernel.expr import (
     Pi,
     Sort,
     head_name,
+    unapply,
 )
+from canonical_server.kernel.goal import is_abstract
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.reduction import is_match
 from canonical_server.kernel.substitution import constants, free_variables, subterms
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.lean.session.states import View
-from canonical_server.provers.tactics.matching import Matcher, conclusion, is_flexible
+from canonical_server.provers.tactics.matching import Matcher, Values, conclusion, is_flexible
 from canonical_server.translate.inlining import Inliner
 
 MAX_DEFINITIONS = 14
@@ -55,6 +57,7 @@ class Vocabulary:
         own = self.env.own.simp if isinstance(self.env, FileEnvironment) else ()
         self.is_library = len(own) >= LIBRARY_LEMMAS
         """The file is written for the simplifier."""
+        self.is_abstract = is_abstract(view.goal)
 
     def spell(self, name: str, shadowed: frozenset[str]) -> str:
         """The shortest name that means this constant, given the local variables."""
@@ -278,6 +281,12 @@ class Features:
     def has(self, pattern: Expr, anywhere: bool = False) -> bool:
         """Whether it may match a closed part of the target, or any part of the goal."""
         return self.vocabulary.matcher.occurs(pattern, self._all_parts if anywhere else self._parts)
+
+    def first_match(self, pattern: Expr, scope: int) -> Values | None:
+        """In a closed part of the target, as `rw` would find it."""
+        head, bind = unapply(pattern)[0], self.vocabulary.matcher.bind
+        found = (bind(pattern, scope, e, {}) for e in self._parts if unapply(e)[0] == head)
+        return next((values for values in found if values is not None), None)
 
     @cached_property
     def blockers(self) -> Counter[Expr]:

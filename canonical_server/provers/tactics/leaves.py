@@ -63,7 +63,9 @@ def leaves(goal: Features, offered: frozenset[str], is_top: bool) -> Iterator[Mo
     if "grind" in offered:
         known = goal.spell_all([*goal.definitions, *goal.predicates])
         structural = goal.spell_all([*goal.simp_definitions, *goal.near_predicates])
-        yield _leaf("grind", 0.5, "grind", *structural)
+        # It spends long on the instances of an abstract goal.
+        cost = 1.25 if goal.vocabulary.is_abstract and not is_top else 0.5
+        yield _leaf("grind", cost, "grind", *structural)
         yield _leaf("grind", 2, "grind", *known, seconds=USUAL)
         yield _leaf("grind", 4.5, "grind", *known, seconds=LONG)
         if is_top:

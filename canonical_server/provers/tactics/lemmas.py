@@ -93,10 +93,10 @@ class LemmaChooser:
                 yield from (_ranked_move(use, cost, len(matching)) for use in found)
                 matching.append(name)
         likeliest = list(islice(filter(self._is_usable, ranked), MANY_LEMMAS))
-        yield from _guesses(goal, likeliest * is_top, cost + 0.25)
+        yield from _guesses(goal, likeliest * is_top, cost + 0.5)
         rules = self._rules([n for n in matching if n not in is_simp and self._applies(goal, n)])
-        yield from self._together(goal, rules, likeliest, cost + 0.5)
-        yield from self._sorting(goal, [*matching, *likeliest], rules, cost + 0.5)
+        yield from self._together(goal, rules, likeliest, cost + 0.75)
+        yield from self._sorting(goal, [*matching, *likeliest], rules, cost + 0.75)
 
     def _ranked(self, goal: Features, is_top: bool) -> tuple[list[str], set[str]]:
         """The likeliest lemmas, and those of them that `simp` has already."""
@@ -200,6 +200,6 @@ def _guesses(goal: Features, lemmas: Sequence[str], cost: float) -> Iterator[Mov
 
 def _ranked_move(use: Use, cost: float, rank: int) -> Move:
     toll = 0.5 + use.toll + RANK_TOLL * math.log2(1 + rank)
-    delay = use.cost + (rank / 16 if use.kind != "apply" else 0)
+    delay = use.cost and use.cost + rank / 16
     may_lose = use.kind == "apply"
     return Move(f"lemmas.{use.kind}", use.tactic, cost + delay, toll=toll, may_lose=may_lose)

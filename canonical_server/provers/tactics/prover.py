@@ -9,7 +9,7 @@ from canonical_server.provers.interface import Attempt, Problem
 from canonical_server.provers.tactics.following import STRATEGY, Follower
 from canonical_server.provers.tactics.search import Searching, TacticSearch
 
-FOLLOWED = {0.5: slice(0, 4), 1.0: slice(4, None)}
+FOLLOWED = {0.5: slice(0, 3), 1.0: slice(3, 6), 1.5: slice(6, None)}
 """Which precedents are followed once the search has failed within which budget."""
 FOLLOWING_TOLL = 0.5
 

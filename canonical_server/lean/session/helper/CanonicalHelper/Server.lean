@@ -84,14 +84,16 @@ def Server.query (server : Server) (goals : List MVarId) (operation : String) (r
     let texts : Array String ← field request "texts"
     return toJson (texts.map fun text => (Parser.runParserCategory env `tactic text).toBool)
   | "own" =>
-    let own := env.constants.foldStage2 (s := #[]) fun found name info =>
+    let (own, others) := env.constants.foldStage2 (s := (#[], #[])) fun (own, others) name info =>
       let isWritten := !((privateToUserName? name).getD name).isInternalDetail
-      if (info matches .thmInfo _ | .axiomInfo _) && isWritten then found.push name else found
+      if (info matches .thmInfo _ | .axiomInfo _) && isWritten then (own.push name, others)
+      else (own, others.push name)
     let placed ← own.mapM fun name => do
       return (((← findDeclarationRanges? name).map (·.range.pos.line)).getD 0, name)
     let own := (placed.qsort fun a b => a.1 < b.1 || a.1 == b.1 && a.2.lt b.2).map (·.2)
     let simp ← getSimpTheorems
-    return Json.mkObj [("names", spellAll own), ("simp", spellAll (own.filter (isSimp simp)))]
+    return Json.mkObj [
+      ("names", spellAll own), ("others", spellAll others), ("simp", spellAll (own.filter (isSimp simp)))]
   | "declarations" =>
     let wanted : Array Json ← field request "names"
     let (found, table) := (wanted.filterMap (env.find? <| readName ·)
