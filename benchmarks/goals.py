@@ -61,7 +61,7 @@ async def measure(client: Client, case: Case, options: Options, peers: Sequence[
     except RpcError as error:
         return print(f"{case.file} is left out: {error}", file=sys.stderr)
     case.seconds = time.monotonic() - started
-    wanted = [hole for hole in holes if not case.proofs or hole.decl in case.proofs]
+    wanted = [hole for hole in holes if not case.proofs or hole.decl.endswith(twins.SUFFIX)]
     # Twins are cut out by keyword, which garbles a few statements.
     case.holes = [h for h in wanted if not (case.proofs and "Lean gives no goal" in h.message)]
     for hole in case.holes:
@@ -71,6 +71,11 @@ async def measure(client: Client, case: Case, options: Options, peers: Sequence[
         )
     for peer in peers:
         case.peers[peer] = await run_peer(peer, case.file, case.text, case.holes, options.timeout)
+
+
+def _length(proof: str) -> int:
+    """A twin's hole is a tactic's, so a term there needs an `exact` that its author's lacks."""
+    return len(" ".join(proof.split()).removeprefix("exact "))
 
 
 def report(cases: Sequence[Case], peers: Sequence[str]) -> None:
@@ -99,7 +104,7 @@ def report(cases: Sequence[Case], peers: Sequence[str]) -> None:
     median = statistics.median([len(text) for text, _ in texts] or [0])
     print(f"With a wart: {sum(warts(t) > 0 for t, _ in texts)} of {len(texts)}; median {median:g}")
     if known := [(text, proof) for text, proof in texts if proof is not None]:
-        shorter = sum(len(" ".join(t.split())) <= len(" ".join(p.split())) for t, p in known)
+        shorter = sum(_length(text) <= _length(proof) for text, proof in known)
         long = sum(t.count("\n") >= 25 and p.strip().count("\n") < 9 for t, p in known)
         print(f"No longer than the author's: {shorter} of {len(known)}; far longer: {long}")
 

@@ -65,7 +65,8 @@ class Benchmark:
         given = self.given
         listed = {revision: self.modules(revision) for revision in given.older}
         every = {module for modules in listed.values() for module in modules}
-        own = [m for m in every if digest(m) % 2 == (given.half == "unseen")]
+        unbuilt = {m for m in self.modules(given.present) if not self.is_built(m)}
+        own = [m for m in every - unbuilt if digest(m) % 2 == (given.half == "unseen")]
         for module in sorted(filter(re.compile(given.modules).search, own), key=digest):
             present = self.source(module, given.present)
             for revision in sorted(given.older, key=lambda revision: digest(module, revision)):
@@ -74,6 +75,9 @@ class Benchmark:
                     if self.is_fair(module, text):
                         yield module, revision, text
                         break
+
+    def is_built(self, module: str) -> bool:
+        return find_module(self.setup.search_path, module) is not None
 
     def modules(self, revision: str) -> set[str]:
         command = ["git", "-C", self.given.repository, "ls-tree", "-r", "--name-only", revision]
@@ -206,6 +210,7 @@ async def main(given: argparse.Namespace) -> None:
     toolchain = await Toolchains().find(given.work, None)
     benchmark = Benchmark(given, plain_setup(toolchain, given.work / "Old.lean", given.work))
     results: list[dict] = []
+    broken = 0
     async with fresh_daemon(is_installed=True):
         for candidate in benchmark.candidates():
             case = await benchmark.case(*candidate)
@@ -213,7 +218,7 @@ async def main(given: argparse.Namespace) -> None:
             if case.errors and not given.list:
                 results.append(await benchmark.repair(case))
                 print(f"  {json.dumps(results[-1])}", flush=True)
-            if len(results) >= given.files:
+            if (broken := broken + bool(case.errors)) >= given.files:
                 break
     print(summary(results))
 

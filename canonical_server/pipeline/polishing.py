@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
@@ -14,10 +15,12 @@ from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.session.states import Step
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.scripts import Script, Tactic
+from canonical_server.provers.tactics.following import STRATEGY
 from canonical_server.provers.tactics.prover import Deepening
 from canonical_server.writing.quality import WART, cost, warts
 from canonical_server.writing.rendering import Rendering
 from canonical_server.writing.shortening import Shortener
+from canonical_server.writing.tactic_scripts import render_script
 
 TIDY_COST, FAIR_COST = 36, 90
 """A term below the first is left as it is. One below the second gets only a glance."""
@@ -39,7 +42,13 @@ def improvements(
     assert states is not None
     assert problem.root is not None
     if isinstance(candidate, Script):
-        yield (yield from Shortener(states, problem.allowance, seconds).shorten(candidate))
+        script = yield from Shortener(states, problem.allowance, seconds).shorten(candidate)
+        yield script
+        if candidate.strategy == STRATEGY and cost(render_script(script)[0]) > FAIR_COST:
+            # Its author may not have had, or not have tried, the automation that there is.
+            without = [*problem.options.without, f"tactics.{STRATEGY}"]
+            options = problem.options.model_copy(update={"without": without})
+            yield from _anew(replace(problem, options=options), [], GLANCE, seconds / 2)
         return
     root = states.named(problem.root)
     if not (written.is_script or written.renaming) and warts(written.term):
@@ -53,12 +62,19 @@ def improvements(
         and is_proof
         and (cost(written) > TIDY_COST or "fun " in written.source)
     ):
-        deadline = time.monotonic() + seconds_for(written, seconds)
         most = GLANCE if cost(written) < FAIR_COST else float("inf")
-        script = yield from _script(problem, _lemmas(problem, candidate), most, deadline)
-        if script is not None:
-            left = max(deadline - time.monotonic(), seconds / 4)
-            yield (yield from Shortener(states, problem.allowance, left).shorten(script))
+        yield from _anew(problem, _lemmas(problem, candidate), most, seconds_for(written, seconds))
+
+
+def _anew(
+    problem: Problem, lemmas: list[str], most: float, seconds: float
+) -> Iterator[Script | None]:
+    """A script from the search over proof states, within the budget `most`."""
+    assert problem.states is not None
+    deadline = time.monotonic() + seconds
+    if (script := (yield from _script(problem, lemmas, most, deadline))) is not None:
+        left = max(deadline - time.monotonic(), problem.options.polish / 4)
+        yield (yield from Shortener(problem.states, problem.allowance, left).shorten(script))
 
 
 def _script(

@@ -68,7 +68,8 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
     if goal.is_proposition and not goal.fault and goal.is_abstract:
         found.append(Stage("refutation", Refutation(400, 0.1), 4.0, 2.0, may_run_tactics))
     elif goal.is_proposition and not goal.fault:
-        found.append(Stage("refutation", Refutation(400, 0.03), 0.1, 12.0, may_run_tactics))
+        start = 0.25 if goal.runs_tactics and options.tactics else 0.1
+        found.append(Stage("refutation", Refutation(400, 0.03), start, 12.0, may_run_tactics))
         found.append(Stage("refutation", Refutation(40_000, 0.15), 0.8, 2.0, may_run_tactics))
     scale = min(options.timeout / 5, 1.0)
     kept = (s for s in found if not any(f"{s.name}.".startswith(f"{w}.") for w in options.without))
@@ -78,8 +79,8 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
 def _after_tactics(stage: Stage, is_abstract: bool) -> Stage:
     """A stage's first slice translates the goal, whatever its weight, so they join far apart."""
     if isinstance(stage.prover, Rewriting):
-        return replace(stage, start=2.0 if is_abstract else 0.8, weight=3.0)
-    first, others = (0.8, 3.0) if is_abstract else (0.0, 1.2)
+        return replace(stage, start=2.0 if is_abstract else 1.2, weight=3.0)
+    first, others = (0.8, 3.0) if is_abstract else (0.0, 2.0)
     start = others + 4 * stage.start if stage.start else first
     return replace(stage, start=start, weight=stage.weight / 2)
 

@@ -26,7 +26,7 @@ from canonical_server.writing.notation import Notation
 from canonical_server.writing.printing import Style
 from canonical_server.writing.recursion import by_recursion
 from canonical_server.writing.scripts import ScriptPrinter, closing
-from canonical_server.writing.tidying import Tidier
+from canonical_server.writing.tidying import Tidier, with_public_lemmas
 
 _BY = "by" + BEGIN
 _RAW = re.compile(r"\b(rec|casesOn) \(motive|\.match_\d")
@@ -91,7 +91,8 @@ def render(
     kernel = Inliner(goal.env)
     seen = [goal.target, *(v.type for v in goal.context), *(goal.env[p].type for p in premises)]
     notation = Notation(kernel, seen)
-    short, plain = (Tidier(kernel, shorten).tidy(term) for shorten in (True, False))
+    short = with_public_lemmas(goal.env, Tidier(kernel, True).tidy(term))
+    plain = Tidier(kernel, False).tidy(term)
     found: dict[Rendering, None] = {}
     for version, style in [*((short, style) for style in Style), (plain, Style.EXPLICIT)]:
         kernel.renew()

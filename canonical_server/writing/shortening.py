@@ -217,7 +217,7 @@ def _closers(script: Script) -> Iterator[Tactic]:
         if found := re.fullmatch(
             r"(?:apply|exact|unfold|rw) \[?(?:← )?([\w.']+)\]?(?: at \*)?", step.tactic.head
         ):
-            lemmas += [] if re.fullmatch(r"i?h\w{0,3}", found[1]) else [found[1]]
+            lemmas += [] if re.fullmatch(r"i?h\w{0,3}|.*\.(mpr?|symm)", found[1]) else [found[1]]
     merged, heads = tuple(dict.fromkeys(lemmas)), {step.tactic.head for step in steps}
     plain = (leaf for leaf in leaves if leaf.head in ("rfl", "omega", "decide", "contradiction"))
     yield from dict.fromkeys(plain)

@@ -11,6 +11,7 @@ from canonical_server.writing.layout import TIE, block, hanging, phrase
 from canonical_server.writing.rendering import Rendering
 
 _WORD = re.compile(f"{IDENTIFIER_REST}+")
+_BINDS = re.compile(r"intro (?P<introduced>.+)|obtain (?P<obtained>⟨.*⟩) := (?P<source>\S+)")
 _TAKEN_APART = re.compile(r"obtain (?P<pattern>⟨.*⟩) := (?P<name>\S+)|subst (?P<equation>\S+)")
 
 
@@ -22,7 +23,7 @@ def render_script(script: Script) -> list[Rendering]:
         if only.head == "rfl" or (only.head.startswith("exact ") and "\n" not in only.head):
             term = only.head.removeprefix("exact ")
             found[Rendering(term, is_atomic=" " not in term)] = None
-    for writer in (_Writer(False), _Writer(False, merges=False), _Writer(True)):
+    for writer in (_Writer(False), _Writer(False, merges=False), _Writer(True, merges=False)):
         lines = [*_renaming(writer.names(script)), *writer.lines(script)]
         found[Rendering("by" + block(lines), is_atomic=False)] = None
     return list(found)
@@ -74,7 +75,7 @@ class _Writer:
                 # A name says more than `_`, and costs no warning here.
                 word = "intro" if last.startswith("intro") else last
                 lines = [f"{word} {' '.join(cases[0].state.fresh)}", *self.lines(cases[0])]
-                return _merged(lines) if word == "intro" and self._merges else lines
+                return _merged(lines) if self._merges else lines
             flat = [name for case in cases for name in case.state.fresh]
             if tactic.form == Form.PATTERN and len(flat) == len(re.findall(r"\b_\b", last)):
                 names = iter(flat if len(cases) == 1 else (n for ns in given for n in ns))
@@ -82,40 +83,49 @@ class _Writer:
                 given = [[] for _ in cases]
             bodies = [self.lines(case) for case in cases]
             is_same = all(body == bodies[0] for body in bodies) and not any(map(_trimmed, given))
-            if len(cases) > 1 and is_same and len(bodies[0]) == 1 and script.is_closed:
-                if all(_is_chain(case) for case in cases):
-                    return [*before, f"{last}{TIE}<;> {phrase(bodies[0][0])}"]
+            if len(cases) > 1 and is_same and len(bodies[0]) <= 2 and script.is_closed:
+                if all(_is_chain(case, len(bodies[0])) for case in cases):
+                    return [*before, f"{TIE}<;> ".join([last, *map(phrase, bodies[0])])]
             tags = [case.state.tag.rpartition(".")[2] for case in cases]
             if tactic.form == Form.ALTERNATIVES and len(set(tags)) == len(tags) and all(tags):
                 if len(cases) > 1 or _trimmed(given[0]):
                     return [*before, f"{last} with", *_alternatives(tactic, tags, given, bodies)]
         if len(cases) == 1:
-            return [*before, last, *_renaming(given[0]), *self.lines(cases[0])]
+            lines = [last, *_renaming(given[0]), *self.lines(cases[0])]
+            return [*before, *(_merged(lines) if self._merges else lines)]
         pairs = zip(given, cases, strict=True)
         return [*before, last, *(_bullet(names, self.lines(case)) for names, case in pairs)]
 
 
 def _merged(lines: list[str]) -> list[str]:
-    """An `intro`, with the steps that only take apart what it brought, or that bring more."""
-    text, rest = lines[0].removeprefix("intro "), lines[1:]
+    """An `intro` or an `obtain`, with the steps that only take apart what it has brought."""
+    if (first := _BINDS.fullmatch(lines[0])) is None:
+        return lines
+    text, rest = first["introduced"] or first["obtained"], lines[1:]
     while rest:
-        if more := re.fullmatch(r"r?intro (.+)", rest[0]):
+        if first["introduced"] and (more := re.fullmatch(r"r?intro (.+)", rest[0])):
             text += f" {more[1]}"
         elif taken := _TAKEN_APART.fullmatch(rest[0]):
-            name = taken["name"] or taken["equation"]
-            if name not in _WORD.findall(text) or any(name in _WORD.findall(x) for x in rest[1:]):
+            name, pattern = taken["name"] or taken["equation"], taken["pattern"] or "rfl"
+            is_used = any(name in _WORD.findall(line) for line in rest[1:])
+            if name not in _WORD.findall(text) or (is_used and name not in _WORD.findall(pattern)):
                 break
             pieces = re.split(f"({_WORD.pattern})", text)
-            text = "".join(taken["pattern"] or "rfl" if p == name else p for p in pieces)
+            text = "".join(pattern if piece == name else piece for piece in pieces)
         else:
             break
         rest = rest[1:]
-    return [f"{'rintro' if re.search('⟨|rfl', text) else 'intro'} {text}", *rest]
+    if first["obtained"]:
+        return [f"obtain {text} := {first['source']}", *rest]
+    return [f"{'rintro' if '⟨' in text or 'rfl' in text.split() else 'intro'} {text}", *rest]
 
 
-def _is_chain(script: Script) -> bool:
-    """It is one tactic, or several joined by `<;>`."""
-    return "\n" not in script.tactic.head and ";" not in script.tactic.head.replace("<;>", "")
+def _is_chain(script: Script, lines: int) -> bool:
+    """Each of its lines is one tactic, or several joined by `<;>`, that no text can go on."""
+    heads = [step.tactic.head for step in script.steps()]
+    if lines > 1 and (len(script.cases) != 1 or re.search(r"\b(by|have|with)\b", heads[0])):
+        return False
+    return not any("\n" in head or ";" in head.replace("<;>", "") for head in heads)
 
 
 def _bullet(names: Sequence[str], lines: Sequence[str]) -> str:

@@ -4,11 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from canonical_server.kernel.declarations import Constructor, Recursor
-from canonical_server.kernel.expr import App, Expr, Lam, Pi, apply, call, head_name, unapply
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import (
+    Constructor,
+    Environment,
+    Inductive,
+    Recursor,
+    Theorem,
+)
+from canonical_server.kernel.expr import App, Const, Expr, Lam, Pi, apply, call, head_name, unapply
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.reduction import TooComplex
-from canonical_server.kernel.substitution import beta, lambdas, occurs, open_binder, open_lambdas
+from canonical_server.kernel.substitution import (
+    beta,
+    lambdas,
+    occurs,
+    open_binder,
+    open_lambdas,
+    replace,
+)
 from canonical_server.kernel.unification import is_def_eq
 from canonical_server.translate.shortcuts import Simplification
 from canonical_server.writing.chains import is_link
@@ -100,3 +114,17 @@ def minor_arity(kernel: Kernel, recursor: Recursor, minor: int) -> int:
     while isinstance(type_, Pi):
         type_, count = type_.body, count + 1
     return count
+
+
+def with_public_lemmas(env: Environment, term: Expr) -> Expr:
+    """`mul_assoc` for `Semigroup.mul_assoc`: a library restates the fields of its classes."""
+
+    def change(e: Expr, _depth: int) -> Expr | None:
+        if not isinstance(e, Const):
+            return None
+        owner, public = env.get(names.parent(e.name)), env.get(names.last(e.name))
+        if isinstance(owner, Inductive) and owner.is_class and isinstance(public, Theorem):
+            return Const(public.name, e.levels) if public.type == env[e.name].type else e
+        return e
+
+    return replace(term, change)

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from canonical_server.kernel.declarations import KernelError
+from canonical_server.kernel.declarations import Inductive, KernelError
+from canonical_server.kernel.goal import Goal
+from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.states import Step
 from canonical_server.provers.interface import Attempt, Problem
@@ -26,6 +28,8 @@ log = logging.getLogger(__name__)
 class Lemmas:
     def search(self, problem: Problem) -> Attempt:
         if (states := problem.states) is None or problem.root is None:
+            return True
+        if not _has_recursive_data(problem.goal):
             return True
         root = start = states.named(problem.root)
         step = states.run(root, str(_INTROS), STEP_SECONDS)
@@ -51,6 +55,14 @@ class Lemmas:
         except FAILURES:
             log.exception("the search for lemmas failed")
         return True
+
+
+def _has_recursive_data(goal: Goal) -> bool:
+    """Without it there is no induction for a lemma to help, and reading the file is for nothing."""
+    used = constants(goal.target, *(variable.type for variable in goal.context))
+    behind = (found.type for name in used if (found := goal.env.get(name)) is not None)
+    types = map(goal.env.get, {*used, *constants(*behind)})
+    return any(isinstance(found, Inductive) and found.is_recursive for found in types)
 
 
 def _theorems(problem: Problem) -> Iterator[str]:

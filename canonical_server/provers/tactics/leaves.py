@@ -35,7 +35,8 @@ def leaves(goal: Features, offered: frozenset[str], is_top: bool) -> Iterator[Mo
     if any(h.type == goal.target for h in goal.hypotheses):
         yield _leaf("basic", 0, "assumption")
     if not isinstance(goal.target, Pi) and head not in ("False", "And", "Or", "Exists", "Not"):
-        yield _leaf("rfl", 0, "trivial" if head == "True" else "rfl", seconds=GLANCE)
+        cost = 0.5 if goal.is_documented and not is_top and head != "True" else 0
+        yield _leaf("rfl", cost, "trivial" if head == "True" else "rfl", seconds=GLANCE)
         yield _leaf("rfl", 1.5 if is_top else 3, "rfl", seconds=USUAL)
     if any(_may_be_absurd(goal, h.type) for h in goal.hypotheses):
         yield _leaf("contradiction", 0, "contradiction", seconds=GLANCE)

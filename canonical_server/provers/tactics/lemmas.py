@@ -96,6 +96,12 @@ class LemmaChooser:
         yield from _guesses(goal, likeliest * is_top, cost + 0.5)
         rules = self._rules([n for n in matching if n not in is_simp and self._applies(goal, n)])
         yield from self._together(goal, rules, likeliest, cost + 0.75)
+        if is_top:
+            # These may come to apply once others have been used.
+            later = self._rules([*rules[:3], *(n for n in likeliest if n not in is_simp)])
+            for unfolded in dict.fromkeys(((), tuple(goal.stated_definitions[:2]))):
+                listed = [*unfolded, *later[: 2 * FEW_LEMMAS]]
+                yield from with_lemmas(goal, self._offered, listed, (), cost + 1)
         yield from self._sorting(goal, [*matching, *likeliest], rules, cost + 0.75)
 
     def _ranked(self, goal: Features, is_top: bool) -> tuple[list[str], set[str]]:

@@ -192,7 +192,7 @@ def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
     in_target = free_variables(goal.target)
     for variable in sorted(goal.data, key=lambda v: (-blockers[v], v not in in_target)):
         found = None if isinstance(variable.type, Pi) else goal.inductive(variable.type)
-        if found is None or found[0].is_class:
+        if found is None or (found[0].is_class and not goal.vocabulary.is_users(found[0].name)):
             continue
         type_, name, blocks = found[0], quoted(variable.name), blockers[variable] > 0
         cases = _eliminate(goal, "cases", name, type_)
