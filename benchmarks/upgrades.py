@@ -72,7 +72,7 @@ class Benchmark:
             for revision in sorted(given.older, key=lambda revision: digest(module, revision)):
                 text = self.source(module, revision) if module in listed[revision] else None
                 if text and text != present and text.count("\n") <= given.lines:
-                    if self.is_fair(module, text):
+                    if self.kept(module, revision).exists() or self.is_fair(module, text):
                         yield module, revision, text
                         break
 
@@ -106,9 +106,12 @@ class Benchmark:
             errors = await compile_text(self.setup, text, Path(folder, "Old.olean"), options)
         return errors, time.monotonic() - started
 
+    def kept(self, module: str, revision: str) -> Path:
+        return self.given.work / f"{module}.{revision}.json"
+
     async def case(self, module: str, revision: str, text: str) -> Case:
         """What Lean says of the old text is kept, as finding the cases takes long."""
-        kept = self.given.work / f"{module}.{revision}.json"
+        kept = self.kept(module, revision)
         if not kept.exists():
             errors, seconds = await self.errors(text)
             kept.write_text(json.dumps([[(e.start, e.end, e.message) for e in errors], seconds]))

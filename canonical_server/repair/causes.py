@@ -9,9 +9,10 @@ _CLASSES = {
     "missing import": r"the import `|missing import",
     "declared twice": r"already been declared|already declared|already exists",
     "structure field": r"is not a field of|fields missing|default value for field",
+    "renamed case": r"alternative (name|.* has not been provided)|case tag .* not found",
     "unknown name": r"unknown (identifier|constant|namespace|attribute|option)|invalid field",
     "syntax or unknown tactic": (
-        r"unknown tactic|unexpected (token|end|ident)|(^|was: |proof: )expected "
+        r"unknown tactic|has not been implemented|unexpected (token|end|ident)|(^|was: |proof: )expected "
     ),
     "step not needed": r"no goals|made no progress",
     "goals left": r"unsolved goals",

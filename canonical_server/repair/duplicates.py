@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from canonical_server.lean.project.compiling import Diagnostic, blame
-from canonical_server.lean.source.outline import Command, Heading, Outline
+from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.proofs import body_of
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.filling import Filling
@@ -15,6 +15,7 @@ from canonical_server.repair.failures import DECLARED_TWICE, PROOF_KEYWORDS, hea
 from canonical_server.repair.findings import WAS, Findings
 from protocol_schemas.files import ProveParams
 
+_DECLARED = re.compile(rf"[`'](\S+)[`'] has {DECLARED_TWICE}")
 _OWN = "_canonical_own"
 _BLANK_LINES = re.compile(r"(?:[ \t]*\r?\n)*")
 
@@ -25,35 +26,46 @@ async def settle(draft: Draft, error: Diagnostic, params: ProveParams, findings:
     heading = heading_of(command, error)
     outcome = Outcome("error")
     outcome.note(f"not repairable, as the error is outside of any proof: {error.summary}")
-    if command and heading and DECLARED_TWICE in error.message and len(command.headings) == 1:
-        if heading.name in draft.document.library:
-            if not params.statements:
-                outcome.note("the imports have it; `--statements` removes it if it means the same")
-            elif await _means_the_same(draft, command, heading):
-                draft.edits.append(edit := _removal(outline, command))
-                message = (
-                    f"{WAS}{error.summary}; Lean confirms that the imported one means the same, "
-                    "so this one goes, with its attributes, docstring and comments"
-                )
-                return findings.beyond_a_proof(heading.label, "duplicate", edit, message)
-            else:
-                outcome.note("Lean does not confirm that the imported one means the same")
+    said = _DECLARED.search(error.message)
+    if command and said and len(command.headings) <= 1 and said[1] in draft.document.library:
+        if not params.statements:
+            outcome.note("the imports have it; `--statements` removes it if it means the same")
+        elif await _means_the_same(draft, command, said[1]):
+            draft.edits.append(edit := _removal(outline, command))
+            message = (
+                f"{WAS}{error.summary}; Lean confirms that the imported one means the same, "
+                "so this one goes, with its attributes, docstring and comments"
+            )
+            return findings.beyond_a_proof(said[1], "duplicate", edit, message)
+        else:
+            outcome.note("Lean does not confirm that the imported one means the same")
     label = heading.label if heading else ""
     findings.reporter.finish(error.start, error.end, label, "statement", Filling(outcome))
 
 
-async def _means_the_same(draft: Draft, command: Command, heading: Heading) -> bool:
+async def _means_the_same(draft: Draft, command: Command, declared: str) -> bool:
     """Under another name: a theorem's statement is the imported one, and a definition equals it."""
     outline = draft.document.outline
-    body = body_of(outline, command, heading)
-    if body is None:
+    tokens = outline.between(command.start, command.end)
+    heading = command.headings[0] if command.headings else None
+    keyword = heading.keyword if heading else next((t for t in tokens if t.text == "alias"), None)
+    body = body_of(outline, command, heading) if heading else None
+    if keyword is None or (heading and body is None):
         return False
-    name = outline.between(heading.keyword.end, body.start)[0]
-    kept = "noncomputable " * any(m.text == "noncomputable" for m in heading.modifiers)
-    first = (*heading.modifiers, heading.keyword)[0]
-    edits = [Edit(first.start, heading.keyword.start, kept), Edit(name.end, name.end, _OWN)]
-    ours, theirs = f"_root_.{heading.name}{_OWN}", f"_root_.{heading.name}"
-    if heading.keyword.text in PROOF_KEYWORDS:
+    after = [token for token in tokens if token.start >= keyword.end]
+    name = next((t for t in after if f".{declared}".endswith(f".{_bare(t.text)}")), None)
+    # `alias ⟨a, b⟩` declares more than the one name.
+    if name is None or not (heading or name is after[0]):
+        return False
+    modifiers = heading.modifiers if heading else tokens[: tokens.index(keyword)]
+    kept = "noncomputable " * any(m.text == "noncomputable" for m in modifiers)
+    edits = [
+        Edit((*modifiers, keyword)[0].start, keyword.start, kept),
+        Edit(name.end, name.end, _OWN),
+    ]
+    ours, theirs = f"_root_.{declared}{_OWN}", f"_root_.{declared}"
+    tests = [f"\nexample : Eq @{ours} @{theirs} := Eq.refl .."]
+    if body is not None and keyword.text in PROOF_KEYWORDS:
         edits.append(Edit(body.start, body.end, ":= sorry"))
         tests = [
             "".join(
@@ -63,14 +75,16 @@ async def _means_the_same(draft: Draft, command: Command, heading: Heading) -> b
             # The second allows for the binders in another order.
             for proof in ("@{}", "by intros; apply {} <;> assumption")
         ]
-    else:
-        tests = [f"\nexample : Eq @{ours} @{theirs} := Eq.refl .."]
-    end = max(command.end, body.end)
+    end = max(command.end, body.end if body else 0)
     for test in tests:
         errors = await draft.errors([*edits, Edit(end, end, test)], end)
         if all(error.start < command.start for error in errors):
             return True
     return False
+
+
+def _bare(word: str) -> str:
+    return word.removeprefix("_root_.")
 
 
 def _removal(outline: Outline, command: Command) -> Edit:

@@ -14,7 +14,7 @@ from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.imports import find_module, module_path
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.manifest import lake_root
-from canonical_server.lean.source.holes import find_holes
+from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement
 from canonical_server.lean.source.outline import Outline, import_lines
 from canonical_server.lean.source.text import BOM, Edit, apply_edits, original_offset, read_source
 from canonical_server.pipeline.document import Document
@@ -116,9 +116,10 @@ class _ImportMender:
             errors = await self._add(chosen, needs, errors, providers)
 
     def _providers_of(self, providers: Providers, need: _Need) -> list[str]:
-        found = (
-            providers.of_name(need.readings) if need.readings else providers.of_syntax(need.word)
-        )
+        # To Lean, notation such as `ℕ` that it lacks is an unknown name.
+        found = providers.of_name(need.readings) if need.readings else []
+        if not need.readings or not (found or need.word.isascii()):
+            found = providers.of_syntax(need.word)
         present = (*self.outline.header.imports, *self._added)
         known = {below for module in present for below in providers.below(module)}
         # A `module` does not see all that lies below it.
@@ -145,8 +146,9 @@ class _ImportMender:
             if set(served.values()) != set(chosen.values()):
                 chosen = served
                 continue
-            # Syntax that Lean can read again may bring more errors to light.
-            is_better = len(after) < len(errors) or any(not need.readings for need in served)
+            # Syntax or a statement that Lean can read again may bring more errors to light.
+            hid = (not n.readings or _is_in_statement(self.outline, needs[n]) for n in served)
+            is_better = len(after) < len(errors) or any(hid)
             if is_better and _clashes(after) <= _clashes(errors):
                 self._added = added
                 return after
@@ -239,6 +241,8 @@ def _needs_of(outline: Outline, error: Diagnostic) -> Iterator[_Need]:
                     yield _Need(word, tuple(readings(name, heading)) if heading else (name,))
     elif attribute := _ATTRIBUTE.search(error.message):
         yield _Need(attribute[1], ())
+    elif "has not been implemented" in error.message:
+        yield _Need(outline.tokens[outline.token_index(error.start)].text, ())
     elif cause_of(error.message) == "syntax or unknown tactic":
         # Lean stops within the word, or at the first thing after it that it cannot read.
         at = outline.token_index(error.start + 1) - 1
@@ -251,6 +255,11 @@ def _needs_of(outline: Outline, error: Diagnostic) -> Iterator[_Need]:
         )
         for token in dict.fromkeys([*line[:1], *([first] if first and is_command else [])]):
             yield _Need(token.text, ())
+
+
+def _is_in_statement(outline: Outline, error: Diagnostic) -> bool:
+    command = outline.command_at(error.start)
+    return command is not None and is_in_statement(outline, Hole(error.start, error.end, command))
 
 
 def _is_unbuilt(file: Path, module: str) -> bool:

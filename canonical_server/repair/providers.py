@@ -110,7 +110,12 @@ class Providers:
         return self._best(filter(declares, self.modules))
 
     def of_syntax(self, word: str) -> list[str]:
-        return self._best(module for module in self.modules if self._has_token(module, word))
+        """A tactic may be implemented apart from its syntax; a module named above both has both."""
+        found = self._best(module for module in self.modules if self._has_token(module, word))
+        parts = found[0].split(".") if found else []
+        above = (".".join(parts[:size]) for size in range(1, len(parts)))
+        facades = self._best(m for m in above if m in self._compiled or m in self._sources)
+        return list(dict.fromkeys([*found[:1], *facades, *found]))
 
     def _has_token(self, module: str, word: str) -> bool:
         path = self._compiled.get(module)

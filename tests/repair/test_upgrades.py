@@ -173,3 +173,33 @@ def test_a_statement_that_has_become_false_is_called_so(bare, source, folder):
     ran = repair(bare, folder, "--json")
     assert "the statement is false: " in ran.by_decl["same"]["message"]
     assert "1 left, false: " in ran.err
+
+
+@pytest.mark.toolchain
+def test_cases_that_were_renamed_or_have_gone_and_instances_that_are_new(full, tmp_path):
+    (tmp_path / "Lib.lean").write_text(
+        "inductive Chain : Nat → Prop | start : Chain 0 | step_on {n} : Chain n → Chain (n + 2)\n"
+        "opaque Good : (Nat → Nat → Prop) → Prop\n"
+        "class Symmetric (r : Nat → Nat → Prop) : Prop where symm : ∀ a b, r a b → r b a\n"
+        "axiom good {r} [Symmetric r] : Good r\n"
+        "opaque Fine : Nat → Prop\naxiom fine {n} : n < 5 → Fine n\n"
+    )
+    (tmp_path / "Notation.lean").write_text('notation "ℕ" => Nat\n')
+    old = (
+        "import Lib\nset_option autoImplicit false\n"
+        "theorem even {n : ℕ} (h : Chain n) : n % 2 = 0 := by\n"
+        "  induction h with\n  | start => rfl\n  | step _ ih => omega\n"
+        "theorem symmetric : Good (fun a b => a + b = 3) := by\n  exact good\n"
+        "theorem fewer (n : Nat) (h : n < 4) : Fine n := by\n"
+        "  apply fine\n  · exact Nat.zero_le n\n  · omega\n"
+    )
+    (file := tmp_path / "Old.lean").write_text(old)
+    ran = repair(full, tmp_path, "--write")
+    assert ran.status == 0, ran.err
+    assert changed_lines(old, file.read_text()) == [
+        "+import Notation",
+        "-| step _ ih => omega",
+        "+| step_on _ ih => omega",
+        "+have : Symmetric fun a b => a + b = 3 := ⟨by grind⟩",
+        "-· exact Nat.zero_le n",
+    ]

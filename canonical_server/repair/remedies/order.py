@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from canonical_server.lean.session.probing import has_tactics
-from canonical_server.repair.remedies import fields, tactics, terms, words
+from canonical_server.repair.remedies import branches, fields, instances, tactics, terms, words
 from canonical_server.repair.remedies.scene import Remedy, Scene
 
 Source = Callable[[Scene], Iterator[Remedy]]
@@ -15,7 +15,9 @@ _LARGE: tuple[Source, ...] = (tactics.in_place_of_a_term, tactics.old_ways, tact
 _BY_CAUSE: dict[str, tuple[Source, ...]] = {
     "unknown name": (words.renamed, tactics.needless),
     "structure field": (fields.added,),
-    "step not needed": (tactics.needless, tactics.variants, tactics.lists),
+    "renamed case": (branches.renamed,),
+    "missing instance": (instances.named_type, instances.provided, tactics.variants, *_ON_TERMS),
+    "step not needed": (tactics.needless, branches.rearranged, tactics.variants, tactics.lists),
     "goals left": (tactics.further_step, tactics.variants, tactics.flipped, tactics.lists),
     "rewrite fails": (
         tactics.flipped,
@@ -23,18 +25,21 @@ _BY_CAUSE: dict[str, tuple[Source, ...]] = {
         words.relatives,
         terms.arguments,
         tactics.variants,
+        branches.rearranged,
     ),
     "syntax or unknown tactic": (),
 }
 _LARGE_BY_CAUSE: dict[str, tuple[Source, ...]] = {
     "unknown name": (tactics.closers,),
     "structure field": (),
+    "renamed case": (),
     "syntax or unknown tactic": (),
 }
 _OTHERWISE = (
     tactics.variants,
     *_ON_TERMS,
     tactics.needless,
+    branches.rearranged,
     tactics.flipped,
     tactics.lists,
 )
