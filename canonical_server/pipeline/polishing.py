@@ -15,7 +15,7 @@ from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.session.states import Step
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.scripts import Script, Tactic
-from canonical_server.provers.tactics.following import STRATEGY
+from canonical_server.provers.tactics.moves import PRECEDENTS
 from canonical_server.provers.tactics.prover import Deepening
 from canonical_server.writing.quality import WART, cost, warts
 from canonical_server.writing.rendering import Rendering
@@ -44,9 +44,9 @@ def improvements(
     if isinstance(candidate, Script):
         script = yield from Shortener(states, problem.allowance, seconds).shorten(candidate)
         yield script
-        if candidate.strategy == STRATEGY and cost(render_script(script)[0]) > FAIR_COST:
+        if candidate.strategy == PRECEDENTS and cost(render_script(script)[0]) > FAIR_COST:
             # Its author may not have had, or not have tried, the automation that there is.
-            without = [*problem.options.without, f"tactics.{STRATEGY}"]
+            without = [*problem.options.without, f"tactics.{PRECEDENTS}"]
             options = problem.options.model_copy(update={"without": without})
             yield from _anew(replace(problem, options=options), [], GLANCE, seconds / 2)
         return

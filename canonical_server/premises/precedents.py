@@ -46,7 +46,9 @@ class Precedents:
     scripts: Sequence[str] = ()
     """To try on the goal: whole proofs, or single lines if the goal is within a proof."""
     constants: Sequence[str] = ()
-    """Those that the nearest proofs name."""
+    """Those that the proofs name."""
+    steps: Sequence[str] = ()
+    """Their single lines, to try on any subgoal."""
 
 
 def renaming_between(old: str, new: str) -> Renaming:
@@ -92,7 +94,8 @@ def adapted(script: str, renaming: Renaming, goal: Goal) -> str:
 def _constant(goal: Goal, word: str) -> str | None:
     """That the word names, or begins with, as `le_iff` does in `le_iff.mp`."""
     for stem in (word, word.rpartition(".")[0]) if _NAME.fullmatch(word) else ():
-        if stem and (found := goal.scope.resolve(goal.env, stem)):
+        # Most words are keywords and variables, and asking for an alias takes Lean's time.
+        if stem and (found := goal.scope.resolve(goal.env, stem, aliases="_" in stem)):
             return found[0]
     return None
 
@@ -117,14 +120,18 @@ class WrittenTheorems:
             renaming = renaming_between(theorem.statement, own.statement)
             proofs.append((adapted(script, renaming, goal), script))
         scripts = [*(new for new, _ in proofs), *(old for _, old in proofs[:3])]
-        nearest = scripts[:3]
-        if not is_whole_proof(self._outline, hole):
+        nearest = [new for new, _ in proofs]
+        if not (is_whole := is_whole_proof(self._outline, hole)):
             nearest.insert(0, script_of(self._outline, own) or "")
-            scripts = [line for script in nearest for line in _lines(script)][: 2 * KEPT]
+        steps = list(dict.fromkeys(line for script in nearest for line in _lines(script)))
         words = dict.fromkeys(token.text for script in nearest for token in tokenize(script)[0])
         local = {variable.name for variable in goal.context}
         named = (_constant(goal, word) for word in words if word.partition(".")[0] not in local)
-        return Precedents(list(dict.fromkeys(scripts)), list(dict.fromkeys(filter(None, named))))
+        return Precedents(
+            list(dict.fromkeys(scripts)) if is_whole else steps[: 2 * KEPT],
+            list(dict.fromkeys(filter(None, named))),
+            steps,
+        )
 
     def _nearest(self, number: int) -> list[tuple[WrittenTheorem, str]]:
         """With their proofs."""

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from canonical_server.lean.library.environment import Basis
 from canonical_server.lean.session.states import ProofState
+from protocol_schemas.options import split_names
+
+_LISTING = re.compile(r"(simp|simp_all|grind)(?: \[([^\[\]()⟨⟩\n]*)\])?")
 
 
 class Form(Enum):
@@ -34,6 +38,12 @@ class Tactic:
     form: Form = Form.PLAIN
     binders: Mapping[str, tuple[bool, ...]] = field(default_factory=dict, compare=False, hash=False)
     """For each alternative, which of its variables are explicit."""
+
+    @staticmethod
+    def read(text: str) -> Tactic:
+        """A plain list of lemmas is taken apart, so that the needless ones can be dropped."""
+        found = _LISTING.fullmatch(text)
+        return Tactic(found[1], tuple(split_names(found[2] or ""))) if found else Tactic(text)
 
     def __str__(self) -> str:
         lemmas = f"[{', '.join(self.lemmas)}]" if self.lemmas or self.head.endswith("only") else ""

@@ -7,7 +7,7 @@ import re
 from canonical_server.writing.layout import ITEM, one_line
 from canonical_server.writing.rendering import Rendering
 
-LINE, WART, WARNING = 6, 150, 40
+LINE, WART, WARNING, FRAGILITY = 6, 150, 40, 120
 """In characters."""
 _WARTS = re.compile(
     r"\b(rec|recOn|casesOn|brecOn|ndrec|noConfusion)\b|motive :=|\.match_\d|Eq\.mpr?\b|\bof_eq_true"
@@ -16,6 +16,20 @@ _WARTS = re.compile(
     r"|Nat\.(add|mul|sub|le|lt|pow)|Membership\.mem|Inv\.inv|Neg\.neg|Set\.(union|inter)"
     r"|Semilattice\w+\.\w+|Lattice\.\w+)(?![\w.])"
 )
+_FLEXIBLE = re.compile(r"simp(_all)?\b(?! only)")
+_TOLERANT = re.compile(r"(rfl|omega|simp\w*|grind|aesop|decide|ring|linarith|norm_num|tauto)\b")
+
+
+def fragile_steps(script: str) -> int:
+    """The calls of `simp` whose result a rigid step counts on. A new lemma may change it."""
+    lines = [(len(line) - len(line.lstrip(" ·")), line) for line in script.split("\n")]
+    found = 0
+    for at, (margin, line) in enumerate(lines):
+        if _FLEXIBLE.match(line, margin):
+            after = next((pair for pair in lines[at + 1 :] if pair[0] <= margin), (-1, ""))
+            is_next = after[0] == margin and not after[1].lstrip().startswith("·")
+            found += is_next and not _TOLERANT.match(after[1], margin)
+    return found
 
 
 def warts(text: str) -> int:
@@ -25,4 +39,6 @@ def warts(text: str) -> int:
 
 def cost(rendering: Rendering, warnings: int = 0) -> float:
     text = one_line(rendering.as_tactics())
-    return len(text) + LINE * rendering.source.count(ITEM) + WART * warts(text) + WARNING * warnings
+    size = len(text) + LINE * rendering.source.count(ITEM)
+    faults = WART * warts(text) + FRAGILITY * fragile_steps(rendering.tactic) + WARNING * warnings
+    return size + faults

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -24,7 +25,7 @@ from canonical_server.provers.tactics.applying import hypothesis_moves, open_mov
 from canonical_server.provers.tactics.features import Features, Vocabulary
 from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, leaves
 from canonical_server.provers.tactics.lemmas import MANY_LEMMAS, LemmaChooser
-from canonical_server.provers.tactics.moves import USUAL, Move
+from canonical_server.provers.tactics.moves import PRECEDENTS, USUAL, Move
 from canonical_server.provers.tactics.structure import safe_moves, structural_moves
 from canonical_server.translate.problem import translate
 from canonical_server.translate.strategy import Strategy
@@ -34,6 +35,9 @@ STRUCTURE, NAMED, USERS, OWN_PROVERS = 0.25, 0.75, 1.0, 2.75
 SELECTED, SELECTED_BELOW, UNDOCUMENTED = 0.5, 0.5, 1.5
 """Those for selected lemmas: at the top, below it, and what is added where they matter less."""
 ENGINE_SECONDS, CONGRUENCE_SECONDS, REWRITING_SECONDS = 0.03, 0.1, 0.1
+MAX_BORROWED = 10
+_TELLING = re.compile(r"\w[_.]\w")
+"""A step that names no lemma is one that the search would try anyway."""
 
 log = logging.getLogger(__name__)
 
@@ -92,6 +96,8 @@ class Chooser:
             Kind(USERS, partial(lemmas.users_moves, cost=USERS)),
             Kind(selected, partial(lemmas.selected_moves, cost=selected, is_top=is_top)),
         ]
+        if self.is_wanted(PRECEDENTS):
+            kinds.append(Kind(selected + 0.5, partial(self._borrowed_moves, cost=selected + 0.5)))
         if not is_top and self.is_wanted("own"):
             kinds.append(Kind(OWN_PROVERS, self._own_moves))
         return sorted(kinds, key=lambda kind: kind.budget)
@@ -112,6 +118,11 @@ class Chooser:
     def _structural_moves(self, goal: Features) -> Iterator[Move]:
         yield from structural_moves(goal, self.offered)
         yield from hypothesis_moves(goal)
+
+    def _borrowed_moves(self, _goal: Features, cost: float) -> Iterator[Move]:
+        steps = (step for step in self._problem.precedents().steps if _TELLING.search(step))
+        for rank, step in enumerate(islice(steps, MAX_BORROWED)):
+            yield Move(PRECEDENTS, Tactic.read(step), cost + rank / 12, toll=0.75, may_lose=True)
 
     def _own_moves(self, goal: Features) -> Iterator[Move]:
         for term in islice(self._own_terms(goal), 1):

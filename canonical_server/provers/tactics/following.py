@@ -8,27 +8,18 @@ from dataclasses import replace
 
 from canonical_server.lean.session.states import ProofState, Step
 from canonical_server.provers.scripts import Script, Tactic
-from canonical_server.provers.tactics.moves import USUAL, Move
+from canonical_server.provers.tactics.moves import PRECEDENTS, USUAL, Move
 from canonical_server.provers.tactics.search import Searching, TacticSearch
-from protocol_schemas.options import split_names
 
-STRATEGY = "precedents"
 MAX_BEGINNINGS = 3
-_LISTING = re.compile(r"(simp|simp_all|grind)(?: \[([^\[\]()⟨⟩\n]*)\])?")
 
 Beginning = list[tuple[ProofState, Tactic, Step]]
 """Steps of which each but the last leaves one goal."""
 
 
-def _tactic(text: str) -> Tactic:
-    """A plain list of lemmas is taken apart, so that the needless ones can be dropped."""
-    found = _LISTING.fullmatch(text)
-    return Tactic(found[1], tuple(split_names(found[2] or ""))) if found else Tactic(text)
-
-
 def _joined(beginning: Beginning, cases: tuple[Script, ...]) -> Script:
     for state, tactic, step in reversed(beginning):
-        cases = (Script(state, tactic, cases, step.basis, STRATEGY),)
+        cases = (Script(state, tactic, cases, step.basis, PRECEDENTS),)
     return cases[0]
 
 
@@ -38,7 +29,7 @@ class Follower:
         self._beginnings: dict[tuple[int, ...], Beginning] = {}
 
     def _run(self, state: ProofState, tactic: Tactic) -> Generator[None, None, Step | None]:
-        return self._search.run(state, Move(STRATEGY, tactic, 0, USUAL))
+        return self._search.run(state, Move(PRECEDENTS, tactic, 0, USUAL))
 
     def follow(self, scripts: Sequence[str]) -> Searching:
         for script in scripts:
@@ -46,14 +37,14 @@ class Follower:
             beginning: Beginning = []
             state = self._root
             for at, item in enumerate(items):
-                if (step := (yield from self._run(state, _tactic(item)))) is None:
+                if (step := (yield from self._run(state, Tactic.read(item)))) is None:
                     break
-                beginning.append((state, _tactic(item), step))
+                beginning.append((state, Tactic.read(item), step))
                 if not step.states:
                     return _joined(beginning, ())
                 if len(step.states) > 1 or step.states[0].fresh or step.states[0].is_open:
                     # What follows may count on the order of goals, or on names that are hidden.
-                    rest = _tactic("\n".join(items[at:]))
+                    rest = Tactic.read("\n".join(items[at:]))
                     if (whole := (yield from self._run(state, rest))) and not whole.states:
                         return _joined([*beginning[:-1], (state, rest, whole)], ())
                     if len(step.states) > 1:

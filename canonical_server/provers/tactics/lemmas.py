@@ -102,6 +102,8 @@ class LemmaChooser:
             for unfolded in dict.fromkeys(((), tuple(goal.stated_definitions[:2]))):
                 listed = [*unfolded, *later[: 2 * FEW_LEMMAS]]
                 yield from with_lemmas(goal, self._offered, listed, (), cost + 1)
+            if followed := self._rules([n for n in self._followed if n not in is_simp]):
+                yield from with_lemmas(goal, self._offered, followed[:8], (), cost + 0.75)
         yield from self._sorting(goal, [*matching, *likeliest], rules, cost + 0.75)
 
     def _ranked(self, goal: Features, is_top: bool) -> tuple[list[str], set[str]]:
@@ -110,12 +112,16 @@ class LemmaChooser:
         with problem.host.off_the_clock():
             problem.selector.imported(problem.goal)
         ranked = problem.selector.rank(goal.view.goal, 1.0 if is_top else BREADTH_BELOW)
-        named = problem.precedents().constants if self._follows else ()
-        followed = [name for name in named if self._is_usable(name)][:FEW_LEMMAS]
-        found = [candidate.name for candidate in ranked[:LOOKED_AT]]
-        found = list(dict.fromkeys([*found[:2], *followed, *found[2:]]))
+        followed, found = self._followed, [candidate.name for candidate in ranked[:LOOKED_AT]]
+        first, later = followed[:FEW_LEMMAS], followed[FEW_LEMMAS:]
+        found = list(dict.fromkeys([*found[:2], *first, *found[2:12], *later, *found[12:]]))
         is_simp = {candidate.name for candidate in ranked if candidate.signals.simp}
         return [name for name in found if name in goal.env], is_simp
+
+    @cached_property
+    def _followed(self) -> list[str]:
+        named = self._problem.precedents().constants if self._follows else ()
+        return list(islice(filter(self._is_usable, named), 2 * MANY_LEMMAS))
 
     def _is_usable(self, name: str) -> bool:
         return self._problem.selector.is_usable(self._problem.goal, name)

@@ -8,6 +8,8 @@ from canonical_server.provers.scripts import Tactic
 
 GLANCE, BRIEF, USUAL, LONG = 0.08, 0.25, 0.5, 2.0
 """Seconds that a step may take."""
+PRECEDENTS = "precedents"
+"""The strategy of the steps that come from the file's own proofs."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from canonical_server.provers.interface import Attempt, Problem
-from canonical_server.provers.tactics.following import STRATEGY, Follower
+from canonical_server.provers.tactics.following import Follower
+from canonical_server.provers.tactics.moves import PRECEDENTS
 from canonical_server.provers.tactics.search import Searching, TacticSearch
 
 FOLLOWED = {0.5: slice(0, 3), 1.0: slice(3, 6), 1.5: slice(6, None)}
@@ -26,7 +27,7 @@ class Deepening:
 
     def level(self, budget: float) -> Searching:
         script = yield from self.search.prove(self.root, budget)
-        if script is None and budget in FOLLOWED and self.search.chooser.is_wanted(STRATEGY):
+        if script is None and budget in FOLLOWED and self.search.chooser.is_wanted(PRECEDENTS):
             scripts = self._problem.precedents().scripts[FOLLOWED[budget]]
             script = yield from self._follower.follow(scripts)
         return script or (yield from self._follower.go_on(budget - FOLLOWING_TOLL))

@@ -31,6 +31,7 @@ from canonical_server.provers.tactics.features import LOGIC, Features
 from canonical_server.provers.tactics.moves import Move
 
 _BRANCHING = ("ite", "dite", "cond")
+_NUMBERS = ("Int", "Fin", "BitVec", "String", "Char", "Rat", "Real")
 _POWERS = frozenset({"HPow.hPow", "HSMul.hSMul"})
 _PRINCIPLES = ("cons_induction", "induction_on", "inductionOn")
 _DIVISION = re.compile(r"\.(hDiv|hMod|inv|[tfe](div|mod))$")
@@ -70,6 +71,7 @@ def structural_moves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     for family in (
         _on_hypotheses,
         _on_data,
+        _on_wrappers,
         _by_principles,
         _on_divisors,
         _on_calls,
@@ -199,7 +201,7 @@ def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         if type_.is_structure:
             yield from _laws(goal, variable, type_)
         if not type_.is_recursive:
-            is_number = type_.name in ("Int", "Fin", "BitVec", "String", "Char")
+            is_number = type_.name in _NUMBERS
             cost = 0.75 if blocks or type_.name == "Bool" else 3 if is_number else 1.125
             if type_.name == "Int" and not _POWERS.isdisjoint(goal.symbols):
                 cost = 1.5
@@ -217,6 +219,18 @@ def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
             toll = 1 + 0.5 * is_remote
             yield Move("induction.data", tactic, cost + extra, toll=toll, is_induction=True)
         rank += 0.25
+
+
+def _on_wrappers(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    """Lemmas about two arrays, say, apply only once both have been opened."""
+    kinds: dict[str, list[str]] = {}
+    for variable in goal.data:
+        found = goal.env.get(head_name(variable.type))
+        if isinstance(found, Inductive) and found.is_structure and found.name not in _NUMBERS:
+            kinds.setdefault(found.name, []).append(quoted(variable.name))
+    for several in (some for some in kinds.values() if len(some) > 1):
+        tactic = Tactic("\n".join(f"cases {name}" for name in several))
+        yield Move("cases", tactic, 1, toll=0.5)
 
 
 def _by_principles(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
@@ -353,6 +367,8 @@ def _witnesses(goal: Features, type_: Expr) -> Iterator[Move]:
         for a, b in combinations(own[::-1], 2):
             texts += [f"{a} + {b}", f"{b} - {a}", f"{a} - {b}", f"{a} * {b}", f"{a} + {b} + 1"]
         yield from (witness(text, 1 + rank / 32) for rank, text in enumerate(texts))
+    elif any(head_name(e) == "OfNat.ofNat" and e.args[0] == type_ for e in goal.calls):
+        yield from (witness(str(number), 1 + number / 16) for number in range(4))
     elif found := goal.inductive(type_):
         for name in found[0].constructors[:8]:
             constructor = goal.env[name]
