@@ -15,6 +15,8 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Theorem
+from canonical_server.kernel.expr import head_name
 from canonical_server.kernel.goal import Goal
 from canonical_server.lean.source.holes import Hole, is_whole_proof
 from canonical_server.lean.source.outline import Outline
@@ -92,11 +94,18 @@ def adapted(script: str, renaming: Renaming, goal: Goal) -> str:
 
 
 def _constant(goal: Goal, word: str) -> str | None:
-    """That the word names, or begins with, as `le_iff` does in `le_iff.mp`."""
-    for stem in (word, word.rpartition(".")[0]) if _NAME.fullmatch(word) else ():
-        # Most words are keywords and variables, and asking for an alias takes Lean's time.
-        if stem and (found := goal.scope.resolve(goal.env, stem, aliases="_" in stem)):
-            return found[0]
+    """That the word stands for: also `le_iff` in `le_iff.mp`, and `Perm.symm` in `h.symm`."""
+    if not _NAME.fullmatch(word):
+        return None
+    first, _, fields = word.partition(".")
+    if local := next((v for v in reversed(goal.context) if v.name == first), None):
+        name = f"{head_name(local.type)}.{fields.partition('.')[0]}"
+        return name if fields and head_name(local.type) and name in goal.env else None
+    for stem in filter(None, (word, word.rpartition(".")[0])):
+        # Most words are keywords, and asking for an alias takes Lean's time.
+        for name in goal.scope.resolve(goal.env, stem, aliases="_" in stem):
+            if stem == word or isinstance(goal.env[name], Theorem):
+                return name
     return None
 
 
@@ -125,8 +134,7 @@ class WrittenTheorems:
             nearest.insert(0, script_of(self._outline, own) or "")
         steps = list(dict.fromkeys(line for script in nearest for line in _lines(script)))
         words = dict.fromkeys(token.text for script in nearest for token in tokenize(script)[0])
-        local = {variable.name for variable in goal.context}
-        named = (_constant(goal, word) for word in words if word.partition(".")[0] not in local)
+        named = (_constant(goal, word) for word in words)
         return Precedents(
             list(dict.fromkeys(scripts)) if is_whole else steps[: 2 * KEPT],
             list(dict.fromkeys(filter(None, named))),

@@ -9,7 +9,7 @@ _CLASSES = {
     "missing import": r"the import `|missing import",
     "declared twice": r"already been declared|already declared|already exists",
     "structure field": r"is not a field of|fields missing|default value for field",
-    "renamed case": r"alternative (name|.* has not been provided)|case tag .* not found",
+    "renamed case": r"alternative (name|.* not been provided)|case tag .* not found",
     "unknown name": r"unknown (identifier|constant|namespace|attribute|option)|invalid field",
     "syntax or unknown tactic": (
         r"unknown tactic|has not been implemented|unexpected (token|end|ident)|(^|was: |proof: )expected "

@@ -196,7 +196,7 @@ class Shortener:
         step = self._run(script.state, asking, is_needed=True)
         if step is None or (found := _SUGGESTED.search(step.said)) is None:
             return script
-        tactic = Tactic(found[1], tuple(split_names(" ".join((found[2] or "").split()))))
+        tactic = Tactic(found[1], tuple(sorted(split_names(" ".join((found[2] or "").split())))))
         self._left = max(self._left, STEP_SECONDS)
         return self._continued(script, script.state, tactic) or script
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from canonical_server.kernel.names import IDENTIFIER_REST
 from canonical_server.provers.scripts import Form, Script, Tactic
@@ -89,6 +90,10 @@ class _Writer:
             tags = [case.state.tag.rpartition(".")[2] for case in cases]
             if tactic.form == Form.ALTERNATIVES and len(set(tags)) == len(tags) and all(tags):
                 if len(cases) > 1 or _trimmed(given[0]):
+                    # Of a library's own principle it is not known which variables are explicit.
+                    if " using " in tactic.head and not self._merges:
+                        binders = {t: (False,) * len(g) for t, g in zip(tags, given, strict=True)}
+                        tactic = replace(tactic, binders=binders)
                     return [*before, f"{last} with", *_alternatives(tactic, tags, given, bodies)]
         if len(cases) == 1:
             lines = [last, *_renaming(given[0]), *self.lines(cases[0])]

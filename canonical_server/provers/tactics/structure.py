@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import combinations
+from itertools import combinations, islice
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Constructor, Inductive, KernelError
@@ -30,6 +30,7 @@ from canonical_server.provers.scripts import Form, Tactic
 from canonical_server.provers.tactics.features import LOGIC, Features
 from canonical_server.provers.tactics.moves import Move
 
+MAX_LAWS = 10
 _BRANCHING = ("ite", "dite", "cond")
 _NUMBERS = ("Int", "Fin", "BitVec", "String", "Char", "Rat", "Real")
 _POWERS = frozenset({"HPow.hPow", "HSMul.hSMul"})
@@ -71,6 +72,7 @@ def structural_moves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     for family in (
         _on_hypotheses,
         _on_data,
+        _laws,
         _on_wrappers,
         _by_principles,
         _on_divisors,
@@ -118,7 +120,7 @@ def _others(goal: Features, fixed: list[Expr]) -> tuple[str, ...]:
 
 
 def _on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
-    rank = 0.0
+    rank, has_opened = 0.0, False
     for h in goal.proofs[::-1]:
         name = quoted(h.name)
         if head_name(h.type) == "Or":
@@ -141,7 +143,11 @@ def _on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         unrolls = _unrolls(goal, predicate, indices)
         if unrolls:
             yield Move("inversion", cases, 2, toll=1.5)
-        elif any(map(goal.is_built, indices)) or predicate.is_structure:
+        elif predicate.is_structure:
+            # They lose nothing, so one order of opening them is enough.
+            yield from [] if has_opened else [Move("inversion", cases, 0.5, toll=0.25)]
+            has_opened = True
+        elif any(map(goal.is_built, indices)):
             yield Move("inversion", cases, 0.25, max_cases=1)
             yield Move("inversion", cases, 1, toll=0.75)
         else:
@@ -198,8 +204,6 @@ def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
             continue
         type_, name, blocks = found[0], quoted(variable.name), blockers[variable] > 0
         cases = _eliminate(goal, "cases", name, type_)
-        if type_.is_structure:
-            yield from _laws(goal, variable, type_)
         if not type_.is_recursive:
             is_number = type_.name in _NUMBERS
             cost = 0.75 if blocks or type_.name == "Bool" else 3 if is_number else 1.125
@@ -259,14 +263,23 @@ def _is_bound(statement: Expr) -> bool:
     return head_name(statement) in ("Ne", "LT.lt", "GT.gt")
 
 
-def _laws(goal: Features, variable: FVar, structure: Inductive) -> Iterator[Move]:
-    """What a structure's fields say of it is no hypothesis yet."""
-    params = unapply(goal.kernel.whnf(variable.type))[1]
-    for field in projections(goal.env, structure) if structure.name != "Fin" else ():
-        law = goal.kernel.infer(call(field, *params, variable))
-        if goal.kernel.is_proposition(law) and all(h.type != law for h in goal.hypotheses):
-            text = f"have {goal.fresh('h')} := {quoted(variable.name)}.{names.last(field)}"
-            yield Move("logic", Tactic(text), 0.5, toll=0.5)
+def _laws(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    """What the fields of structures say of them is no hypothesis yet. One step states it all."""
+    laws: dict[bool, list[str]] = {True: [], False: []}
+    for variable in goal.data:
+        found = None if isinstance(variable.type, Pi) else goal.inductive(variable.type)
+        if found is None or not found[0].is_structure or found[0].name == "Fin":
+            continue
+        is_own = goal.vocabulary.is_users(found[0].name) or found[0].name == "Subtype"
+        for field in projections(goal.env, found[0]) if is_own or not found[0].is_class else ():
+            law = goal.kernel.infer(call(field, *found[1], variable))
+            if goal.kernel.is_proposition(law) and all(h.type != law for h in goal.hypotheses):
+                laws[is_own].append(f"{quoted(variable.name)}.{names.last(field)}")
+    for is_own, terms in laws.items():
+        if terms:
+            lines = (f"have {goal.fresh('h', at)} := {term}" for at, term in enumerate(terms))
+            tactic = Tactic("\n".join(islice(lines, MAX_LAWS)))
+            yield Move("logic", tactic, 0.5 if is_own else 1.5, toll=0.5 if is_own else 1)
 
 
 def _on_calls(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
