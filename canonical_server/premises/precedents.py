@@ -61,7 +61,8 @@ def renaming_between(old: str, new: str) -> Renaming:
         if b - a == d - c:
             votes.update(((x,), y) for x, y in zip(before[a:b], after[c:d], strict=True))
         elif tag == "replace" and max(b - a, d - c) <= MAX_PHRASE:
-            votes[tuple(before[a:b]), "".join(after[c:d])] += 1
+            if _NAME.fullmatch(f"x{''.join([*before[a:b], *after[c:d]])}"):
+                votes[tuple(before[a:b]), "".join(after[c:d])] += 1
     found: dict[tuple[str, ...], str] = {}
     # At a tie, the change wins.
     for parts, text in sorted(votes, key=lambda v: (-votes[v], "".join(v[0]) == v[1])):
@@ -167,7 +168,11 @@ def _is_admitted(script: str) -> bool:
 
 
 def _lines(script: str) -> Iterator[str]:
-    """Without what opens a branch, the last first."""
-    for line in reversed(script.split("\n")):
+    """Without what opens a branch, the last first. An open bracket joins the next line."""
+    lines, depth = list[str](), 0
+    for line in script.split("\n"):
+        lines.append(f"{lines.pop()} {line.strip()}" if depth > 0 else line)
+        depth += sum(map(line.count, "([⟨")) - sum(map(line.count, ")]⟩"))
+    for line in reversed(lines):
         if (rest := _BRANCH.sub("", line, count=1)) and not _is_admitted(rest):
             yield rest

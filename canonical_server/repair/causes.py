@@ -12,7 +12,8 @@ _CLASSES = {
     "renamed case": r"alternative (name|.* not been provided)|case tag .* not found",
     "unknown name": r"unknown (identifier|constant|namespace|attribute|option)|invalid field",
     "syntax or unknown tactic": (
-        r"unknown tactic|has not been implemented|unexpected (token|end|ident)|(^|was: |proof: )expected "
+        r"unknown tactic|has not been implemented|"
+        r"unexpected (token|end|ident)|(^|was: |proof: )expected "
     ),
     "step not needed": r"no goals|made no progress",
     "goals left": r"unsolved goals",

@@ -7,6 +7,7 @@ import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -112,8 +113,12 @@ class Chooser:
         return found
 
     def _first_moves(self, goal: Features, is_top: bool) -> Iterator[Move]:
-        yield from leaves(goal, self.offered, is_top)
-        yield from safe_moves(goal)
+        logical = list(safe_moves(goal))
+        # What a leaf leaves of the goal is then reached after the safe move.
+        must_close = any(move.is_safe for move in logical)
+        for move in leaves(goal, self.offered, is_top):
+            yield replace(move, must_close=True) if must_close else move
+        yield from logical
 
     def _structural_moves(self, goal: Features) -> Iterator[Move]:
         yield from structural_moves(goal, self.offered)

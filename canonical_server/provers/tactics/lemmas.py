@@ -90,7 +90,9 @@ class LemmaChooser:
         for name in ranked:
             found = list(uses(goal, name, name in is_simp))
             if found and len(matching) < MAX_USED and self._is_usable(name):
-                yield from (_ranked_move(use, cost, len(matching)) for use in found)
+                # Selection cannot tell when a goal is a lemma with its operands swapped.
+                rank = min(len(matching), 2) if name.endswith("_comm") else len(matching)
+                yield from (_ranked_move(use, cost, rank) for use in found)
                 matching.append(name)
         likeliest = list(islice(filter(self._is_usable, ranked), MANY_LEMMAS))
         yield from _guesses(goal, likeliest * is_top, cost + 0.5)

@@ -120,6 +120,7 @@ def _others(goal: Features, fixed: list[Expr]) -> tuple[str, ...]:
 
 
 def _on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    """To open a hypothesis with one constructor loses nothing, so one order of them is enough."""
     rank, has_opened = 0.0, False
     for h in goal.proofs[::-1]:
         name = quoted(h.name)
@@ -135,7 +136,8 @@ def _on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         predicate, indices = found[0], found[1][found[0].params :]
         if predicate.name in ("And", "Exists"):
             tactic = Tactic(f"obtain ⟨_, _⟩ := {name}", form=Form.PATTERN)
-            yield Move("logic", tactic, 0.25, toll=0.125)
+            yield from [] if has_opened else [Move("logic", tactic, 0.25, toll=0.125)]
+            has_opened = True
             continue
         if predicate.name in _NOT_INVERTED - {"Or"}:
             continue
@@ -144,7 +146,6 @@ def _on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         if unrolls:
             yield Move("inversion", cases, 2, toll=1.5)
         elif predicate.is_structure:
-            # They lose nothing, so one order of opening them is enough.
             yield from [] if has_opened else [Move("inversion", cases, 0.5, toll=0.25)]
             has_opened = True
         elif any(map(goal.is_built, indices)):
