@@ -15,7 +15,7 @@ from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.provers.interface import MOST_PICKS, Problem
 from canonical_server.provers.scripts import Tactic
 from canonical_server.provers.tactics.applying import Use, is_permutation, uses, uses_of
-from canonical_server.provers.tactics.features import Features
+from canonical_server.provers.tactics.features import LOGIC, Features
 from canonical_server.provers.tactics.leaves import with_lemmas
 from canonical_server.provers.tactics.matching import conclusion, is_conditional, sides
 from canonical_server.provers.tactics.moves import GLANCE, Move
@@ -28,6 +28,8 @@ BREADTH_BELOW = 0.4
 """Of the selection for a subgoal."""
 RANK_TOLL = 0.25
 """For each doubling of a lemma's rank."""
+UNDOCUMENTED_RANK = 3
+"""That of the likeliest selected lemma, where the user's own definitions matter more."""
 
 _NO_PATTERN = re.compile(r"pattern|invalid `grind`|redundant|E-matching")
 _QUOTED = re.compile(r"`@?([^`\s]+)`")
@@ -92,10 +94,11 @@ class LemmaChooser:
             if found and len(matching) < MAX_USED and self._is_usable(name):
                 # Selection cannot tell when a goal is a lemma with its operands swapped.
                 rank = min(len(matching), 2) if name.endswith("_comm") else len(matching)
+                rank += 0 if self._root.is_documented else UNDOCUMENTED_RANK
                 yield from (_ranked_move(use, cost, rank) for use in found)
                 matching.append(name)
         likeliest = list(islice(filter(self._is_usable, ranked), MANY_LEMMAS))
-        yield from _guesses(goal, likeliest * is_top, cost + 0.5)
+        yield from _guesses(goal, likeliest * (is_top and goal.is_documented), cost + 0.5)
         rules = self._rules([n for n in matching if n not in is_simp and self._applies(goal, n)])
         yield from self._together(goal, rules, likeliest, cost + 0.75)
         if is_top:
@@ -118,7 +121,11 @@ class LemmaChooser:
         first, later = followed[:FEW_LEMMAS], followed[FEW_LEMMAS:]
         found = list(dict.fromkeys([*found[:2], *first, *found[2:12], *later, *found[12:]]))
         is_simp = {candidate.name for candidate in ranked if candidate.signals.simp}
-        return [name for name in found if name in goal.env], is_simp
+        found = [name for name in found if name in goal.env]
+        if not self._root.is_documented:
+            # The leaves know logic, and a goal about the user's own definitions has enough moves.
+            found = [n for n in found if not LOGIC.issuperset(constants(goal.env[n].type))]
+        return found, is_simp
 
     @cached_property
     def _followed(self) -> list[str]:

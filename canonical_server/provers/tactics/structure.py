@@ -154,7 +154,7 @@ def _on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         else:
             yield Move("inversion", cases, 2 if predicate.is_recursive else 1)
         if predicate.is_recursive:
-            yield from _rule_inductions(goal, h, found, -0.25 if unrolls else 1 + rank)
+            yield from _rule_inductions(goal, h, found, -0.25 if unrolls else 1 + rank, unrolls)
             rank += 0.25
 
 
@@ -174,12 +174,13 @@ def _unrolls(goal: Features, predicate: Inductive, indices: tuple[Expr, ...]) ->
 
 
 def _rule_inductions(
-    goal: Features, h: FVar, found: tuple[Inductive, tuple[Expr, ...]], cost: float
+    goal: Features, h: FVar, found: tuple[Inductive, tuple[Expr, ...]], cost: float, unrolls: bool
 ) -> Iterator[Move]:
     predicate, args = found
     indices, name = args[predicate.params :], quoted(h.name)
     awkward = [e for at, e in enumerate(indices) if not isinstance(e, FVar) or e in indices[:at]]
-    others = _others(goal, [e for e in args if e not in awkward])
+    # A loop stays the same loop.
+    others = _others(goal, [e for e in args if unrolls or e not in awkward])
     for general, extra in ((others, 0.0), ((), 0.5)) if others else (((), 0.0),):
         tactic = _eliminate(goal, "induction", name, predicate, general)
         if awkward:
@@ -192,13 +193,15 @@ def _rule_inductions(
             )
             tactic = tactic.after(f"generalize {', '.join(equations)} at {name}")
         yield Move(
-            "induction.rules", tactic, cost + extra + bool(awkward), toll=1, is_induction=True
+            "induction.rules", tactic, cost + extra + bool(awkward), toll=0.75, is_induction=True
         )
 
 
 def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
     blockers, rank = goal.blockers, 0.0
     in_target = free_variables(goal.target)
+    derivations = (h.type for h in goal.hypotheses if head_name(h.type) in goal.predicates)
+    derived = free_variables(*derivations)
     for variable in sorted(goal.data, key=lambda v: (-blockers[v], v not in in_target)):
         found = None if isinstance(variable.type, Pi) else goal.inductive(variable.type)
         if found is None or (found[0].is_class and not goal.vocabulary.is_users(found[0].name)):
@@ -211,12 +214,13 @@ def _on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
             if type_.name == "Int" and not _POWERS.isdisjoint(goal.symbols):
                 cost = 1.5
             toll = 0.25 if cost < 1 else 0.5 if type_.is_structure and not is_number else 1
-            yield Move("cases", cases, cost + rank, toll=toll)
+            dear = 0.5 * (variable in derived and not blocks)
+            yield Move("cases", cases, cost + rank + dear, toll=toll + dear)
             rank += 0.125
             continue
         yield Move("cases", cases, (1.5 if blocks else 2.5) + rank, toll=1)
         cost = (1 if blocks else 2 if type_.name == "Nat" and blockers else 1.5) + rank
-        is_remote = goal.is_documented and not blocks
+        is_remote = (goal.is_documented or variable in derived) and not blocks
         cost += 0.5 * is_remote
         others = _others(goal, [variable, *found[1]])
         for general, extra in (((), 0.0), (others, 0.25)) if others else (((), 0.0),):
@@ -269,7 +273,7 @@ def _laws(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
     laws: dict[bool, list[str]] = {True: [], False: []}
     for variable in goal.data:
         found = None if isinstance(variable.type, Pi) else goal.inductive(variable.type)
-        if found is None or not found[0].is_structure or found[0].name == "Fin":
+        if found is None or not found[0].is_structure or found[0].name in _NUMBERS:
             continue
         is_own = goal.vocabulary.is_users(found[0].name) or found[0].name == "Subtype"
         for field in projections(goal.env, found[0]) if is_own or not found[0].is_class else ():
@@ -320,7 +324,9 @@ def _on_target(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     if head == "Eq":
         type_, left, right = unapply(target)[1]
         if isinstance(goal.kernel.whnf(type_), Pi) and head_name(type_) != "Set":
-            yield Move("ext", Tactic("funext _", form=Form.PATTERN), 0.75, toll=0.25)
+            is_idle = isinstance(left, FVar) and isinstance(right, FVar) and goal.predicates
+            tactic = Tactic("funext _", form=Form.PATTERN)
+            yield Move("ext", tactic, 0.75 + bool(is_idle), toll=0.25 + bool(is_idle))
         elif "ext" in offered and _may_have_ext(goal, type_):
             yield Move(
                 "ext",
