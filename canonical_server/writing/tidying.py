@@ -17,6 +17,7 @@ from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.reduction import TooComplex
 from canonical_server.kernel.substitution import (
     beta,
+    instantiate_levels,
     lambdas,
     occurs,
     open_binder,
@@ -124,7 +125,11 @@ def with_public_lemmas(env: Environment, term: Expr) -> Expr:
             return None
         owner, public = env.get(names.parent(e.name)), env.get(names.last(e.name))
         if isinstance(owner, Inductive) and owner.is_class and isinstance(public, Theorem):
-            return Const(public.name, e.levels) if public.type == env[e.name].type else e
+            # They may call their universes differently.
+            ours, theirs = (
+                instantiate_levels(d.type, d.level_params, ()) for d in (env[e.name], public)
+            )
+            return Const(public.name, e.levels) if ours == theirs else e
         return e
 
     return replace(term, change)

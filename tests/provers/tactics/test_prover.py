@@ -109,3 +109,29 @@ def test_by_goes_on_the_line_of_the_statement(full, tmp_path):
     )
     assert full.run("prove", file, "--write", "--timeout", 30).status == 0
     assert file.read_bytes().endswith(b": False := by\r\n  omega\r\n")
+
+
+def test_a_theorem_with_an_attribute_is_not_yet_a_lemma_at_its_own_hole(prove):
+    goal = "@[simp, grind =] theorem {0} (l : List Nat) : ({1} :: l).reverse.length = l.length + 1"
+    records = prove(
+        f"{goal.format('term', 1)} := sorry -- canonical []\n"
+        f"{goal.format('tactic', 2)} := by\n  sorry -- canonical []\n"
+    )
+    assert records["term"]["suggestions"] == ["by simp"]
+    assert records["tactic"]["suggestions"] == ["simp"]
+
+
+def test_the_proof_of_a_similar_theorem_is_carried_over(prove):
+    family = (
+        "opaque {0} : Nat → Nat\naxiom {0}_law (n k : Nat) (h : k = 977) : {0} (n + 0 * k) = k\n"
+        "theorem {0}_positive (n : Nat) : 0 < {0} n := by\n"
+    )
+    proof = "  have := {0}_law n (900 + 77) rfl\n  grind\n"
+    text = (
+        (family + proof).format("left")
+        + family.format("right")
+        + "  sorry -- canonical (polish := 0)\n"
+    )
+    record = prove(text)["right_positive"]
+    assert record["strategies"] == ["precedents"]
+    assert record["suggestions"] == [proof.format("right").strip()]

@@ -1,6 +1,7 @@
 prelude
 import Lean.Elab.Command
 import Lean.Elab.Import
+import Lean.Elab.Tactic.Basic
 import Lean.Language.Lean
 
 /-! A file, elaborated one command at a time and only as far as it is asked for. -/
@@ -51,13 +52,25 @@ partial def declaredNames (stx : Syntax) (found : NameSet) : NameSet :=
   else
     stx.getArgs.foldl (fun found part => declaredNames part found) found
 
-/-- Lean records a term's environment only once its declaration is in it, and a tactic's at once. -/
-def withTacticHoles (command : Syntax) : Syntax := Id.run <| command.replaceM fun stx =>
+/-- Lean records the environment of a proof only once its declaration is in it, attributes and all.
+A tactic of this kind runs its one argument, and records the environment as it then is. -/
+def recordingKind : Name := `CanonicalHelper.recording
+
+def withRecordingTactic (env : Environment) : Environment :=
+  -- Versions of Lean give an entry different fields, so the others are copied.
+  match Tactic.tacticElabAttribute.getEntries env ``Parser.Tactic.skip with
+  | [] => env
+  | entry :: _ => Tactic.tacticElabAttribute.ext.addEntry env { entry with
+    key := recordingKind, value := fun stx => withSaveInfoContext (Tactic.evalTactic stx[0]) }
+
+/-- With `terms`, a `sorry` that is a term becomes such a tactic too. -/
+def withRecordedHoles (command : Syntax) (terms : Bool) : Syntax := Id.run <| command.replaceM fun stx =>
   if stx.isQuot then some stx
-  else if stx.isOfKind ``Parser.Term.sorry then
-    let step := mkNode ``Parser.Tactic.tacticSorry stx.getArgs
+  else if stx.isOfKind ``Parser.Tactic.tacticSorry then some (mkNode recordingKind #[stx]).raw
+  else if terms && stx.isOfKind ``Parser.Term.sorry then
+    let step := mkNode recordingKind #[mkNode ``Parser.Tactic.tacticSorry stx.getArgs]
     let steps := mkNode ``Parser.Tactic.tacticSeq1Indented #[mkNullNode #[step]]
-    some <| mkNode ``Parser.Term.byTactic #[mkAtomFrom stx "by", mkNode ``Parser.Tactic.tacticSeq #[steps]]
+    some (mkNode ``Parser.Term.byTactic #[mkAtomFrom stx "by", mkNode ``Parser.Tactic.tacticSeq #[steps]]).raw
   else none
 
 def withoutLinters (action : IO α) : IO α := do
@@ -85,8 +98,9 @@ def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Che
     { scope with opts := scope.opts.setBool `debug.proofAsSorry true }
   let run (stx : Syntax) := withoutLinters <|
     elaborate file.input last stx { quiet with scopes := if skips then hasty else scopes } cancel
-  let mut state ← run (if hasHole then withTacticHoles stx else stx)
-  if state.messages.hasErrors && has [``Parser.Term.sorry] then state ← run stx
+  let mut state ← run (if hasHole then withRecordedHoles stx true else stx)
+  if state.messages.hasErrors && has [``Parser.Term.sorry] then
+    state ← run (withRecordedHoles stx false)
   state := { state with
     messages := faults ++ state.messages, scopes := if skips then scopes else state.scopes }
   let isSuspect := isSuspect || state.messages.hasErrors
@@ -130,7 +144,7 @@ unsafe def File.open (name text : String) (mainModule : Name) (options : Options
   for fault in faults.toList do
     if fault.severity matches .error then throw (.userError (← fault.data.toString))
   let options := (← Language.Lean.reparseOptions options).setBool `Elab.async false
-  let state := Command.mkState env {} (options.setBool `warningAsError false)
+  let state := Command.mkState (withRecordingTactic env) {} (options.setBool `warningAsError false)
   return { input, checkpoints := #[{ parser, state }], thorough := false }
 
 def describeMessages (log : MessageLog) : IO Json := do

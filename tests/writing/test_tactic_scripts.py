@@ -1,0 +1,58 @@
+"""Scripts as a person would write them, and what a reviewer minds in one."""
+
+import pytest
+
+from canonical_server.lean.session.states import ProofState
+from canonical_server.provers.scripts import Form, Script, Tactic
+from canonical_server.writing.quality import fragile_steps
+from canonical_server.writing.tactic_scripts import render_script
+
+
+def step(head, *cases, fresh="", form=Form.PLAIN):
+    """`fresh` has the names that the step before brought."""
+    state = ProofState(0, 0, tuple(fresh.split()), "", 1, False)
+    return Script(state, Tactic(head, form=form), cases)
+
+
+def written(script):
+    return render_script(script)[0].tactic
+
+
+def opening(last):
+    taken = step("obtain ⟨_, _⟩ := h", step("subst e", step(last), fresh="x e"), form=Form.PATTERN)
+    taken = Script(step("", fresh="h").state, taken.tactic, taken.cases)
+    return step("intros", step("intro", taken, fresh="n", form=Form.INTRO), form=Form.INTRO)
+
+
+def test_introductions_and_what_takes_them_apart_are_one_step():
+    assert written(opening("exact f x")) == "rintro n ⟨x, rfl⟩\nexact f x"
+
+
+def test_a_hypothesis_that_is_used_later_keeps_its_name():
+    assert written(opening("exact f x h")) == "intro n h\nobtain ⟨x, rfl⟩ := h\nexact f x h"
+
+
+def test_equal_branches_are_merged():
+    branch = step("intro", step("simp_all", fresh="h"), form=Form.INTRO)
+    assert written(step("constructor", branch, branch)) == "constructor <;> intro h <;> simp_all"
+
+
+def test_a_step_of_several_lines_keeps_its_alignment():
+    text = "cases h with\n| a =>\n  simp\n  rfl\n| b =>\n  constructor\n  · simp\n    rfl\n  · rfl"
+    assert written(step(text)) == text
+
+
+@pytest.mark.parametrize(
+    ("script", "count"),
+    [
+        ("simp_all\napply f", 1),
+        ("simp [a,\n  b]\nexact h", 1),
+        ("simp only [a]\nexact h", 0),
+        ("simp\nomega", 0),
+        ("constructor\n· simp\n· exact h", 0),
+        ("constructor\n· simp\n  exact h\n· rfl", 1),
+        ("cases h with\n| a =>\n  simp\n| b => exact h", 0),
+    ],
+)
+def test_a_flexible_simp_before_a_rigid_step_is_minded(script, count):
+    assert fragile_steps(script) == count
