@@ -91,7 +91,7 @@ def render(
     kernel = Inliner(goal.env)
     seen = [goal.target, *(v.type for v in goal.context), *(goal.env[p].type for p in premises)]
     notation = Notation(kernel, seen)
-    short = with_public_lemmas(goal.env, Tidier(kernel, True).tidy(term))
+    short = with_public_lemmas(kernel, Tidier(kernel, True).tidy(term))
     plain = Tidier(kernel, False).tidy(term)
     found: dict[Rendering, None] = {}
     for version, style in [*((short, style) for style in Style), (plain, Style.EXPLICIT)]:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import (
     Constructor,
-    Environment,
     Inductive,
+    KernelError,
     Recursor,
     Theorem,
 )
@@ -117,8 +118,9 @@ def minor_arity(kernel: Kernel, recursor: Recursor, minor: int) -> int:
     return count
 
 
-def with_public_lemmas(env: Environment, term: Expr) -> Expr:
+def with_public_lemmas(kernel: Kernel, term: Expr) -> Expr:
     """`mul_assoc` for `Semigroup.mul_assoc`: a library restates the fields of its classes."""
+    env = kernel.env
 
     def change(e: Expr, _depth: int) -> Expr | None:
         if not isinstance(e, Const):
@@ -129,7 +131,9 @@ def with_public_lemmas(env: Environment, term: Expr) -> Expr:
             ours, theirs = (
                 instantiate_levels(d.type, d.level_params, ()) for d in (env[e.name], public)
             )
-            return Const(public.name, e.levels) if ours == theirs else e
+            with suppress(KernelError):
+                kernel.renew()
+                return Const(public.name, e.levels) if is_def_eq(kernel, ours, theirs) else e
         return e
 
     return replace(term, change)

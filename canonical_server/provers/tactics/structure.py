@@ -71,6 +71,7 @@ def _pattern(statement: Expr) -> str:
 def structural_moves(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
     for family in (
         _on_hypotheses,
+        _instantiations,
         _on_data,
         _laws,
         _on_wrappers,
@@ -156,6 +157,17 @@ def _on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         if predicate.is_recursive:
             yield from _rule_inductions(goal, h, found, -0.25 if unrolls else 1 + rank, unrolls)
             rank += 0.25
+
+
+def _instantiations(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+    """A hypothesis that gives a witness for each value, as surjectivity does, at a variable."""
+    for h in goal.proofs:
+        rule = h.type if head_name(h.type) in LOGIC else goal.kernel.whnf(h.type)
+        if isinstance(rule, Pi) and not rule.info and head_name(rule.body) == "Exists":
+            fitting = [variable for variable in goal.data if variable.type == rule.type]
+            for rank, variable in enumerate(fitting[::-1][:2]):
+                head = f"obtain ⟨_, _⟩ := {quoted(h.name)} {quoted(variable.name)}"
+                yield Move("logic", Tactic(head, form=Form.PATTERN), 0.5 + rank / 2, toll=0.375)
 
 
 def _unrolls(goal: Features, predicate: Inductive, indices: tuple[Expr, ...]) -> bool:
