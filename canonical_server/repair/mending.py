@@ -21,6 +21,7 @@ from canonical_server.lean.source.proofs import body_of
 from canonical_server.lean.source.text import Edit, apply_edits, edited_offset
 from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.document import Document
+from canonical_server.pipeline.file_search import DATA_LEFT_ALONE
 from canonical_server.pipeline.filling import Filling
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
@@ -101,15 +102,25 @@ class Mender:
         errors = self._errors
         if errors:
             await self._parse()
+            # A definition that still uses an old name may be why the proofs about it fail.
+            if self._params.statements and await self._rename():
+                errors = await self._draft.errors()
         while errors and (left := await self._edit_in_order(errors)):
             if not await self._search(left) or self._params.within:
                 break
             errors = await self._draft.errors()
         if self._params.deprecations or self._params.statements:
-            if warnings := await deprecations.warnings(self._draft):
-                await self._parse()
-                await deprecations.rename(self._draft, warnings, self._params, self._findings)
+            await self._rename()
         await self._findings.report(self._document)
+
+    async def _rename(self) -> bool:
+        """Whether any deprecated name was replaced."""
+        before = len(self._draft.edits)
+        if warnings := await deprecations.warnings(self._draft):
+            if not self._outline.syntax:
+                await self._parse()
+            await deprecations.rename(self._draft, warnings, self._params, self._findings)
+        return len(self._draft.edits) > before
 
     async def _edit_in_order(self, errors: Sequence[Diagnostic]) -> list[Failure]:
         """Takes each command with an error once. Gives the failures that need a search."""
@@ -159,6 +170,7 @@ class Mender:
             len(self._draft.edits),
         )
         false_steps: dict[Failure, str] = {}
+        searched: dict[Failure, Outcome] = {}
         while plans:
             attempts = {failure: next(plan) for failure, plan in plans.items()}
             for failure, (outcome, edits) in zip(
@@ -174,6 +186,11 @@ class Mender:
                         f"the goal of this step is false ({false_steps[failure]}), "
                         "so an earlier step went wrong"
                     )
+                if outcome.status == "timeout":
+                    searched[failure] = outcome
+                elif is_whole and outcome.message == DATA_LEFT_ALONE:
+                    # What is broken is a proof within the data.
+                    outcome = searched.get(failure, outcome)
                 if edits or is_whole:
                     del plans[failure]
                     self._finish(failure, outcome, edits)
