@@ -16,6 +16,9 @@ from canonical_server.provers.tactics.side_conditions import SideConditions
 from canonical_server.translate.strategy import Strategy
 from protocol_schemas.options import Options
 
+_IDLE_BESIDE_TACTICS = ("refinement.selected", "refinement.simp")
+"""The search over proof states is sooner with the same lemmas."""
+
 
 @dataclass(frozen=True, slots=True)
 class Stage:
@@ -55,6 +58,8 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
             # Translating a library's definitions is slow, and would hold up the simplifier.
             found = [replace(s, start=s.start * 3) if s.start >= 0.2 else s for s in found]
     if may_run_tactics and options.tactics and options.count == 1 and goal.is_proposition:
+        if goal.runs_tactics:
+            found = [stage for stage in found if stage.name not in _IDLE_BESIDE_TACTICS]
         # Most goals end with Lean's automation within this time, which is then not shared.
         found = [_after_tactics(stage, goal.is_abstract) for stage in found]
         # For a goal that came as data, Lean has yet to read the file.
@@ -62,9 +67,8 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
         found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True, leads=True))
         if not goal.is_abstract:
             found.append(Stage("lemmas", Lemmas(), start + 0.7, 8.0, runs_tactics=True, leads=True))
-    if may_run_tactics and options.tactics and options.count == 1 and not goal.fault:
-        start = (4.0 if goal.is_abstract else 2.5) if goal.is_proposition else 0.5
-        found.append(Stage("side_conditions", SideConditions(), start, 1.0, runs_tactics=True))
+    elif may_run_tactics and options.tactics and options.count == 1 and not goal.fault:
+        found.append(Stage("side_conditions", SideConditions(), 0.5, 1.0, runs_tactics=True))
     if goal.is_proposition and not goal.fault and goal.is_abstract:
         found.append(Stage("refutation", Refutation(400, 0.1), 4.0, 2.0, may_run_tactics))
     elif goal.is_proposition and not goal.fault:

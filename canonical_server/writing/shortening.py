@@ -16,8 +16,8 @@ from canonical_server.writing.tactic_scripts import render_script
 from protocol_schemas.options import split_names
 
 STEP_SECONDS = 0.25
-_CLOSERS = ("simp", "simp_all", "grind", "solve_by_elim")
-_APPLIES = re.compile(r"(apply|exact|constructor|assumption|left|right|rfl|refine|solve_by_elim)\b")
+_CLOSERS = ("simp", "simp_all", "grind")
+_APPLIES = re.compile(r"(apply|exact|constructor|assumption|left|right|rfl|refine)\b")
 _SUGGESTED = re.compile(r"(simp(?:_all)? only)(?:\s*\[(.*)\])?", re.DOTALL)
 
 Work = Generator[None, None, Script | None]
@@ -73,10 +73,10 @@ class Shortener:
 
     def _collapsed(self, script: Script) -> Generator[None, None, Script]:
         """One tactic for the whole, or the same for each case, or else no needless step."""
-        if script.state.is_open:
+        if not script.cases or script.state.is_open:
             return script
-        if (term := self._as_term(script)) or not script.cases:
-            return term or script
+        if term := self._as_term(script):
+            return term
         cases = []
         for case in script.cases:
             cases.append((yield from self._collapsed(case)))
@@ -127,8 +127,7 @@ class Shortener:
     def _as_term(self, script: Script) -> Script | None:
         """Steps that only apply things, as the term that Lean prints for them."""
         steps = list(script.steps())
-        is_short = len(steps) < 3 and steps[-1].tactic.head != "solve_by_elim"
-        if is_short or not all(_APPLIES.match(str(step.tactic)) for step in steps):
+        if len(steps) < 3 or not all(_APPLIES.match(str(step.tactic)) for step in steps):
             return None
         text = "by\n" + textwrap.indent(
             render_script(replace(script, state=replace(script.state, fresh=())))[-1].tactic, "  "

@@ -4,38 +4,29 @@ from __future__ import annotations
 
 import logging
 import re
-import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from canonical_server.engine.search import Search
 from canonical_server.engine.syntax import ProblemError
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import KernelError
-from canonical_server.kernel.expr import Expr
 from canonical_server.lean.session.states import ProofState, Step
-from canonical_server.provers.congruence.prover import reason
 from canonical_server.provers.interface import Problem
-from canonical_server.provers.rewriting.search import simplify
 from canonical_server.provers.scripts import Tactic
 from canonical_server.provers.tactics.applying import hypothesis_moves, open_moves
 from canonical_server.provers.tactics.features import Features, Vocabulary
 from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, leaves
-from canonical_server.provers.tactics.lemmas import MANY_LEMMAS, LemmaChooser
+from canonical_server.provers.tactics.lemmas import LemmaChooser
 from canonical_server.provers.tactics.moves import PRECEDENTS, USUAL, Move
 from canonical_server.provers.tactics.structure import safe_moves, structural_moves
-from canonical_server.translate.problem import translate
-from canonical_server.translate.strategy import Strategy
 
-STRUCTURE, NAMED, USERS, OWN_PROVERS = 0.25, 0.75, 1.0, 2.75
+STRUCTURE, NAMED, USERS = 0.25, 0.75, 1.0
 """The budgets at which each kind of move is listed."""
 SELECTED, SELECTED_BELOW, UNDOCUMENTED = 0.5, 0.5, 1.5
 """Those for selected lemmas: at the top, below it, and what is added where they matter less."""
-ENGINE_SECONDS, CONGRUENCE_SECONDS, REWRITING_SECONDS = 0.03, 0.1, 0.1
 MAX_BORROWED = 10
 _TELLING = re.compile(r"\w[_.]\w")
 """A step that names no lemma is one that the search would try anyway."""
@@ -99,8 +90,6 @@ class Chooser:
         ]
         if self.is_wanted(PRECEDENTS):
             kinds.append(Kind(selected + 0.5, partial(self._borrowed_moves, cost=selected + 0.5)))
-        if not is_top and self.is_wanted("own"):
-            kinds.append(Kind(OWN_PROVERS, self._own_moves))
         return sorted(kinds, key=lambda kind: kind.budget)
 
     def moves(self, state: ProofState, kind: Kind) -> list[Move]:
@@ -129,34 +118,6 @@ class Chooser:
         for rank, step in enumerate(islice(steps, MAX_BORROWED)):
             yield Move(PRECEDENTS, Tactic.read(step), cost + rank / 12, toll=0.75, may_lose=True)
 
-    def _own_moves(self, goal: Features) -> Iterator[Move]:
-        for term in islice(self._own_terms(goal), 1):
-            for text in self._problem.write_term(goal.view.goal, term)[:3]:
-                yield Move("own", Tactic(text), OWN_PROVERS, USUAL, must_close=True)
-
-    def _own_terms(self, features: Features) -> Iterator[Expr]:
-        problem, goal, ranked = self._problem, features.view.goal, self.lemmas.picked()
-        with suppress(KernelError, ProblemError):
-            translation = translate(goal, ranked[:4], Strategy(), problem.translations)
-            if answer := Search(translation.problem).run(ENGINE_SECONDS):
-                yield translation.read(answer)
-                return
-        if self.lemmas.users:
-            known = [*self.lemmas.named, *self.lemmas.relevant(features)]
-            yield from _within(reason(goal, known[:MANY_LEMMAS]), CONGRUENCE_SECONDS)
-        if ranked:
-            lemmas = problem.selector.for_rewriting(goal, ranked)
-            yield from _within(simplify(goal, lemmas), REWRITING_SECONDS)
-
 
 def _data_moves(_goal: Features) -> Iterator[Move]:
     return (Move("data", Tactic(text), 0) for text in ("assumption", "exact default"))
-
-
-def _within(attempt: Iterator[Expr | None], seconds: float) -> Iterator[Expr]:
-    deadline = time.monotonic() + seconds
-    for term in attempt:
-        if term is not None:
-            yield term
-        if time.monotonic() > deadline:
-            return

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from canonical_server.kernel.declarations import Inductive
 from canonical_server.kernel.expr import Expr, Pi, head_name, unapply
 from canonical_server.kernel.substitution import free_variables
 from canonical_server.provers.scripts import Tactic
@@ -16,14 +15,13 @@ from canonical_server.provers.tactics.moves import BRIEF, GLANCE, LONG, USUAL, M
 
 _ORDER = frozenset({"LE.le", "LT.lt", "GE.ge", "GT.gt"})
 _RING = frozenset({"HAdd.hAdd", "HMul.hMul", "HSub.hSub", "HPow.hPow", "Neg.neg"})
-_INTRODUCTIONS = {"Exists": ["Exists.intro"], "And": ["And.intro"], "Or": ["Or.inl", "Or.inr"]}
 _CASTS = frozenset({"Nat.cast", "Int.cast", "Rat.cast"})
 _LATTICE = frozenset({"Max.max", "Min.min"})
 
 LIBRARY_TACTICS = (
     *("omega", "grind", "aesop", "ring", "linarith", "nlinarith", "norm_num", "positivity"),
     *("tauto", "field_simp", "gcongr", "group", "abel", "order", "noncomm_ring", "bound"),
-    *("fun_induction f", "fun_cases f", "ext", "ac_rfl", "solve_by_elim", "bv_omega", "norm_cast"),
+    *("fun_induction f", "fun_cases f", "ext", "ac_rfl", "bv_omega", "norm_cast"),
 )
 """Lean is asked which of these it has."""
 
@@ -63,8 +61,6 @@ def leaves(goal: Features, offered: frozenset[str], is_top: bool) -> Iterator[Mo
         yield _leaf("omega", 1.25, "bv_omega")
     if not _CASTS.isdisjoint(goal.symbols) and "norm_cast" in offered:
         yield Move("leaf.casts", Tactic("norm_cast", tail="at *" * bool(goal.hypotheses)), 1.25)
-    if "solve_by_elim" in offered and (rules := _rules_for(goal)):
-        yield _leaf("rules", 0.25, "solve_by_elim", *goal.spell_all(rules))
     if "grind" in offered:
         known = goal.spell_all([*goal.definitions, *goal.predicates])
         structural = goal.spell_all([*goal.simp_definitions, *goal.near_predicates])
@@ -85,24 +81,6 @@ def leaves(goal: Features, offered: frozenset[str], is_top: bool) -> Iterator[Mo
         if name.split(";")[0] in offered:
             yield _leaf("library", cost, name, seconds=USUAL)
             yield _leaf("library", cost + 2.5, name, seconds=LONG)
-
-
-def _rules_for(goal: Features) -> list[str]:
-    """Of a target that asks for a witness, which `grind` cannot guess and unification finds."""
-    stated = [goal.env[name] for name in goal.predicates if name in goal.target_symbols]
-    rules = [
-        rule for found in stated if isinstance(found, Inductive) for rule in found.constructors
-    ]
-    if (
-        not rules
-        or head_name(goal.target) not in _INTRODUCTIONS
-        or "Exists" not in goal.target_symbols
-    ):
-        return []
-    logic = (
-        r for name, some in _INTRODUCTIONS.items() if name in goal.target_symbols for r in some
-    )
-    return [*logic, *rules]
 
 
 def _may_be_absurd(goal: Features, statement: Expr) -> bool:

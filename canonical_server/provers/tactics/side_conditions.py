@@ -1,4 +1,4 @@
-"""Terms of the engine that leave their arithmetic side conditions to Lean's automation."""
+"""Data from the engine that leaves its arithmetic side conditions to Lean's automation."""
 
 from __future__ import annotations
 
