@@ -23,8 +23,7 @@ from protocol_schemas.options import Options
 
 ONE_LINE = "first | rfl | omega | decide | (simp_all; done) | grind"
 WARMING = "have (a b : Nat) : a + b + a = a + (b + a) := by exact?"
-"""The first search of the library builds Lean's index of it. Were that interrupted, the index would
-stay empty."""
+"""The first search builds Lean's index of the library, which may take longer than a goal has."""
 
 
 @dataclass
