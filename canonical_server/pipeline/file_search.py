@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement, is_whole_proof
+from canonical_server.lean.source.outline import PROOF_KEYWORDS
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.filling import Filling, fill, survey
 from canonical_server.pipeline.outcomes import Outcome
@@ -22,7 +23,6 @@ from protocol_schemas.options import OptionError, Options, parse_options
 
 SHORT_TRY = 0.1
 """The share of its time that every hole gets before any gets the rest."""
-PROOF_KEYWORDS = frozenset({"theorem", "lemma", "example"})
 DATA_LEFT_ALONE = "this is data, which any term of its type would fill; ask for definitions too"
 FALSE_STEP = "if the statement is true, an earlier step went wrong"
 STATEMENT_LEFT_ALONE = "this `sorry` is a part of the statement, which is never changed"

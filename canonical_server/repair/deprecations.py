@@ -9,11 +9,10 @@ from dataclasses import dataclass
 from canonical_server.kernel import names
 from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.session.server import WARNING
-from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
 from canonical_server.lean.source.proofs import bodies
 from canonical_server.lean.source.text import Edit, apply_edits, original_offset
 from canonical_server.repair.drafts import Draft
-from canonical_server.repair.failures import PROOF_KEYWORDS
 from canonical_server.repair.findings import Findings
 from canonical_server.repair.vocabulary import spellings
 from protocol_schemas.files import Kind, ProveParams

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 
 from canonical_server.lean.project.compiling import Diagnostic, blame
-from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
 from canonical_server.lean.source.proofs import body_of
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.filling import Filling
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.repair.drafts import Draft
-from canonical_server.repair.failures import DECLARED_TWICE, PROOF_KEYWORDS, heading_of
+from canonical_server.repair.failures import DECLARED_TWICE, heading_of
 from canonical_server.repair.findings import WAS, Findings
 from protocol_schemas.files import ProveParams
 

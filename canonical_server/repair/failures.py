@@ -12,7 +12,6 @@ from canonical_server.lean.source.outline import Command, Heading, Outline
 from canonical_server.lean.source.proofs import Body, body_of
 from canonical_server.lean.source.text import Edit
 
-PROOF_KEYWORDS = frozenset({"theorem", "lemma", "example"})
 DECLARED_TWICE = "already been declared"
 _NAME = re.compile(names.IDENTIFIER)
 

@@ -16,7 +16,7 @@ from canonical_server.lean.errors import SetupError
 from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.source import steps
 from canonical_server.lean.source.holes import Hole, find_holes
-from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
 from canonical_server.lean.source.proofs import body_of
 from canonical_server.lean.source.text import Edit, apply_edits, edited_offset
 from canonical_server.lean.source.tokens import tokenize
@@ -30,7 +30,6 @@ from canonical_server.repair import deprecations, duplicates
 from canonical_server.repair.drafts import Draft, overlaid
 from canonical_server.repair.editing import ProofEditor
 from canonical_server.repair.failures import (
-    PROOF_KEYWORDS,
     Failure,
     classify,
     leaves_goals,

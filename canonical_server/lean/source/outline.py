@@ -18,7 +18,8 @@ from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, Lines, apply_edits, edited_offset
 from canonical_server.lean.source.tokens import CLOSERS, DOC_COMMENT, OPENERS, Token, tokenize
 
-WITH_BODY = frozenset({"theorem", "lemma", "def", "abbrev", "instance", "example", "opaque"})
+PROOF_KEYWORDS = frozenset({"theorem", "lemma", "example"})
+WITH_BODY = PROOF_KEYWORDS | {"def", "abbrev", "instance", "opaque"}
 _DECLARATIONS = WITH_BODY | {"structure", "class", "inductive", "axiom"}
 _ALWAYS = _DECLARATIONS - {"lemma"} | {"namespace", "section", "end", "mutual", "variable"}
 _AT_MARGIN = re.compile(

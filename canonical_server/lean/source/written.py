@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from canonical_server.lean.source.holes import body_start
-from canonical_server.lean.source.outline import Command, Heading, Outline
+from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
 from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.lean.source.tokens import Token, tokenize
 
-_KEYWORDS = ("theorem", "lemma", "example")
 _AFTER_A_PROOF = ("termination_by", "decreasing_by", "where")
 _NEED_THEIR_LINES = ("by", "match", "calc", "let", "have", "suffices", "{")
 
@@ -19,7 +18,6 @@ _NEED_THEIR_LINES = ("by", "match", "calc", "let", "have", "suffices", "{")
 @dataclass(frozen=True, slots=True)
 class WrittenTheorem:
     command: Command
-    heading: Heading
     statement: str
     """With its name."""
     body: Token
@@ -28,13 +26,11 @@ class WrittenTheorem:
 
 def written_theorems(outline: Outline) -> Iterator[WrittenTheorem]:
     for command in outline.commands:
-        if (
-            len(command.headings) == 1
-            and (heading := command.headings[0]).keyword.text in _KEYWORDS
-        ):
-            if (body := body_start(outline, heading, command.end)) is not None:
-                statement = outline.text[heading.keyword.end : body.start]
-                yield WrittenTheorem(command, heading, statement, body)
+        heading = command.headings[0] if len(command.headings) == 1 else None
+        if heading is None or heading.keyword.text not in PROOF_KEYWORDS:
+            continue
+        if (body := body_start(outline, heading, command.end)) is not None:
+            yield WrittenTheorem(command, outline.text[heading.keyword.end : body.start], body)
 
 
 def script_of(outline: Outline, theorem: WrittenTheorem) -> str | None:

@@ -25,8 +25,8 @@ from canonical_server.provers.tactics.structure import safe_moves, structural_mo
 
 STRUCTURE, NAMED, USERS = 0.25, 0.75, 1.0
 """The budgets at which each kind of move is listed."""
-SELECTED, SELECTED_BELOW, UNDOCUMENTED = 0.5, 0.5, 1.5
-"""Those for selected lemmas: at the top, below it, and what is added where they matter less."""
+SELECTED, UNDOCUMENTED_TOP, UNDOCUMENTED_BELOW = 0.5, 1.0, 2.0
+"""That for selected lemmas; and where they matter less, those at the top and below it."""
 MAX_BORROWED = 10
 _TELLING = re.compile(r"\w[_.]\w")
 """A step that names no lemma is one that the search would try anyway."""
@@ -78,9 +78,9 @@ class Chooser:
             return [Kind(0, lambda goal: open_moves(goal, lemmas.at_hand()))]
         if not goal.view.is_proposition:
             return [Kind(0, _data_moves)]
-        selected = SELECTED if is_top else SELECTED_BELOW
+        selected = SELECTED
         if not self.features(self._root).is_documented:
-            selected += UNDOCUMENTED / 3 if is_top else UNDOCUMENTED
+            selected = UNDOCUMENTED_TOP if is_top else UNDOCUMENTED_BELOW
         kinds = [
             Kind(0, partial(self._first_moves, is_top=is_top)),
             Kind(STRUCTURE, self._structural_moves),

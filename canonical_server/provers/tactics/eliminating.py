@@ -17,6 +17,7 @@ from canonical_server.kernel.expr import (
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.substitution import constants, free_variables
 from canonical_server.provers.scripts import Form, Tactic
+from canonical_server.provers.tactics import matching
 from canonical_server.provers.tactics.features import LOGIC, Features
 from canonical_server.provers.tactics.moves import Move
 
@@ -32,11 +33,7 @@ def _binders(goal: Features, found: Inductive, induces: bool) -> dict[str, tuple
     for name in found.constructors:
         constructor = goal.env[name]
         assert isinstance(constructor, Constructor)
-        type_, fields = constructor.type, []
-        while isinstance(type_, Pi):
-            fields.append(type_)
-            type_ = type_.body
-        fields = fields[constructor.params :]
+        fields = matching.binders(constructor.type)[constructor.params :]
         recursive = sum(found.name in constants(field.type) for field in fields) * induces
         explicit = (field.info == BinderInfo.EXPLICIT for field in fields)
         binders[names.last(name)] = (*explicit, *[True] * recursive)

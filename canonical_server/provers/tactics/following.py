@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Generator, Sequence
-from dataclasses import replace
 
 from canonical_server.lean.session.states import ProofState, Step
 from canonical_server.provers.scripts import Script, Tactic
@@ -62,7 +61,7 @@ class Follower:
             for state in beginning[-1][2].states if budget >= rank / 2 else ():
                 if (case := (yield from self._search.prove(state, budget - rank / 2))) is None:
                     break
-                cases.append(replace(case, state=state))
+                cases.append(case)
             if len(cases) == len(beginning[-1][2].states):
                 return _joined(beginning, tuple(cases))
         return None

@@ -40,7 +40,7 @@ def leaves(goal: Features, offered: frozenset[str], is_top: bool) -> Iterator[Mo
         yield _leaf("rfl", 1.5 if is_top else 3, "rfl", seconds=USUAL)
     if any(_may_be_absurd(goal, h.type) for h in goal.hypotheses):
         yield _leaf("contradiction", 0, "contradiction", seconds=GLANCE)
-    if goal.is_arithmetic and goal.compares_numbers and "omega" in offered:
+    if goal.compares_numbers and "omega" in offered:
         yield _leaf("omega", 0, "omega")
     if not free_variables(goal.target) and head != "False":
         yield _leaf("decide", 0, "decide")

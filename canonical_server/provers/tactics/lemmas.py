@@ -18,7 +18,7 @@ from canonical_server.provers.tactics.applying import Use, is_permutation, uses,
 from canonical_server.provers.tactics.features import LOGIC, Features
 from canonical_server.provers.tactics.leaves import with_lemmas
 from canonical_server.provers.tactics.matching import conclusion, is_conditional, sides
-from canonical_server.provers.tactics.moves import GLANCE, Move
+from canonical_server.provers.tactics.moves import GLANCE, PRECEDENTS, Move
 
 FEW_LEMMAS, MANY_LEMMAS, MAX_USERS_LEMMAS = 6, 18, 40
 LOOKED_AT, MAX_USED, MAX_GUESSED = 90, 20, 8
@@ -47,7 +47,7 @@ class LemmaChooser:
         self._problem, self._root, self._offered = problem, root, offered
         self._env, self._vocabulary = problem.goal.env, root.vocabulary
         self._selects = problem.selects and is_wanted("lemmas")
-        self._follows = is_wanted("precedents")
+        self._follows = is_wanted(PRECEDENTS)
         self.named = list(dict.fromkeys([*problem.premises, *hints]))
         self._rule_sets: dict[tuple[str, ...], list[str]] = {}
         self._refused: set[str] = problem.file_notes.setdefault("refused by grind", set())
@@ -90,8 +90,10 @@ class LemmaChooser:
         ranked, is_simp = self._ranked(goal, is_top)
         matching: list[str] = []
         for name in ranked:
+            if len(matching) == MAX_USED:
+                break
             found = list(uses(goal, name, name in is_simp))
-            if found and len(matching) < MAX_USED and self._is_usable(name):
+            if found and self._is_usable(name):
                 # Selection cannot tell when a goal is a lemma with its operands swapped.
                 rank = min(len(matching), 2) if name.endswith("_comm") else len(matching)
                 rank += 0 if self._root.is_documented else UNDOCUMENTED_RANK
