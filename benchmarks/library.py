@@ -18,7 +18,6 @@ from canonical_server.kernel.declarations import Constructor, Declaration, Induc
 from canonical_server.kernel.goal import Goal, Scope
 from canonical_server.kernel.structures import as_projection
 from canonical_server.lean.library.environment import FileEnvironment, Locals
-from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.library.imports import Libraries, Library
 from canonical_server.lean.library.olean import Module
 from canonical_server.lean.project.setup import Setup, module_name, plain_setup
@@ -78,7 +77,7 @@ class Toolbox:
         for module in self.modules():
             own = FileEnvironment(Library(), Locals.of(module))
             for index, name in enumerate(module.names()):
-                written = name in module.starts and not GENERATED.search(name)
+                written = name in module.starts and names.is_public(name)
                 if written and module.is_theorem(index) and not _is_field(own, name):
                     population.append((name, module, index))
             module.close()

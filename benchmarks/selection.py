@@ -26,7 +26,6 @@ from canonical_server.kernel.goal import Goal, Scope
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.cache import TableCache
 from canonical_server.lean.library.environment import FileEnvironment, Locals
-from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.library.imports import Libraries, module_path
 from canonical_server.lean.library.olean import Module
 from canonical_server.lean.project.setup import module_name, plain_setup
@@ -58,7 +57,7 @@ def named_lemmas(env: FileEnvironment, whole: Locals, name: str, text: str) -> s
                 todo += [new] if names.last(new).startswith("_") else []
     found = set()
     for lemma in {re.sub(r"\._simp_[\d_]+$", "", constant) for constant in used}:
-        if names.last(lemma) in words and not GENERATED.search(lemma):
+        if names.last(lemma) in words and env.is_written(lemma) and names.is_public(lemma):
             imported = env.library.find(lemma)
             is_logic = (
                 imported is not None
@@ -84,7 +83,7 @@ def cases(
         lines = source.read_text("utf-8").split("\n") if source.exists() else []
         own, starts = Locals.of(module), sorted({line for line, _ in module.starts.values()})
         library = libraries.load(search_path, Header(tuple(module.imports)))
-        written = sorted(n for n in module.starts if not GENERATED.search(n))
+        written = sorted(n for n in module.starts if names.is_public(n))
         taken = 0
         for theorem in rng.sample(written, len(written)):
             if taken < PER_MODULE and isinstance(declaration := own.get(theorem), Theorem):

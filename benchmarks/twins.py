@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from canonical_server.lean.source.holes import body_start, find_holes
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Edit, apply_edits
 
+NO_HOLE = "(sorryAx _ false)"
 SUFFIX = "_twin"
 
 
@@ -46,9 +47,11 @@ def theorems(text: str) -> list[Theorem]:
 def with_twins(text: str, chosen: Collection[Theorem]) -> str:
     """The file ends at the last twin. A `sorry` of the author's is no hole any more."""
     text = text[: max(theorem.twin.start for theorem in chosen)]
-    admitted = [Edit(h.start, h.end, "(by admit)") for h in find_holes(Outline(text))]
-    tokens = Outline(text)
-    edits = [replace(e, text="admit") if _is_tactic(tokens, e.start) else e for e in admitted]
+    outline = Outline(text)
+    edits = [
+        Edit(hole.start, hole.end, "exact " * _is_tactic(outline, hole.start) + NO_HOLE)
+        for hole in find_holes(outline)
+    ]
     return apply_edits(text, [*edits, *(theorem.twin for theorem in chosen)])
 
 

@@ -28,7 +28,9 @@ class LocalDeclaration(Message):
     names: list[str] = []
     """Inductive: its constructors. Constructor: its type. Recursor: each rule's constructor."""
     rules: list[int] = []
-    flags: list[Literal["abbreviation", "irreducible", "recursive", "class", "k", "protected"]] = []
+    flags: list[
+        Literal["abbreviation", "irreducible", "recursive", "class", "k", "protected", "generated"]
+    ] = []
     instance_of: str | None = None
 
 

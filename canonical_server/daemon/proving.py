@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Sequence
+from itertools import pairwise
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.progress import INTERVAL, read_progress
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Command
+from canonical_server.lean.source.outline import Span as Part
+from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.combining import combine
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
+from canonical_server.pipeline.filling import Filling
+from canonical_server.pipeline.listing import unlisted_sorries, with_leans_holes
+from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.suggesting import Pipeline
 from canonical_server.pipeline.tasks import together
 from canonical_server.repair.mending import Mender
-from protocol_schemas.files import Prepared, ProveParams, ProveResult, Span, TextEdit
+from protocol_schemas.files import HoleResult, Prepared, ProveParams, ProveResult, Span, TextEdit
 
 
 class Proving:
@@ -24,7 +31,7 @@ class Proving:
     ) -> None:
         self.document, self.params, self.reporter = document, params, reporter
         self._pipeline, self._search = pipeline, FileSearch(pipeline, params, reporter)
-        self._mender = Mender(document, params, self._search.fill, self.is_selected, reporter)
+        self._mender = Mender(document, params, self._search, self.is_selected, reporter)
 
     def is_selected(self, command: Command, start: int, end: int) -> bool:
         only, within = self.params.only, self.params.within
@@ -66,8 +73,45 @@ class Proving:
             if (note := read_progress(folder)) != told:
                 self.reporter.expect(0, (told := note) or "searching")
 
+    def _part(self) -> Part:
+        """Of the text, in which the request's commands lie."""
+        outline = self.document.outline
+        if self.params.only is None and self.params.within is None:
+            return 0, len(outline.text)
+        chosen = [c for c in outline.commands if self._has_selected(c)]
+        return (chosen[0].start, chosen[-1].end) if chosen else (0, 0)
+
+    def _has_selected(self, command: Command) -> bool:
+        starts = [heading.keyword.start for heading in command.headings]
+        parts = pairwise([command.start, *starts[1:], command.end + 1])
+        return any(self.is_selected(command, start, end - 1) for start, end in parts)
+
+    async def _report_unlisted(self, edits: Sequence[Edit]) -> None:
+        """Lean has the last word on whether a `sorry` is left."""
+        outline, results = self.document.outline, self.reporter.results
+        filled = {r.span.start for r in results if r.suggestions and _edits_of(r)[0] in edits}
+        left_open = {hole.command for hole in find_holes(outline) if hole.start not in filled}
+        end = None if self.params.combine else self._part()[1]
+        for warning in await unlisted_sorries(self.document, edits, end, left_open):
+            command = outline.command_at(warning.start)
+            if command is not None and self._has_selected(command):
+                heading = command.heading_at(warning.end)
+                filling = Filling(Outcome("error", message=warning.message))
+                self.reporter.expect(1, "checking the whole file")
+                label = heading.label if heading else ""
+                self.reporter.finish(warning.start, warning.end, label, "sorry", filling)
+
+    def _results(self) -> list[HoleResult]:
+        return sorted(self.reporter.results, key=lambda result: result.span.start)
+
     async def _run(self) -> ProveResult:
-        holes, document, reporter = self.holes(), self.document, self.reporter
+        params, reporter = self.params, self.reporter
+        is_urgent = params.priority == "interactive"
+        self.document, may_hide = await with_leans_holes(
+            self._pipeline, self.document, self._part(), is_urgent
+        )
+        self._mender = Mender(self.document, params, self._search, self.is_selected, reporter)
+        holes, document = self.holes(), self.document
         reporter.expect(len(holes), "asking Lean for the goals")
         await self._find_failures()
         mender = self._mender
@@ -81,12 +125,30 @@ class Proving:
             await mender.mend()
         if self.params.minimize:
             await mender.minimize()
-        results = sorted(reporter.results, key=lambda result: result.span.start)
-        if not self.params.combine:
-            return ProveResult(holes=results)
+        if not params.combine:
+            # An editor shows Lean's warnings itself.
+            if may_hide and not is_urgent:
+                solved = (result for result in reporter.results if result.suggestions)
+                await self._report_unlisted(_apart({e for r in solved for e in _edits_of(r)}))
+            return ProveResult(holes=self._results())
         reporter.expect(0, "checking the whole file")
-        edits, message = await combine(document, results)
+        edits, message = await combine(document, self._results())
+        await self._report_unlisted(edits)
+        results = self._results()
         wire = [TextEdit(start=e.start, end=e.end, text=e.text) for e in edits]
         left = len(await document.errors(edits)) if self.params.mend else None
         lessons = mender.lessons.all()
         return ProveResult(holes=results, edits=wire, message=message, errors=left, lessons=lessons)
+
+
+def _edits_of(result: HoleResult) -> list[Edit]:
+    return [Edit(edit.start, edit.end, edit.text) for edit in result.suggestions[0].edits]
+
+
+def _apart(edits: set[Edit]) -> list[Edit]:
+    """Without those that overlap an earlier one."""
+    kept: list[Edit] = []
+    for edit in sorted(edits):
+        if not kept or kept[-1].end <= edit.start:
+            kept.append(edit)
+    return kept

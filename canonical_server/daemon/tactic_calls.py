@@ -7,6 +7,7 @@ from pathlib import Path
 from canonical_server.daemon.workspace import Workspace
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
+from canonical_server.lean.project.manifest import other_packages
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import MAX_FILE_BYTES
@@ -31,6 +32,7 @@ async def place_of_call(workspace: Workspace, params: GoalParams) -> Place | Non
         return None
     settings = tuple(f"-Dweak.{name}={value}" for name, value in call.settings)
     search_path = tuple(map(Path, params.search_path))
-    setup = Setup(toolchain, folder, names.normalize(params.module), search_path, settings)
+    module, packages = names.normalize(params.module), other_packages(file, search_path)
+    setup = Setup(toolchain, folder, module, search_path, settings, packages)
     outline = await workspace.thread.run(Outline, f"{before}sorry{after}")
     return Place(Source.of(file, setup, outline), len(before))

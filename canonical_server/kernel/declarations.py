@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.expr import Expr, Pi, head_name
 from canonical_server.kernel.names import stable_hash
 
 
@@ -106,6 +106,10 @@ class KernelError(Exception):
     """An expression is ill-typed, or mentions what the environment lacks."""
 
 
+_DECIDERS = ("DecidableEq", "DecidablePred", "DecidableRel")
+"""Abbreviations for a class."""
+
+
 class Environment(ABC):
     @abstractmethod
     def get(self, name: str) -> Declaration | None: ...
@@ -128,6 +132,25 @@ class Environment(ABC):
 
     @abstractmethod
     def is_protected(self, name: str) -> bool: ...
+
+    def is_written(self, name: str) -> bool:
+        """Somebody wrote it, and Lean did not make it up."""
+        return True
+
+    def is_users(self, name: str) -> bool:
+        """Declared in this file, or in another of the same Lake package."""
+        return True
+
+    def is_instance(self, name: str) -> bool:
+        """It gives a value of a class."""
+        declared = self.get(name)
+        if declared is None or isinstance(declared, Inductive):
+            return False
+        result = declared.type
+        while isinstance(result, Pi):
+            result = result.body
+        found = self.get(head_name(result))
+        return (isinstance(found, Inductive) and found.is_class) or head_name(result) in _DECIDERS
 
     def __contains__(self, name: str) -> bool:
         return self.get(name) is not None

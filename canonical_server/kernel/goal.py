@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Environment, Inductive
-from canonical_server.kernel.expr import Expr, FVar
-from canonical_server.kernel.substitution import constants
+from canonical_server.kernel.expr import Expr, FVar, Let, Pi
+from canonical_server.kernel.levels import Level
+from canonical_server.kernel.substitution import abstract, constants, instantiate_levels
 
 HIERARCHY_STEPS = 3
 _TO_A_PARENT = re.compile(r"\.to[A-Z]\w*$")
@@ -69,6 +71,19 @@ class Goal:
             for variable in self.context
             if names.is_inaccessible(variable.name) or visible[variable.name] is not variable
         ]
+
+
+def closed_in(goal: Goal, universes: Mapping[str, Level]) -> Expr:
+    """Under a binder for each variable of its context, with these levels for its parameters."""
+    closed = abstract(goal.target, goal.context)
+    for at, variable in reversed(list(enumerate(goal.context))):
+        type_ = abstract(variable.type, goal.context[:at])
+        if variable.value is None:
+            closed = Pi(variable.name, type_, closed, variable.info)
+        else:
+            value = abstract(variable.value, goal.context[:at])
+            closed = Let(variable.name, type_, value, closed, opaque=False)
+    return instantiate_levels(closed, list(universes), list(universes.values()))
 
 
 def is_abstract(goal: Goal) -> bool:

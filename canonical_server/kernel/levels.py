@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from canonical_server.kernel.names import stable_hash
@@ -65,6 +65,17 @@ def instantiate(level: Level, values: Mapping[str, Level]) -> Level:
             return Max(instantiate(left, values), instantiate(right, values), impredicative)
         case Param(name):
             return values.get(name, level)
+
+
+def parameters(level: Level) -> Iterator[str]:
+    match level:
+        case Succ(of):
+            yield from parameters(of)
+        case Max(left, right):
+            yield from parameters(left)
+            yield from parameters(right)
+        case Param(name):
+            yield name
 
 
 def level_hash(level: Level) -> int:

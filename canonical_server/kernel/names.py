@@ -73,6 +73,11 @@ def user_name(name: str) -> str:
     return name[prefix.end() :] if prefix else name
 
 
+def is_public(name: str) -> bool:
+    """Another file can write it."""
+    return user_name(name) == name and not is_inaccessible(name)
+
+
 def private_name(module: str, name: str) -> str:
     return f"_private.{module}.0.{name}"
 

@@ -15,7 +15,7 @@ from canonical_server.lean.errors import SetupError
 from canonical_server.mcp.progress import reporting
 from canonical_server.mcp.results import FileReport, RepairReport, StatementReport
 from canonical_server.mcp.roots import Roots
-from canonical_server.mcp.tools import Call
+from canonical_server.mcp.tools import DEFAULT_BUDGET, Call
 from protocol_schemas.base import DEFAULT_TIMEOUT, MAX_PREMISES, MAX_TIMEOUT, Message
 from protocol_schemas.client import RpcError
 from protocol_schemas.options import Options
@@ -25,10 +25,10 @@ Try `prove` on a `sorry` before writing a proof by hand, and `prove_statement` o
 relying on it. A counterexample means that the goal is false. An outline is a start to fill in. \
 After a timeout, name premises or split the goal with `have`. Lines and columns count from 1."""
 
+_BUDGET = f"Seconds in all, after which no search starts. Without it, {DEFAULT_BUDGET:g}."
+
 Timeout = Annotated[float, Field(gt=0, le=MAX_TIMEOUT, description="Seconds for each goal.")]
-Budget = Annotated[
-    float | None, Field(gt=0, description="Seconds in all, after which no search starts.")
-]
+Budget = Annotated[float | None, Field(gt=0, description=_BUDGET)]
 Premises = Annotated[
     list[str] | None,
     Field(max_length=MAX_PREMISES, description="Lemmas to use, beside those that are selected."),
@@ -115,10 +115,10 @@ def create_server(given_roots: Sequence[Path] = ()) -> MCPServer[Any]:
             context, client_roots, timeout, None, lambda call: call.repair(file_path, budget, write)
         )
 
-    @server.tool(
-        title="Prove a statement",
-        annotations=ToolAnnotations(read_only_hint=True, open_world_hint=False),
-    )
+    # It writes no file itself, but Lean runs whatever code the statement and the preamble hold.
+    runs_code = ToolAnnotations(read_only_hint=False, open_world_hint=False)
+
+    @server.tool(title="Prove a statement", annotations=runs_code)
     async def prove_statement(
         context: Context,
         client_roots: ClientRoots,
@@ -134,7 +134,8 @@ def create_server(given_roots: Sequence[Path] = ()) -> MCPServer[Any]:
         premises: Premises = None,
         timeout: Timeout = DEFAULT_TIMEOUT,
     ) -> Annotated[CallToolResult, StatementReport]:
-        """Prove or refute a Lean statement under some imports of a project, with no file."""
+        """Prove or refute a Lean statement under some imports of a project, with no file. Lean
+        runs any code that the preamble has."""
         return await answer(
             context,
             client_roots,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import asyncio
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,16 +21,23 @@ from canonical_server.mcp.roots import Roots
 from canonical_server.mcp.statements import Scratch, scratch_file
 from canonical_server.repair import reports
 from canonical_server.repair.project import find_sources, is_whole_project
-from canonical_server.repair.run import Plan, repair_files
+from canonical_server.repair.run import BUDGET_SPENT, Plan, not_tried, repair_files
 from protocol_schemas import methods
 from protocol_schemas.base import Message
 from protocol_schemas.client import RpcError
-from protocol_schemas.files import HoleResult, ProveParams, ProveResult, TextEdit
+from protocol_schemas.files import HoleEvent, HoleResult, ProveParams, ProveResult, TextEdit
 from protocol_schemas.options import Options
 from protocol_schemas.service import Progress
 
 SCRATCH_NAME = "CanonicalStatement.lean"
 """It places the statement in the project. No such file is written."""
+DEFAULT_BUDGET, GRACE = 40.0, 15.0
+"""Clients mostly give up after 60 s. A call with no budget of its own starts no search after the
+first, and says what it has after both, even if Lean is still loading or checking."""
+OUT_OF_TIME = (
+    "the call's time ran out: Lean has checked each proof but not the whole file, and nothing was "
+    "written; call again, or give a larger `budget`"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,14 +49,29 @@ class Call:
     report: Callable[[str, float, float], None]
     """Takes what is being done, how much is done, and of how much."""
 
+    def _limits(self, budget: float | None) -> tuple[float, float | None]:
+        """Until when searches start, and when the call ends. To ask for more time is to get it."""
+        if budget is not None:
+            return budget, None
+        budget = max(DEFAULT_BUDGET, self.options.timeout)
+        return budget, budget + GRACE
+
     async def _ask(self, params: ProveParams) -> ProveResult:
+        ended: list[HoleResult] = []
+
         def listen(event: Message) -> None:
             if isinstance(event, Progress):
                 self.report(event.message, event.done, event.total)
+            elif isinstance(event, HoleEvent):
+                ended.append(event.result)
 
+        budget, limit = self._limits(params.budget)
         shared = {"environment": access.lean_environment(), "options": self.options}
-        async with await access.connect() as client:
-            return await client.request(methods.PROVE, params.model_copy(update=shared), listen)
+        params = params.model_copy(update={**shared, "budget": budget})
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(limit), await access.connect() as client:
+                return await client.request(methods.PROVE, params, listen)
+        return ProveResult(holes=sorted(ended, key=lambda h: h.span.start), message=OUT_OF_TIME)
 
     def _lean_file(self, name: str) -> Path:
         path = self.roots.confine(name)
@@ -80,20 +104,23 @@ class Call:
         )
         answer = await self._ask(params)
         nothing = "Lean accepts this proof as it is" if place.mend else "there is no `sorry`"
-        message = answer.message if answer.holes else nothing
+        message = answer.message or ("" if answer.holes else nothing)
         return self._deliver(path, source, answer.holes, answer.edits, message, write)
 
     async def repair(self, file_path: str, budget: float | None, write: bool) -> RepairReport:
         path = self.roots.confine(file_path)
         for file in lean_files(path) if path.is_dir() else [self._lean_file(file_path)]:
             self.roots.confine(file)
+        budget, limit = self._limits(budget)
         sources, plan = find_sources([path]), Plan(self.options, budget)
         done, files = [], []
-        async with await access.connect() as client:
-            async for file_report in repair_files(
-                client, sources, plan, lambda _name, _result: None, self.report
-            ):
-                done.append(file_report)
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(limit), await access.connect() as client:
+                async for file_report in repair_files(
+                    client, sources, plan, lambda _name, _result: None, self.report
+                ):
+                    done.append(file_report)
+        done += [not_tried(source, BUDGET_SPENT) for source in sources[len(done) :]]
         # Writing comes last, so that a call that is cancelled has changed nothing.
         for each in done:
             if each.holes:
@@ -119,9 +146,13 @@ class Call:
                 written = True
             except SetupError as error:
                 message = "; ".join(filter(None, (str(error), message)))
+
+        def fits(hole: HoleResult) -> bool:
+            return message == OUT_OF_TIME or hole.suggestions[0].edits[0] in edits
+
         return FileReport(
             file_path=self.roots.name(path),
-            holes=results.hole_reports(source, holes, lambda h: h.suggestions[0].edits[0] in edits),
+            holes=results.hole_reports(source, holes, fits),
             written=written,
             message=results.short(message),
         )
@@ -154,7 +185,7 @@ class Call:
                 fault = hole.message if hole.kind == "statement" else "a proof is missing or fails"
                 raise SetupError(f"in the preamble, at `{hole.decl}`: {results.short(fault)}")
         if not answer.holes:
-            raise SetupError("Lean finds no goal in the statement")
+            raise SetupError(answer.message or "Lean finds no goal in the statement")
         left = [hole for hole in answer.holes if not hole.suggestions]
         shown = next((hole for hole in left if hole.kind == "statement"), (left or answer.holes)[0])
         fields = results.verdict(shown)

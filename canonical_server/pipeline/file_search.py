@@ -8,12 +8,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from canonical_server.lean.session.signatures import may_change
 from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement, is_whole_proof
-from canonical_server.lean.source.outline import PROOF_KEYWORDS
+from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command
+from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.document import Document
-from canonical_server.pipeline.filling import Filling, fill, survey
+from canonical_server.pipeline.file_tasks import ComparingSignatures, Coupling
+from canonical_server.pipeline.filling import Filling, HoleRequest, fill, survey
+from canonical_server.pipeline.group_search import GroupSearch
+from canonical_server.pipeline.groups import Bond, HoleGroup, by_measure, is_mutual
 from canonical_server.pipeline.outcomes import Outcome
-from canonical_server.pipeline.race import Listener
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.subjects import Found, Place, Subject, Survey
 from canonical_server.pipeline.suggesting import Pipeline, RequestPolicy
@@ -25,6 +29,7 @@ SHORT_TRY = 0.1
 """The share of its time that every hole gets before any gets the rest."""
 DATA_LEFT_ALONE = "this is data, which any term of its type would fill; ask for definitions too"
 FALSE_STEP = "if the statement is true, an earlier step went wrong"
+_NEEDLESS_WHEN_JOINT = ("lemmas", "refutation")
 STATEMENT_LEFT_ALONE = "this `sorry` is a part of the statement, which is never changed"
 
 
@@ -42,31 +47,37 @@ class FileSearch:
         self.proved: set[str] = set()
         """The theorems that no longer need their `sorry`, and so serve later holes."""
 
+    def _subject(self, place: Place) -> Subject:
+        return Subject(self.pipeline.home, self._params.options, place)
+
     async def survey(
         self, document: Document, hole: Hole, others: Sequence[Hole] = ()
     ) -> Survey | str:
         """Or why the hole has no goal. It leaves a worker warm for the file."""
         place = Place(document.source, hole.start, tuple(other.start for other in others))
-        subject = Subject(self.pipeline.home, self._params.options, place)
-        return await survey(self.pipeline, subject, self._policy.urgent)
+        return await survey(self.pipeline, self._subject(place), self._policy.urgent)
+
+    async def signature_fault(
+        self, document: Document, command: Command, edits: Sequence[Edit], granted: Sequence[str]
+    ) -> str:
+        """How edits within the command would change the type of a declaration, if at all."""
+        if not may_change(document.outline, command):
+            return ""
+        subject = self._subject(Place(document.source, command.start, granted=tuple(granted)))
+        task = ComparingSignatures(subject, tuple(edits))
+        return str(await self.pipeline.ask(task, subject, self._policy.urgent))
 
     async def fill_all(self, document: Document, holes: Sequence[Hole]) -> None:
         """Easy holes first. Each is reported as it ends."""
         reporter, options = self._reporter, self._params.options
-        unfilled = Counter(hole.heading for hole in find_holes(document.outline))
+        every = find_holes(document.outline)
+        unfilled = Counter(hole.heading for hole in every)
+        groups = await self._groups(document, every, holes)
+        alone = [hole for hole in holes if not any(hole in group.holes for group in groups)]
         spent: dict[Hole, float] = {}
 
-        async def one(hole: Hole, is_short: bool) -> None:
-            def listen(found: Found, replaced: Found | None) -> None:
-                reporter.suggestion(hole.start, hole.end, found, replaced)
-
-            before = spent.pop(hole, 0.0)
-            filling = await self.fill(document, hole, options, holes, (), listen, is_short, before)
+        def finish(hole: Hole, filling: Filling) -> None:
             outcome = filling.outcome
-            outcome.seconds = before + (outcome.seconds or 0.0)
-            if is_short and outcome.may_go_on:
-                spent[hole] = outcome.seconds
-                return reporter.expect(0, f"{len(spent)} left for later")
             if outcome.counterexample is not None and not is_whole_proof(document.outline, hole):
                 outcome.note(FALSE_STEP)
             unfilled[hole.heading] -= bool(outcome.accepted)
@@ -75,63 +86,119 @@ class FileSearch:
                     self.proved.add(hole.heading.name)
             reporter.finish(hole.start, hole.end, hole.label, "sorry", filling)
 
-        await together(*(one(hole, len(holes) > self._width) for hole in holes))
-        await together(*(one(hole, False) for hole in holes if hole in spent))
+        async def one(hole: Hole, is_short: bool) -> None:
+            def listen(found: Found, replaced: Found | None) -> None:
+                reporter.suggestion(hole.start, hole.end, found, replaced)
 
-    async def fill(
-        self,
-        document: Document,
-        hole: Hole,
-        defaults: Options,
-        others: Sequence[Hole] = (),
-        hints: Sequence[str] = (),
-        listen: Listener | None = None,
-        is_short: bool = False,
-        spent: float = 0.0,
-    ) -> Filling:
-        """`others` will be filled too. `hints` are words that may name useful lemmas. A hole with
-        no listener is one that a repair has made."""
+            before, share = spent.pop(hole, 0.0), SHORT_TRY if is_short else 1.0
+            request = HoleRequest(options, holes, listen=listen, share=share, spent=before)
+            filling = await self.fill(document, hole, request)
+            outcome = filling.outcome
+            outcome.seconds = before + (outcome.seconds or 0.0)
+            if is_short and outcome.may_go_on:
+                spent[hole] = outcome.seconds
+                return reporter.expect(0, f"{len(spent)} left for later")
+            finish(hole, filling)
+
+        async def several(group: HoleGroup) -> None:
+            search = GroupSearch(
+                self.pipeline, document, group, options, self.fill, self.survey, self._policy.urgent
+            )
+            for hole, filling in (await search.run()).items():
+                # A theorem that does without its siblings has the rest of its time yet.
+                if hole in holes and (filling.edits or group.bond != Bond.RECURSION):
+                    spent.pop(hole, None)
+                    for found in filling.outcome.accepted:
+                        reporter.suggestion(hole.start, hole.end, found, None)
+                    finish(hole, filling)
+
+        await together(*(one(hole, len(holes) > self._width or is_mutual(hole)) for hole in alone))
+        waiting = [h for h in every if is_mutual(h) and (h in spent or h not in holes)]
+        for command in dict.fromkeys(hole.command for hole in waiting if hole in spent):
+            own = tuple(hole for hole in waiting if hole.command == command)
+            groups.append(HoleGroup(Bond.RECURSION, own))
+        await together(*map(several, groups))
+        await together(*(one(hole, False) for hole in alone if hole in spent))
+
+    async def _groups(
+        self, document: Document, every: Sequence[Hole], wanted: Sequence[Hole]
+    ) -> list[HoleGroup]:
+        """Those with a hole that is wanted. No hole is in two."""
+        groups: list[HoleGroup] = []
+        for command in dict.fromkeys(hole.command for hole in wanted):
+            own = {hole.start: hole for hole in every if hole.command == command}
+            coupled: list[HoleGroup] = []
+            if len(own) > 1 and any(map(self._may_be_data, own.values())):
+                others = tuple(hole.start for hole in wanted)
+                subject = self._subject(Place(document.source, command.start, others))
+                starts = await self.pipeline.ask(Coupling(subject), subject, self._policy.urgent)
+                assert isinstance(starts, list)
+                coupled = [HoleGroup(Bond.DATA, tuple(own[at] for at in one)) for one in starts]
+            free = [hole for hole in own.values() if not any(hole in g.holes for g in coupled)]
+            groups += [*coupled, *by_measure(document.outline, free)]
+        return [group for group in groups if any(hole in wanted for hole in group.holes)]
+
+    def _may_be_data(self, hole: Hole) -> bool:
+        """Within a theorem even a witness is only part of a proof."""
+        in_theorem = hole.heading is not None and hole.heading.keyword.text in PROOF_KEYWORDS
+        return self._params.definitions or in_theorem
+
+    async def fill(self, document: Document, hole: Hole, request: HoleRequest) -> Filling:
         try:
-            options = parse_options(hole.options, defaults)
+            options = _options_for(hole, request)
         except OptionError as error:
             return Filling(Outcome("error", message=str(error), bad_usage=True))
         async with self._slots:
             # Enumerating cannot go on where it stopped.
-            is_short &= options.count == 1
-            limit = options.timeout * SHORT_TRY if is_short else options.timeout - spent
+            is_short = request.share < 1 and (options.count == 1 or request.count is not None)
+            limit = options.timeout * request.share if is_short else options.timeout - request.spent
             if self._deadline is not None:
                 left = self._deadline - time.monotonic()
                 if left <= 0:
                     message = "the total time budget ran out"
                     return Filling(Outcome("timeout", message=message, is_settled=True))
                 if left < limit:
-                    limit, options = left, options.model_copy(update={"timeout": spent + left})
+                    limit = left
+                    options = options.model_copy(update={"timeout": request.spent + left})
             self._reporter.expect(0, f"searching in {hole.label}")
-            seen = await self.survey(document, hole, others)
+            place = Place(
+                document.source,
+                hole.start,
+                tuple(other.start for other in request.others),
+                request.is_users,
+                granted=tuple(request.hints),
+                is_joint=request.is_joint,
+                shown=request.shown,
+                calls_siblings=request.calls_siblings,
+            )
+            seen = await survey(self.pipeline, self._subject(place), self._policy.urgent)
             if isinstance(seen, str):
                 return Filling(Outcome("error", message=seen))
-            if not seen.is_proof and is_in_statement(document.outline, hole):
+            if (request.is_joint or not seen.is_proof) and is_in_statement(document.outline, hole):
                 return Filling(Outcome("error", message=STATEMENT_LEFT_ALONE))
-            # Within a theorem even a witness is only part of a proof.
-            in_theorem = hole.heading is not None and hole.heading.keyword.text in PROOF_KEYWORDS
-            if not (self._params.definitions or in_theorem or seen.is_proof):
+            if not (seen.is_proof or self._may_be_data(hole)):
                 return Filling(Outcome("error", message=DATA_LEFT_ALONE))
-            starts = tuple(other.start for other in others)
-            place = Place(document.source, hole.start, starts, is_users=listen is not None)
             subject = Subject(
                 self.pipeline.home,
                 options,
                 place,
-                hints=tuple(hints),
+                hints=tuple(request.hints),
                 proved=frozenset(self.proved),
             )
             policy = replace(self._policy, limit=limit, is_final=not is_short)
-            filling = await fill(self.pipeline, subject, seen.goals, policy, listen or _ignore)
+            filling = await fill(self.pipeline, subject, seen.goals, policy, request.listen)
         filling.outcome.is_settled |= not is_short
         if not filling.edits:
             filling.outcome.note(seen.remark)
         return filling
 
 
-def _ignore(_found: Found, _replaced: Found | None) -> None:
-    pass
+def _options_for(hole: Hole, request: HoleRequest) -> Options:
+    options = parse_options(hole.options, request.defaults)
+    if request.count is not None:
+        options = options.model_copy(update={"count": request.count})
+    if request.is_joint:
+        # Only its witnesses are kept.
+        without = [*options.without, *_NEEDLESS_WHEN_JOINT]
+        options = options.model_copy(update={"count": 1, "polish": 0, "without": without})
+    return options

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from canonical_server.lean.source.holes import Hole
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.open_goal import NoGoal
 from canonical_server.pipeline.outcomes import Outcome
@@ -13,6 +15,7 @@ from canonical_server.pipeline.suggesting import Pipeline, RequestPolicy
 from canonical_server.pipeline.worker_tasks import CheckingText, Surveying
 from canonical_server.writing.placing import combined
 from canonical_server.writing.rendering import Rendering
+from protocol_schemas.options import Options
 
 MAX_GUESSES = 4
 
@@ -22,6 +25,31 @@ class Filling:
     outcome: Outcome
     edits: list[list[Edit]] = field(default_factory=list)
     """For each suggestion; the hole's own edit is the first."""
+
+
+@dataclass(frozen=True, slots=True)
+class HoleRequest:
+    """How one hole is to be searched."""
+
+    defaults: Options
+    """The hole's comment overrides them."""
+    others: Sequence[Hole] = ()
+    """They will be filled too."""
+    hints: Sequence[str] = ()
+    """The words of the proof that was there. They may name lemmas, and variables that it took."""
+    is_users: bool = True
+    """The hole was not made by a repair."""
+    listen: Listener = lambda _found, _replaced: None
+    share: float = 1.0
+    """Of the timeout. With less than all, the hole may be tried again."""
+    spent: float = 0.0
+    """Of the timeout, by an earlier try."""
+    count: int | None = None
+    """In place of what the options say."""
+    is_joint: bool = False
+    shown: str = ""
+    calls_siblings: bool = False
+    """These three are as in `Place`."""
 
 
 async def survey(pipeline: Pipeline, subject: Subject, urgent: bool) -> Survey | str:

@@ -6,7 +6,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 
 from canonical_server.kernel import names
@@ -16,11 +16,11 @@ from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.environment import Basis, FileEnvironment
-from canonical_server.lean.session.interface import HoleState
+from canonical_server.lean.session.interface import Denial, HoleState, Verdict
 from canonical_server.lean.session.rows import read_goal
 from canonical_server.lean.session.states import Step
 from canonical_server.lean.source.guarding import filling_fault
-from canonical_server.lean.source.holes import body_start
+from canonical_server.lean.source.holes import body_start, guessed_measure
 from canonical_server.lean.source.outline import Header
 from canonical_server.lean.source.text import Edit
 from canonical_server.lean.source.tokens import tokenize
@@ -32,7 +32,12 @@ from canonical_server.premises.selection import Selector
 from canonical_server.provers.interface import Problem
 from canonical_server.translate.premises import resolve_premise
 from canonical_server.workers.tasks import Context
-from canonical_server.writing.placing import beside_definition, make_noncomputable, placements
+from canonical_server.writing.placing import (
+    beside_definition,
+    in_place_of_exact,
+    make_noncomputable,
+    placements,
+)
 from canonical_server.writing.quality import cost
 from canonical_server.writing.rendering import Rendering, render
 from protocol_schemas.options import Options
@@ -48,6 +53,10 @@ class NoGoal(Exception):
     """The message says why Lean gives none."""
 
 
+class Outdated(Exception):
+    """A theorem that the goal's search took on trust has failed. The goal is to be opened again."""
+
+
 class OpenHole:
     def __init__(
         self, resources: Resources, context: Context, place: Place, thorough: bool
@@ -59,44 +68,99 @@ class OpenHole:
         if place.start not in holes:
             raise NoGoal("there is no `sorry` here")
         self.hole, others = holes[place.start], [holes[at] for at in place.others if at in holes]
-        state = self.session.state_at(self.outline, self.hole, others, thorough)
+        self._context = context
+        if place.is_joint:
+            state = self.session.joint_state(self.outline, self.hole)
+        else:
+            state = self.session.state_at(self.outline, self.hole, others, thorough, place.granted)
         if isinstance(state, str):
             raise NoGoal(state)
-        self.state: HoleState = state
+        self.state: HoleState = _shown(state, place.shown) if place.shown else state
 
-    def check(self, renderings: Sequence[Rendering]) -> Found | None:
-        """The first that Lean accepts in the hole, with no warning if there is such a one."""
-        warned = None
-        for rendering, text in placements(
-            self.outline, self.hole, self.state.is_tactic, renderings
-        ):
-            if warned is not None and rendering not in renderings[:2]:
+    @property
+    def is_proof(self) -> bool:
+        """Every goal of it is a proposition."""
+        states, goals = self.state.states, self.state.goals
+        if states is not None:
+            return all(states.view(root).is_proposition for root in self.state.roots)
+        return all(Kernel(goal.env).is_proposition(goal.target) for goal in goals)
+
+    def check(self, renderings: Sequence[Rendering], is_final: bool = True) -> Found | None:
+        """The first that Lean accepts in the hole, with no warning if there is such a one. Unless
+        it `is_final`, it has holes of its own."""
+        found, takes_more = self._first_accepted(renderings, is_final)
+        if found is None and takes_more and self.state.withheld:
+            # Tactics such as `simp_all` take whatever is in scope.
+            clearing = f"clear {' '.join(self.state.withheld)}"
+            found, _ = self._first_accepted(renderings, is_final, clearing)
+        return found
+
+    def _first_accepted(
+        self, renderings: Sequence[Rendering], is_final: bool, first_step: str = ""
+    ) -> tuple[Found | None, bool]:
+        """And whether any was refused for changing a signature."""
+        plain = {self._prepared(rendering, first_step): rendering for rendering in renderings}
+        warned, takes_more = None, False
+        for rendering, text in placements(self.outline, self.hole, self.state.is_tactic, [*plain]):
+            if warned is not None and plain[rendering] not in renderings[:2]:
                 break
             edits = [Edit(self.hole.start, self.hole.end, text)]
             if filling_fault(self.outline.text, edits):
                 continue
-            verdict = self.session.judge(self.outline, self.hole, edits)
-            messages = [error.message for error in verdict.errors]
-            if messages and all(any(sign in m for sign in _CANNOT_COMPILE) for m in messages):
-                if marked := make_noncomputable(self.hole):
-                    edits.append(marked)
-                    verdict = self.session.judge(self.outline, self.hole, edits)
-            if verdict.errors:
-                log.debug("Lean rejects %s: %s", text, verdict.errors[0].message)
+            verdict = self._judge(edits)
+            # An error that was there before may be that of a proof about this very data.
+            errors = verdict.remaining if is_final and not self.is_proof else verdict.errors
+            if errors:
+                log.debug("Lean rejects %s: %s", text, errors[0].message)
+                continue
+            if fault := self.signature_fault(edits):
+                log.debug("%s is refused: %s", text, fault)
+                takes_more = True
                 continue
             warnings = [warning for warning in verdict.warnings if "sorry" not in warning]
             edits[0] = self._tidier(rendering, edits) or edits[0]
-            found = Found((rendering,), text, tuple(edits), cost=cost(rendering, len(warnings)))
+            price = cost(rendering, len(warnings))
+            found = Found((plain[rendering],), text, tuple(edits), cost=price)
             if not warnings:
-                return found
+                return found, takes_more
             log.debug("Lean warns of %s: %s", text, warnings[0])
             warned = warned or found
-        return warned
+        return warned, takes_more
+
+    def _prepared(self, rendering: Rendering, first_step: str) -> Rendering:
+        """A term says by itself what it proves, and a script has to be told."""
+        if self.place.shown and rendering.is_script:
+            rendering = rendering.after(f"show {self.place.shown}")
+        if first_step:
+            rendering = rendering.after(first_step)
+        return rendering.within("tactic =>") if self.state.is_in_grind else rendering
+
+    def _judge(self, edits: list[Edit]) -> Verdict:
+        """It adds `noncomputable` to the edits, if that is all that is missing."""
+        verdict = self.session.judge(self.outline, self.hole, edits)
+        messages = [error.message for error in verdict.errors]
+        if messages and all(any(sign in m for sign in _CANNOT_COMPILE) for m in messages):
+            if marked := make_noncomputable(self.hole):
+                edits.append(marked)
+                return self.session.judge(self.outline, self.hole, edits)
+        return verdict
+
+    def signature_fault(self, edits: Sequence[Edit]) -> str:
+        command, granted = self.hole.command, self.place.granted
+        return self.session.signature_fault(self.outline, command, edits, granted)
+
+    def refutes(self, part: int, denial: Denial) -> bool:
+        """A goal that comes of a guessed measure is Lean's, and no claim of the user's."""
+        if self.place.is_joint or self.place.shown or guessed_measure(self.outline, self.hole):
+            return False
+        with self._context.off_the_clock():
+            return self.session.refutes(self.outline, self.hole, self.state, part, denial)
 
     def _tidier(self, rendering: Rendering, edits: Sequence[Edit]) -> Edit | None:
         if self.state.is_tactic is not False or not self.place.is_users:
             return None
-        moved = beside_definition(self.outline, self.hole, rendering)
+        place = self.outline, self.hole, rendering
+        moved = beside_definition(*place) or in_place_of_exact(*place)
         if moved is None or filling_fault(self.outline.text, [moved]):
             return None
         verdict = self.session.judge(self.outline, self.hole, [moved, *edits[1:]])
@@ -121,19 +185,32 @@ class OpenHole:
             self.state.states.close()
 
 
+def _shown(state: HoleState, statement: str) -> HoleState:
+    """Its goal, once `show` has given values to the metavariables."""
+    states = state.states
+    assert states is not None
+    step = states.run(state.roots[0], f"show {statement}", PART_SECONDS)
+    if not isinstance(step, Step) or not step.states:
+        raise NoGoal(f"Lean does not take `{statement}` for this goal")
+    return replace(state, goals=(states.view(step.states[0]).goal,), roots=step.states[:1])
+
+
 class OpenGoal:
     def __init__(self, resources: Resources, context: Context, subject: Subject) -> None:
         """Raises `NoGoal`, `PremiseError` or `SetupError`."""
         self.subject, options = subject, subject.options
         self.shown: set[Rendering] = set()
         self.hole: OpenHole | None = None
-        self._is_closed = False
-        states = root = None
+        self._is_closed = self.is_outdated = False
+        states = root = whole = None
         if subject.place is not None:
             self.hole = OpenHole(resources, context, subject.place, not options.classical)
             state, part = self.hole.state, subject.part or 0
             goal, states = state.goals[part], state.states
             root = state.roots[part] if state.roots else None
+            whole = (
+                states.view(state.whole_roots[part]).goal if states and state.whole_roots else None
+            )
         else:
             assert subject.sent is not None
             sent = subject.sent
@@ -159,11 +236,13 @@ class OpenGoal:
             resources.store,
             context,
             lambda subgoal, term: [r.tactic for r in render(subgoal, term)],
-            self.hole.accepts if self.hole else lambda _: False,
+            partial(self.hole.refutes, subject.part or 0) if self.hole else lambda _: False,
             states,
             root,
             self.hole.file.notes if self.hole else {},
             cache(self._precedents),
+            whole,
+            subject.place is not None and subject.place.calls_siblings,
         )
 
     def _precedents(self) -> Precedents:
@@ -206,11 +285,34 @@ class OpenGoal:
         basis = basis or self.basis([name for r in renderings for name in self._named_in(r)])
         if not problem.allowance.permits(basis):
             return None
-        if is_whole and self.hole is not None and self.subject.sent is None:
+        if is_whole and self.hole is not None and self.hole.place.is_joint:
+            found = self._settled(renderings)
+        elif is_whole and self.hole is not None and self.subject.sent is None:
             found = self.hole.check(renderings)
         elif renderings:
             found = Found(tuple(renderings), cost=cost(renderings[0]))
-        return found and replace(found, basis=basis - self._stated)
+        return found and replace(found, basis=self._verified(basis - self._stated))
+
+    def _settled(self, renderings: Sequence[Rendering]) -> Found | None:
+        states, root = self.problem.states, self.problem.root
+        assert states is not None
+        assert root is not None
+        for rendering in renderings:
+            if settled := states.settlement(root, rendering.tactic, PART_SECONDS):
+                return Found((rendering,), cost=cost(rendering), settled=tuple(settled))
+        return None
+
+    def _verified(self, basis: Basis) -> Basis:
+        """Raises `Outdated` if a skipped proof turns out not to be what the search took it for."""
+        states, root = self.problem.states, self.problem.root
+        if states is None or root is None or not basis.unchecked:
+            return basis
+        verified = states.verified(root, basis) - self._stated
+        if not self.problem.allowance.permits(verified):
+            self.is_outdated = True
+            self.close()
+            raise Outdated
+        return verified
 
     def _named_in(self, rendering: Rendering) -> Iterator[str]:
         goal = self.problem.goal

@@ -5,9 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from canonical_server.pipeline.subjects import Found
+from canonical_server.provers.interface import Disproof
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas.base import Status
 from protocol_schemas.options import Options
+
+
+def falsity(what: str, counterexample: str) -> str:
+    if counterexample == Disproof.NO_VALUES:
+        return f"{what} is false"
+    return f"{what} is false: {counterexample}"
 
 
 @dataclass(slots=True)
@@ -45,7 +52,7 @@ class Outcome:
             return
         if self.counterexample is not None:
             self.status = "exhausted"
-            return self.note(f"the goal is false: {self.counterexample}")
+            return self.note(falsity("the goal", self.counterexample))
         if ended:
             self.status = "exhausted"
             limit = "" if is_complete else ", but for branches that a limit cut"
@@ -70,11 +77,13 @@ class Record:
     timeout: float
     ended: bool
     counterexample: str | None = None
+    is_polished: bool = True
+    """The search for a better form of a raw proof has had the rest of the goal's time."""
 
     def to_json(self) -> object:
         proofs = [[p.source, p.is_atomic, p.renaming] for p in self.proofs]
         record = {"proofs": proofs, "timeout": float(self.timeout), "ended": self.ended}
-        return record | {"counterexample": self.counterexample}
+        return record | {"counterexample": self.counterexample, "polished": self.is_polished}
 
     @staticmethod
     def from_json(stored: object) -> Record | None:
@@ -86,5 +95,6 @@ class Record:
                         case [str(term), bool(is_atomic), list(renaming)]:
                             proofs.append(Rendering(term, is_atomic, tuple(map(str, renaming))))
                 values = rest.get("counterexample")
-                return Record(proofs, timeout, ended, values if isinstance(values, str) else None)
+                counterexample = values if isinstance(values, str) else None
+                return Record(proofs, timeout, ended, counterexample, rest.get("polished") is True)
         return None

@@ -9,18 +9,18 @@ from dataclasses import replace
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
-from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.expr import Expr, head_name
 from canonical_server.kernel.substitution import constants
-from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.session.states import Step
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.scripts import Script, Tactic
 from canonical_server.provers.tactics.moves import PRECEDENTS
 from canonical_server.provers.tactics.prover import Deepening
-from canonical_server.writing.quality import WART, cost, warts
+from canonical_server.writing.quality import WART, cost, reaches_into_pairs, warts
 from canonical_server.writing.rendering import Rendering
 from canonical_server.writing.shortening import Shortener
 from canonical_server.writing.tactic_scripts import render_script
+from protocol_schemas.options import Options
 
 TIDY_COST, FAIR_COST = 36, 90
 """A term below the first is left as it is. One below the second gets only a glance."""
@@ -28,11 +28,18 @@ GLANCE = 1.5
 """The budget of that."""
 PATIENCE = 3
 """A proof that nobody would merge gets so many times the seconds of `polish`."""
+LONG_TERM = 10
+"""A term of so many lines, like one with a raw recursor, gets the rest of the goal's time."""
+TRYING_SECONDS = 0.5
 _PLUMBING = ("Eq.", "congr", "of_eq", "eq_self", "eq_true", "eq_false", "iff_self", "Iff.", "And.")
 
 
-def seconds_for(written: Rendering, polish: float) -> float:
-    return polish * (PATIENCE if cost(written) > WART else 1)
+def seconds_for(written: Rendering, options: Options, elapsed: float = 0.0) -> float:
+    """To look for a better form, once the search has taken `elapsed`."""
+    seconds = options.polish * (PATIENCE if cost(written) > WART else 1)
+    if written.is_raw or (not written.is_script and written.term.count("\n") + 1 >= LONG_TERM):
+        return max(seconds, options.timeout - elapsed)
+    return seconds
 
 
 def improvements(
@@ -51,10 +58,15 @@ def improvements(
             yield from _anew(replace(problem, options=options), [], GLANCE, seconds / 2)
         return
     root = states.named(problem.root)
+    for tactic in _plain_closers(problem, written):
+        step = states.run(root, str(tactic), TRYING_SECONDS)
+        if isinstance(step, Step) and not step.states:
+            yield Script(root, tactic, (), step.basis)
+            return
     if not (written.is_script or written.renaming) and warts(written.term):
         if printed := states.print(root, written.term, as_proof=True):
             tactic = Tactic(f"exact {printed}")
-            if isinstance(step := states.run(root, str(tactic), 0.5), Step):
+            if isinstance(step := states.run(root, str(tactic), TRYING_SECONDS), Step):
                 yield Script(root, tactic, (), step.basis)
     is_proof = states.view(root).is_proposition
     if (
@@ -63,7 +75,17 @@ def improvements(
         and (cost(written) > TIDY_COST or "fun " in written.source)
     ):
         most = GLANCE if cost(written) < FAIR_COST else float("inf")
-        yield from _anew(problem, _lemmas(problem, candidate), most, seconds_for(written, seconds))
+        seconds = seconds_for(written, problem.options)
+        yield from _anew(problem, _lemmas(problem, candidate), most, seconds)
+
+
+def _plain_closers(problem: Problem, written: Rendering) -> Iterator[Tactic]:
+    """What a person writes for a term that is short, but shows how something is defined."""
+    if written.term.startswith(("Eq.refl ", "Iff.refl ", "HEq.refl ")):
+        yield Tactic("rfl")
+    elif reaches_into_pairs(written.term) and problem.options.tactics:
+        if any(head_name(v.type) == "Membership.mem" for v in problem.goal.context):
+            yield Tactic("get_elem_tactic")
 
 
 def _anew(
@@ -99,7 +121,7 @@ def _lemmas(problem: Problem, term: Expr) -> list[str]:
     for name in constants(term):
         with suppress(KernelError):
             if isinstance(env[name], (Theorem, Axiom)) and not name.startswith(_PLUMBING):
-                if not GENERATED.search(names.user_name(name)) and name not in ("propext", "rfl"):
+                if env.is_written(name) and name not in ("propext", "rfl"):
                     # A class's field often has a public lemma of the same name.
                     public = env.get(names.last(name))
                     is_field = names.parent(name) in env and env[name].type and public is not None

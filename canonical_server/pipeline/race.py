@@ -52,6 +52,8 @@ class Race:
         self.outline: tuple[Rendering, ...] = ()
         self.failure: Exception | None = None
         """Of workers, or of Lean."""
+        self.faulty: set[str] = set()
+        """The stages that a fault of ours has ended."""
 
     @property
     def is_done(self) -> bool:
@@ -126,31 +128,33 @@ class Race:
                     self._group.limit += self._subject.options.polish
                     self._end([other for other in self._jobs if other is not job])
         if job.is_over and job in self._jobs:
+            self._note_error(self._jobs[job], job.error)
             self._end([job])
             self.is_complete &= job.is_complete
-            self._note_error(job.error)
 
     def _wind_down(self, job: Job, found: Found, waits_for_tidy: bool) -> None:
         outcome, group = self._outcome, self._group
         if outcome.seconds is None:
             outcome.seconds = group.elapsed
             # The last step of the polishing may begin just before its time is over.
-            polish = self._subject.options.polish
-            group.limit = group.elapsed + polish
-            group.limit += found.is_improving * seconds_for(found.renderings[0], polish)
+            options = self._subject.options
+            group.limit = group.elapsed + options.polish
+            if found.is_improving:
+                group.limit += seconds_for(found.renderings[0], options, group.elapsed)
         if found.is_improving:
             self._end([other for other in self._jobs if other is not job])
         elif not (waits_for_tidy and outcome.accepted and outcome.accepted[0].renderings[0].is_raw):
             self._end(list(self._jobs))
 
-    def _note_error(self, error: Exception | None) -> None:
+    def _note_error(self, stage: Stage, error: Exception | None) -> None:
         """A stage may fail without failing the goal."""
         if isinstance(error, (WorkerError, SetupError)):
             self.failure = error
         elif isinstance(error, (KernelError, ProblemError, RecursionError, NoGoal)):
             log.debug("a stage is dropped: %r", error)
         elif error is not None:
-            log.error("a stage failed: %r", error)
+            log.error("the stage %s failed: %r", stage.name, error)
+            self.faulty.add(stage.name)
 
     def _reject(self) -> None:
         self._outcome.candidates += 1

@@ -25,7 +25,7 @@ class Refining(GoalTask):
         assert hole is not None
         listed: dict[str, Refinement] = {}
         for head, term in refinements(goal, premises)[:MAX_REFINEMENTS]:
-            found = hole.check(render(goal, term, premises))
+            found = hole.check(render(goal, term, premises), is_final=False)
             if found is not None and len(found.edits) == 1:
                 edit = TextEdit(start=hole.hole.start, end=hole.hole.end, text=found.text)
                 listed.setdefault(found.text, Refinement(head=head, edit=edit))

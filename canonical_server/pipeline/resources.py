@@ -74,7 +74,9 @@ class Resources:
         known = self._files.get(source.session)
         is_same = known is not None and known.source == source
         outline = known.outline if known and is_same else source.outline()
-        library = self.libraries.load(source.setup.search_path, outline.header)
+        library = self.libraries.load(
+            source.setup.search_path, outline.header, source.setup.packages
+        )
         if known is not None and known.session.library is not library:
             self._close(source.session)
             known = None

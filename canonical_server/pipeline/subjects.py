@@ -10,6 +10,7 @@ from pathlib import Path
 
 from canonical_server.lean.library.environment import Basis
 from canonical_server.lean.project.setup import Setup
+from canonical_server.lean.session.states import Settled
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Edit
 from canonical_server.writing.rendering import Rendering
@@ -25,7 +26,7 @@ class Source:
     setup: Setup
     text: str
     commands: bytes
-    """Where its commands lie, which may have taken a run of Lean to learn."""
+    """Where its commands and its holes lie, which may have taken a run of Lean to learn."""
     session: str
     """The same for texts that one Lean process can serve: those with the same imports."""
 
@@ -33,11 +34,13 @@ class Source:
     def of(file: Path, setup: Setup, outline: Outline) -> Source:
         header = [token.text for token in outline.between(0, outline.header_end)]
         session = hashlib.sha256(repr((file, hash(setup), header)).encode()).hexdigest()
-        return Source(file, setup, outline.text, pickle.dumps(outline.commands), session)
+        parts = outline.commands, outline.holes
+        return Source(file, setup, outline.text, pickle.dumps(parts), session)
 
     def outline(self) -> Outline:
-        outline = Outline(self.text)
-        outline.commands = pickle.loads(self.commands)
+        commands, holes = pickle.loads(self.commands)
+        outline = Outline(self.text, holes=holes)
+        outline.commands = commands
         return outline
 
 
@@ -51,6 +54,14 @@ class Place:
     """The holes that will be asked for too."""
     is_users: bool = True
     """The `sorry` is in the user's text, and was not put there in place of a failing step."""
+    granted: tuple[str, ...] = ()
+    """The variables of the section that the declaration may come to take."""
+    is_joint: bool = False
+    """The goal is that of all the holes that are coupled with this one."""
+    shown: str = ""
+    """The goal with a value for each of its metavariables."""
+    calls_siblings: bool = False
+    """A proof may use the theorems of its `mutual` block."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +97,9 @@ class Survey:
     is_proof: bool
     """Every goal is a proposition."""
     remark: str = ""
-    """Why tactics cannot be run, where they should be."""
+    """What the search has to do without: tactics, or some variables."""
+    measures: tuple[str, ...] = ()
+    """Those to try, if Lean has guessed the one that the goal is about."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,6 +140,8 @@ class Found:
     prover: str = ""
     strategies: tuple[str, ...] = ()
     """Those of the search over proof states that the first form of the proof came from."""
+    settled: tuple[Settled, ...] = ()
+    """Of a joint goal, in place of edits."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -91,15 +92,16 @@ class Pipeline:
         outcome.note(opening.remark)
         proofs, failure = await self._recall(opening, policy)
         guesses = policy.guesses if opening.runs_tactics else ()
-        for proof in (*guesses, *(proofs.proofs if proofs else ())):
-            found = await self.scheduler.call(Checking(subject, proof), group)
-            if isinstance(found, Found):
-                await race.accept(replace(found, prover="store"), is_counted=False)
-            if race.is_done:
-                return outcome.conclude(options, ended=False, is_complete=True)
-        if failure and failure.timeout >= options.timeout:
+        stored, raw = proofs.proofs if proofs else [], []
+        if proofs and opening.runs_tactics and options.count == 1 and not proofs.is_polished:
+            raw = [proof for proof in stored if proof.is_raw]
+        await self._try(subject, [p for p in (*guesses, *stored) if p not in raw], group, race)
+        if race.is_done:
+            return outcome.conclude(options, ended=False, is_complete=True)
+        # A counterexample is found again in a moment, and the kernel then has its say again.
+        if failure and failure.timeout >= options.timeout and failure.counterexample is None:
             if len(outcome.accepted) == len(failure.proofs):
-                outcome.counterexample, outcome.is_settled = failure.counterexample, True
+                outcome.is_settled = True
                 return outcome.conclude(options, failure.ended, is_complete=True)
 
         may_run = opening.runs_tactics or (subject.sent is not None and subject.place is not None)
@@ -107,14 +109,27 @@ class Pipeline:
         if opening.fault and not any(stage.runs_tactics for stage in portfolio):
             raise KernelError(opening.fault)
         ended = await race.run(portfolio, waits_for_tidy=not may_run and options.count == 1)
+        if not race.is_done:
+            await self._try(subject, raw, group, race)
         if race.failure is not None and ended and not outcome.accepted:
             raise race.failure
         outcome.conclude(options, ended, race.is_complete)
+        if race.faulty and not race.is_done:
+            outcome.note(f"internal error in {', '.join(sorted(race.faulty))}; see the log")
         is_settled = race.is_done or ended or policy.is_final
         if is_settled and not race.is_done and race.outline:
             await self._outline(subject, race.outline, group, outcome)
-        if policy.use_store and is_settled:
+        if policy.use_store and is_settled and (race.is_done or not race.faulty):
             await self.thread.run(self._remember, opening, outcome, ended, race.is_done)
+
+    async def _try(
+        self, subject: Subject, proofs: Sequence[Rendering], group: Group, race: Race
+    ) -> None:
+        for proof in proofs:
+            if not race.is_done:
+                found = await self.scheduler.call(Checking(subject, proof), group)
+                if isinstance(found, Found):
+                    await race.accept(replace(found, prover="store"), is_counted=False)
 
     async def _outline(
         self, subject: Subject, renderings: tuple[Rendering, ...], group: Group, outcome: Outcome
@@ -122,7 +137,9 @@ class Pipeline:
         if subject.sent is not None:
             outcome.outline = Found(renderings)
         elif subject.part is None:
-            found = await self.scheduler.call(CheckingText(subject, renderings), group)
+            found = await self.scheduler.call(
+                CheckingText(subject, renderings, is_final=False), group
+            )
             outcome.outline = found if isinstance(found, Found) else None
 
     async def _recall(
@@ -137,7 +154,9 @@ class Pipeline:
 
     def _remember(self, opening: Opening, outcome: Outcome, ended: bool, is_done: bool) -> None:
         proofs = [found.renderings[0] for found in outcome.accepted]
-        record = Record(proofs, opening.options.timeout, ended, outcome.counterexample)
+        options = opening.options
+        is_polished = opening.runs_tactics and options.polish > 0
+        record = Record(proofs, options.timeout, ended, outcome.counterexample, is_polished)
         if proofs:
             self.store.put("outcome", opening.proof_key, record.to_json())
         if not (proofs and is_done):

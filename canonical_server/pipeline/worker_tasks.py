@@ -6,6 +6,7 @@ import hashlib
 import json
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from canonical_server.engine.syntax import ProblemError
@@ -16,7 +17,9 @@ from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants, pis
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.helper_process import HelperLost
-from canonical_server.pipeline.open_goal import OpenGoal, OpenHole, open_goal
+from canonical_server.lean.source.holes import guessed_measure
+from canonical_server.pipeline.measures import measures
+from canonical_server.pipeline.open_goal import OpenGoal, OpenHole, Outdated, open_goal
 from canonical_server.pipeline.polishing import improvements
 from canonical_server.pipeline.portfolio import first_strategy
 from canonical_server.pipeline.resources import Resources, provers_digest
@@ -62,13 +65,16 @@ class HoleTask:
 class Surveying(HoleTask):
     def run(self, context: Context) -> Steps:
         hole = self.hole(context)
-        state = hole.state
-        if state.states is not None:
-            is_proof = all(state.states.view(root).is_proposition for root in state.roots)
-        else:
-            is_proof = all(Kernel(goal.env).is_proposition(goal.target) for goal in state.goals)
+        state, remark, is_proof = hole.state, hole.file.remark, hole.is_proof
+        if state.withheld:
+            remark = (
+                f"the search went without {', '.join(state.withheld)}: `{hole.hole.label}` "
+                "would get another type if it used them"
+            )
+        is_guessed = guessed_measure(hole.outline, hole.hole) is not None
+        others = tuple(measures(state)) if is_guessed else ()
         hole.close()
-        yield Survey(len(state.goals), is_proof, hole.file.remark)
+        yield Survey(len(state.goals), is_proof, remark, others)
         return True
 
 
@@ -77,11 +83,12 @@ class CheckingText(HoleTask):
     """For text that no one goal's proof is: an outline, or the proofs of several goals."""
 
     renderings: tuple[Rendering, ...]
+    is_final: bool = True
 
     def run(self, context: Context) -> Steps:
         hole = self.hole(context)
         with context.off_the_clock():
-            found = hole.check(self.renderings)
+            found = hole.check(self.renderings, self.is_final)
         hole.close()
         yield found or Rejected()
         return True
@@ -93,7 +100,8 @@ class Checking(GoalTask):
 
     def run(self, context: Context) -> Steps:
         goal = open_goal(context, self.subject)
-        with context.off_the_clock():
+        found = None
+        with context.off_the_clock(), suppress(Outdated):
             found = goal.check([self.rendering], None)
         yield found or Rejected()
         return True
@@ -122,6 +130,8 @@ class OpeningGoal(GoalTask):
         kept = {*_RELEASED_SWITCHES, "library", *options.model_dump(exclude_defaults=True)}
         switches = options.model_dump(include=kept - _NEVER_IN_KEYS)
         key = f"{digest} {goal.scope.declaration} {list(problem.premises)} {switches}"
+        if problem.calls_siblings:
+            key += " mutual"
         with context.off_the_clock():
             failure_key = f"{key} {provers_digest()} {_lemmas_digest(opened)}"
         if states is not None and problem.root is not None:
@@ -161,10 +171,15 @@ class Searching(GoalTask):
     prover: Prover
 
     def run(self, context: Context) -> Steps:
-        for _ in range(MAX_RESTARTS):
+        losses = 0
+        while losses < MAX_RESTARTS:
             try:
                 return (yield from self._attempt(open_goal(context, self.subject), context))
+            except Outdated:
+                # Lean remembers the failure, so this happens once for each theorem at most.
+                yield None
             except HelperLost as error:
+                losses += 1
                 log.warning("an attempt starts again: %s", error)
         return False
 
@@ -172,6 +187,8 @@ class Searching(GoalTask):
         attempt = self.prover.search(goal.problem)
         try:
             while True:
+                if goal.is_outdated:
+                    raise Outdated
                 if goal.is_stale:
                     raise HelperLost("its states are gone")
                 try:

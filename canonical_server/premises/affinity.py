@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from canonical_server.kernel.expr import App, BVar, Const, Expr, FVar, Pi, head_name, unapply
 from canonical_server.kernel.substitution import children, subterms
 
 
 def affinity(
-    statement: Expr, target: Expr, hypotheses: Sequence[Expr], parts: Sequence[Expr]
+    statement: Expr,
+    target: Expr,
+    hypotheses: Sequence[Expr],
+    parts: Sequence[Expr],
+    is_instance: Callable[[str], bool],
 ) -> float:
     """From 0 to about 1. `parts` are the subterms of the target and the hypotheses."""
     premises = []
@@ -17,13 +21,13 @@ def affinity(
         premises.append(statement.type)
         statement = statement.body
     best = 0.0
-    if size := _fit(statement, target):
+    if size := _fit(statement, target, is_instance):
         best = 0.5 + 0.5 * _share(size)
     if head_name(statement) in ("Eq", "Iff"):
         for side, weight in zip(unapply(statement)[1][-2:], (0.8, 0.4), strict=False):
-            if size := max((_fit(side, part) for part in parts), default=0):
+            if size := max((_fit(side, part, is_instance) for part in parts), default=0):
                 best = max(best, weight * (0.4 + 0.6 * _share(size)))
-    sizes = [_fit(p, h) for p in premises if isinstance(p, App) for h in hypotheses]
+    sizes = [_fit(p, h, is_instance) for p in premises if isinstance(p, App) for h in hypotheses]
     return best + 0.3 * _share(max(sizes, default=0))
 
 
@@ -31,7 +35,7 @@ def _share(size: int) -> float:
     return size / (size + 6)
 
 
-def _fit(pattern: Expr, e: Expr) -> int:
+def _fit(pattern: Expr, e: Expr, is_instance: Callable[[str], bool]) -> int:
     """How many applications of `pattern` agree with `e`, or 0 if it does not match."""
     if not isinstance(pattern, App) or not isinstance(pattern.fn, Const):
         return 0
@@ -46,7 +50,7 @@ def _fit(pattern: Expr, e: Expr) -> int:
         elif isinstance(p, App) and isinstance(p.fn, Const) and p.loose:
             if not isinstance(t, App) or p.fn != t.fn or len(p.args) != len(t.args):
                 # An instance may be spelt differently for a particular type.
-                if "inst" in p.fn.name.lower() or ".to" in p.fn.name:
+                if is_instance(p.fn.name):
                     continue
                 return 0
             size += 1
@@ -54,9 +58,9 @@ def _fit(pattern: Expr, e: Expr) -> int:
         elif not p.loose:
             if p != t and children(p) == () == children(t):
                 return 0
-            if p != t and not head_name(p).lower().rpartition(".")[2].startswith("inst"):
+            if p != t and not is_instance(head_name(p)):
                 return 0
-            size += isinstance(p, App) and p == t and not head_name(p).startswith("inst")
+            size += isinstance(p, App) and p == t and not is_instance(head_name(p))
     return size
 
 

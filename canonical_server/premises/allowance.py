@@ -10,8 +10,6 @@ from canonical_server.lean.library.environment import Basis
 
 CHOICE = "Classical.choice"
 STANDARD_AXIOMS = frozenset({"propext", "Quot.sound", CHOICE})
-_UNTRUSTED = re.compile(r"(^|\.)(lcProof|lcUnreachable|ofReduce\w+|trustCompiler|_native)(\.|$)")
-"""The axioms that trust the compiler. Those of the user's own are premises like any other."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +26,7 @@ class Allowance:
 
     def permits(self, basis: Basis) -> bool:
         new = basis - self.granted
-        if any(_UNTRUSTED.search(axiom) for axiom in new.axioms):
+        if new.trusts_compiler:
             return False
         if CHOICE in new.axioms and not self.classical:
             return False

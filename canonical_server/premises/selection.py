@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import islice
 
 from canonical_server.kernel import names
@@ -14,7 +14,6 @@ from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
-from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.library.scanning import conclusion_key
 from canonical_server.premises.affinity import affinity, parts_of
@@ -125,6 +124,7 @@ class GoalView:
         self._head = symbol_key(head_name(self.target))
         own = frozenset(name for _, name, _ in env.own.instances)
         self.instances = _united(env.library.instance_names, own)
+        self._is_instance = cache(env.is_instance)
         self._features = features(roots, self.instances.__contains__)
         self._features.add(conclusion_key(self._head))
         # The classes that the file's own instances give are not in the index.
@@ -133,7 +133,7 @@ class GoalView:
 
     def _result(self, constant: str) -> str:
         """The class of which it is an instance, if it is one."""
-        if "inst" not in constant and constant not in self.instances:
+        if not self._is_instance(constant):
             return ""
         found = self.env.get(constant)
         type_ = found and found.type
@@ -161,7 +161,9 @@ class GoalView:
 
     def affinity(self, name: str) -> float:
         found = self.env.get(name)
-        return affinity(found.type, self.target, *self._compared) if found else 0.0
+        return (
+            affinity(found.type, self.target, *self._compared, self._is_instance) if found else 0.0
+        )
 
 
 def _is_avoided(name: str, mentioned: Collection[str]) -> bool:
@@ -174,7 +176,7 @@ def _is_avoided(name: str, mentioned: Collection[str]) -> bool:
 def _own_facts(env: FileEnvironment) -> Iterator[str]:
     """In the order of the file."""
     for name in sorted(env.own.names, key=lambda name: env.own.starts.get(name, (0, 0))):
-        if not GENERATED.search(names.user_name(name)):
+        if env.is_written(name) and not names.is_inaccessible(name):
             if isinstance(env.get(name), (Theorem, Axiom)):
                 yield name
 

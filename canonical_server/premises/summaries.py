@@ -5,16 +5,16 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Container
 
+from canonical_server.kernel import names
 from canonical_server.lean.library import scanning
 from canonical_server.lean.library.cache import Columns
-from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.library.olean import Module
 from canonical_server.lean.library.regions import Heap, name_hash
 from canonical_server.lean.library.scanning import INSTANCE, Scanner
 from canonical_server.premises import postings
 from canonical_server.premises.features import key_from, symbol_key
 
-FORMAT = 1
+FORMAT = 2
 """It changes whenever the same module would get another summary."""
 PROOF_BUDGET = 3000
 """Nodes read of one proof. A longer one is mostly what some procedure wrote."""
@@ -35,13 +35,13 @@ class Summarizer:
         module = module.apart(private=True)
         heap = module.heap
         try:
-            columns = self._scan(heap, heap.array(module.constants))
+            columns = self._scan(heap, heap.array(module.constants), module.written)
         except IndexError:
             raise heap.damaged() from None
         marks = {"simp": list(module.marked_simp()), "deprecated": module.marked_deprecated()}
         return {**columns, **{key: array("Q", heap.name_hashes(v)) for key, v in marks.items()}}
 
-    def _scan(self, heap: Heap, constants: tuple[int, ...]) -> Columns:
+    def _scan(self, heap: Heap, constants: tuple[int, ...], written: Container[int]) -> Columns:
         instances = self._instances()
 
         def describe(address: int) -> int:
@@ -59,7 +59,7 @@ class Summarizer:
                     rule_heads.append(head)
                     rule_sizes.append(len(found) // 4)
                     rules.frombytes(found)
-            elif kind in (_AXIOM, _THEOREM) and not GENERATED.search(name):
+            elif kind in (_AXIOM, _THEOREM) and digest in written and names.is_public(name):
                 lemmas.append((name.encode(), digest, type_, proof if kind == _THEOREM else 0))
             elif kind == _THEOREM:
                 scanner.add_helper(digest, proof)

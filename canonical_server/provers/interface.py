@@ -6,10 +6,11 @@ import mmap
 from collections.abc import Callable, Generator, Hashable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 from canonical_server.kernel.expr import Expr
 from canonical_server.kernel.goal import Goal
+from canonical_server.lean.session.interface import Denial
 from canonical_server.lean.session.states import ProofState, ProofStates
 from canonical_server.premises.allowance import Allowance
 from canonical_server.premises.memory import Memory
@@ -27,6 +28,9 @@ class Disproof:
     """Lean has confirmed that the goal is false at these values."""
 
     values: str
+
+    NO_VALUES: ClassVar[str] = "false"
+    """Stands for them where the goal has no variables."""
 
 
 Candidate = Expr | Script | Disproof
@@ -63,8 +67,8 @@ class Problem:
     host: Host
     write_term: Callable[[Goal, Expr], Sequence[str]]
     """Tactics that close a goal with a term, the most readable first."""
-    accepts: Callable[[str], bool]
-    """Whether Lean accepts this term in the hole, with any error only from a `sorry` in it."""
+    refutes: Callable[[Denial], bool]
+    """Whether Lean's kernel accepts it, and it rests on no `sorry`."""
     states: ProofStates | None = None
     root: ProofState | None = None
     """Both are there where tactics can be run."""
@@ -72,6 +76,10 @@ class Problem:
     """Shared by the goals of this file that this worker gets."""
     precedents: Callable[[], Precedents] = Precedents
     """It is slow when a file is first met."""
+    whole_goal: Goal | None = None
+    """If the goal lacks variables that a proof may not use, the one that has them."""
+    calls_siblings: bool = False
+    """A proof may use the theorems of its `mutual` block."""
     notes: dict[Hashable, Any] = field(default_factory=dict)
     """Shared by the attempts at this goal that this worker runs."""
 

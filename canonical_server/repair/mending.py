@@ -8,22 +8,22 @@ fails gets holes in place of its next larger parts, so that one run of Lean give
 from __future__ import annotations
 
 import time
-from collections.abc import Awaitable, Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.source import steps
-from canonical_server.lean.source.holes import Hole, find_holes
+from canonical_server.lean.source.holes import find_holes
 from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
 from canonical_server.lean.source.proofs import body_of
 from canonical_server.lean.source.text import Edit, apply_edits, edited_offset
 from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.document import Document
-from canonical_server.pipeline.file_search import DATA_LEFT_ALONE
-from canonical_server.pipeline.filling import Filling
-from canonical_server.pipeline.outcomes import Outcome
+from canonical_server.pipeline.file_search import DATA_LEFT_ALONE, FileSearch
+from canonical_server.pipeline.filling import HoleRequest
+from canonical_server.pipeline.outcomes import Outcome, falsity
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.tasks import together
 from canonical_server.repair import deprecations, duplicates
@@ -43,9 +43,6 @@ from canonical_server.repair.vocabulary import Vocabulary
 from protocol_schemas.files import ProveParams, Span
 from protocol_schemas.options import Options
 
-Fill = Callable[[Document, Hole, Options, Sequence[Hole], Sequence[str]], Awaitable[Filling]]
-"""Takes the other holes of the document too, and words that may name useful lemmas."""
-
 MAX_STEPS = 3
 """Parts of a proof that are tried before the whole."""
 STEP_SHARE = 0.4
@@ -59,12 +56,12 @@ class Mender:
         self,
         document: Document,
         params: ProveParams,
-        fill: Fill,
+        search: FileSearch,
         is_selected: Callable[[Command, int, int], bool],
         reporter: Reporter,
     ) -> None:
         self._document, self._params, self._reporter = document, params, reporter
-        self._fill, self._is_selected = fill, is_selected
+        self._file_search, self._is_selected = search, is_selected
         self._draft = Draft(document)
         self._findings = Findings(reporter)
         self._deadline = None if params.budget is None else time.monotonic() + params.budget
@@ -157,10 +154,27 @@ class Mender:
         editor = ProofEditor(
             self._draft, failure, self._vocabulary, self.lessons, seconds, anywhere
         )
+        errors = list(failure.errors)
         await editor.run()
+        if not failure.errors and await self._signature_fault(failure, failure.edits):
+            failure.edits, failure.errors = [], errors
         if not failure.errors:
             self._finish(failure, Outcome("solved"), failure.edits)
         return not failure.errors
+
+    async def _signature_fault(self, failure: Failure, edits: Sequence[Edit]) -> str:
+        """A proof that fails takes no variable, though it did while it worked. So the declaration
+        may come to take those that its text names."""
+        command = failure.command
+        above = [edit for edit in self._draft.edits if edit.end <= command.start]
+        document = await self._document.edited(above)
+        shift = edited_offset(command.start, above) - command.start
+        moved = [Edit(edit.start + shift, edit.end + shift, edit.text) for edit in edits]
+        edited = document.outline.command_at(command.start + shift)
+        assert edited is not None
+        tokens = self._outline.between(failure.body.start, failure.body.end)
+        granted = [token.text.partition(".")[0] for token in tokens]
+        return await self._file_search.signature_fault(document, edited, moved, granted)
 
     async def _search(self, failures: Sequence[Failure]) -> bool:
         """Whether any of them was mended."""
@@ -177,14 +191,12 @@ class Mender:
             ):
                 is_whole = attempts[failure] == [_whole(failure)]
                 if outcome.counterexample is not None and is_whole:
-                    outcome.message = f"the statement is false: {outcome.counterexample}"
+                    outcome.message = falsity("the statement", outcome.counterexample)
                 elif outcome.counterexample is not None:
                     false_steps.setdefault(failure, outcome.counterexample)
                 elif is_whole and not edits and failure in false_steps:
-                    outcome.note(
-                        f"the goal of this step is false ({false_steps[failure]}), "
-                        "so an earlier step went wrong"
-                    )
+                    said = falsity("the goal of this step", false_steps[failure])
+                    outcome.note(f"{said}, so an earlier step went wrong")
                 if outcome.status == "timeout":
                     searched[failure] = outcome
                 elif is_whole and outcome.message == DATA_LEFT_ALONE:
@@ -257,9 +269,9 @@ class Mender:
                 if edit not in holes:
                     return outcome, []
                 hints = [*named_in(self._outline, failure), *failure.successors]
-                options = self._options(share)
+                request = HoleRequest(self._options(share), others, hints, is_users=False)
                 try:
-                    filling = await self._fill(document, holes[edit], options, others, hints)
+                    filling = await self._file_search.fill(document, holes[edit], request)
                 except SetupError as error:  # the file's other repairs still stand
                     return Outcome("error", message=str(error)), []
                 outcome = filling.outcome
@@ -276,6 +288,8 @@ class Mender:
         for number, (failure, (_, edits)) in enumerate(zip(attempts, results, strict=True)):
             if edits and (errors := await self._draft.errors_in(failure, edits)):
                 results[number] = Outcome("error", message=errors[0].summary), []
+            elif edits and (fault := await self._signature_fault(failure, edits)):
+                results[number] = Outcome("error", message=f"a proof is refused, as {fault}"), []
         return results
 
     def _options(self, share: float) -> Options:

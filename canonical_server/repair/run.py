@@ -17,6 +17,7 @@ from protocol_schemas.files import HoleEvent, HoleResult, Lesson, ProveParams, S
 from protocol_schemas.options import Options
 from protocol_schemas.service import Progress
 
+BUDGET_SPENT = "the total time budget ran out before this file"
 _STOPS_EVERYTHING = ("no Lean found", "CANONICAL_LEAN", "Dask", "standard library")
 
 
@@ -92,7 +93,7 @@ async def repair_files(
         report, learnt = await _repair(client, source, params, listen)
         lessons = learnt or lessons
         if report.message and not report.holes:
-            report = _not_tried(report)
+            report = not_tried(source, report.message)
             on_hole(source.name, report.holes[0])
         if report.edits:
             mended[source] = report.mended
@@ -106,7 +107,7 @@ async def _repair(
     if source.unreadable:
         return FileReport(source, [], [], source.unreadable), []
     if params.budget is not None and params.budget <= 0:
-        return FileReport(source, [], [], "the total time budget ran out before this file"), []
+        return FileReport(source, [], [], BUDGET_SPENT), []
 
     def relay(event: Message) -> None:
         if isinstance(event, HoleEvent):
@@ -131,16 +132,16 @@ async def _repair(
     return FileReport(source, holes, edits, answer.message, answer.errors), answer.lessons
 
 
-def _not_tried(report: FileReport) -> FileReport:
+def not_tried(source: Source, message: str) -> FileReport:
     result = HoleResult(
-        file=str(report.source.path),
+        file=str(source.path),
         line=1,
         column=0,
         decl="",
         span=Span(start=0, end=0),
         kind="statement",
-        status="timeout" if "budget" in report.message else "error",
+        status="timeout" if "budget" in message else "error",
         seconds=0.0,
-        message=report.message,
+        message=message,
     )
-    return FileReport(report.source, [result], [])
+    return FileReport(source, [result], [])

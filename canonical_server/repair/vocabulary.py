@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from functools import cached_property, lru_cache
 from pathlib import Path
 
@@ -11,10 +10,6 @@ from canonical_server.kernel.declarations import Definition
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.library.olean import Module, Stamp
 from canonical_server.lean.source.outline import Heading
-
-_GENERATED = re.compile(
-    r"(^|\.)(_|(match|proof|eq)_\d|(rec|casesOn|recOn|noConfusion\w*|sizeOf_spec|congr_simp)$)"
-)
 
 
 class Vocabulary:
@@ -41,9 +36,9 @@ class Vocabulary:
         """One that somebody wrote: a generated name will not outlast the next upgrade."""
         name = self.resolve(word, heading)
         found = self.library.find(name) if name else None
-        return (
-            found is not None and isinstance(found[1], Definition) and not _GENERATED.search(word)
-        )
+        if name is None or found is None:
+            return False
+        return isinstance(found[1], Definition) and found[0].is_written(name)
 
 
 def _spaces(heading: Heading) -> list[str]:
@@ -64,4 +59,6 @@ def spellings(name: str, heading: Heading) -> list[str]:
 
 @lru_cache(maxsize=8192)
 def declared_in(path: Path, _stamp: Stamp) -> tuple[str, ...]:
-    return tuple(name for name in Module(path, False).names() if not _GENERATED.search(name))
+    module = Module(path, False)
+    declared = zip(module.names(), module.hashes, strict=True)
+    return tuple(n for n, digest in declared if digest in module.written and names.is_public(n))

@@ -15,6 +15,7 @@ from pathlib import Path
 import psutil
 
 import canonical_server
+from canonical_server.workers.memory import private_bytes
 from canonical_server.workers.slices import Order
 from canonical_server.workers.tasks import Report
 from canonical_server.workers.worker import LENGTH_BYTES, pack
@@ -102,8 +103,7 @@ class LocalWorker(Worker):
         total = 0
         for process in self._family():
             with contextlib.suppress(psutil.Error):
-                memory = process.memory_info()
-                total += memory.rss - getattr(memory, "shared", 0)
+                total += private_bytes(process)
         return total > MEMORY_BYTES
 
     def kill(self) -> None:

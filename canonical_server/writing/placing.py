@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from canonical_server.lean.source.holes import Hole
 from canonical_server.lean.source.outline import Outline
@@ -19,9 +21,12 @@ from canonical_server.writing.layout import (
 )
 from canonical_server.writing.rendering import Rendering
 
-_BEGIN_TERM = frozenset({":=", "=>", "↦", "(", "⟨", ",", "exact", "from"})
+_BEGIN_TERM = frozenset({":=", "=>", "↦", "(", "⟨", ",", "exact", "from", "then", "else", "["})
 _BEGIN_TACTICS = frozenset({"by", "·", "=>"})
 _END_TERM = frozenset({")", "⟩", "}"})
+_SELF_CONTAINED = re.compile(r"\w+( only)?( \[[^\[\]]*\])?")
+"""Steps that take no more arguments, so that a comma or a keyword may follow them."""
+_END_STEP = frozenset({",", "]", "then", "else"})
 _AFTER_NONCOMPUTABLE = frozenset({"partial", "unsafe", "nonrec", "local", "scoped"})
 
 
@@ -60,6 +65,8 @@ class _Place:
     def _ends_here(self, rendering: Rendering, is_tactic: bool) -> bool:
         """Whether what follows the hole cannot be taken for a part of the text."""
         if self.next is None or self.next.text in _END_TERM:
+            return True
+        if self.next.text in _END_STEP and _SELF_CONTAINED.fullmatch(rendering.tactic):
             return True
         if not self.next.begins_line:
             return False
@@ -129,6 +136,16 @@ def beside_definition(outline: Outline, hole: Hole, rendering: Rendering) -> Edi
         below = f"\n{' ' * indent}{lay_out(rendering.as_term(), indent, indent)}"
         text = below.replace("\n", place.newline) if is_cramped and "\n" not in gap else None
     return Edit(before.end, hole.end, text) if text else None
+
+
+def in_place_of_exact(outline: Outline, hole: Hole, rendering: Rendering) -> Edit | None:
+    """For `exact sorry`, a script as the tactics that it is."""
+    before = outline.tokens[outline.token_index(hole.start) - 1]
+    gap = outline.text[before.end : hole.start]
+    if before.text != "exact" or gap.strip() or not rendering.is_script:
+        return None
+    whole = replace(hole, start=before.start)
+    return Edit(whole.start, whole.end, _Place(outline, whole).text(rendering, is_tactic=True))
 
 
 def combined(renderings: Sequence[Rendering]) -> Rendering:

@@ -7,7 +7,7 @@ import re
 from canonical_server.writing.layout import ITEM, one_line
 from canonical_server.writing.rendering import Rendering
 
-LINE, WART, WARNING, FRAGILITY = 6, 150, 40, 120
+LINE, BLEMISH, WART, WARNING, FRAGILITY = 6, 12, 150, 40, 120
 """In characters."""
 _WARTS = re.compile(
     r"\b(rec|recOn|casesOn|brecOn|ndrec|noConfusion)\b|motive :=|\.match_\d|Eq\.mpr?\b|\bof_eq_true"
@@ -16,6 +16,8 @@ _WARTS = re.compile(
     r"|Nat\.(add|mul|sub|le|lt|pow)|Membership\.mem|Inv\.inv|Neg\.neg|Set\.(union|inter)"
     r"|Semilattice\w+\.\w+|Lattice\.\w+)(?![\w.])"
 )
+_SPELT_OUT = re.compile(r"\b(Eq|Iff|HEq)\.refl ")
+_INTO_PAIRS = re.compile(r"\.(left|right|1|2)\b")
 _FLEXIBLE = re.compile(r"simp(_all)?\b(?! only)")
 _TOLERANT = re.compile(r"(rfl|omega|simp\w*|grind|aesop|decide|ring|linarith|norm_num|tauto)\b")
 
@@ -37,8 +39,13 @@ def warts(text: str) -> int:
     return len(_WARTS.findall(text))
 
 
+def reaches_into_pairs(text: str) -> bool:
+    return _INTO_PAIRS.search(text) is not None
+
+
 def cost(rendering: Rendering, warnings: int = 0) -> float:
     text = one_line(rendering.as_tactics())
     size = len(text) + LINE * rendering.source.count(ITEM)
     faults = WART * warts(text) + FRAGILITY * fragile_steps(rendering.tactic) + WARNING * warnings
-    return size + faults
+    blemishes = len(_SPELT_OUT.findall(text)) + reaches_into_pairs(text)
+    return size + faults + BLEMISH * blemishes

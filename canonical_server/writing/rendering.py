@@ -21,6 +21,7 @@ from canonical_server.writing.layout import (
     ITEM,
     block,
     lay_out,
+    phrase,
 )
 from canonical_server.writing.notation import Notation
 from canonical_server.writing.printing import Style
@@ -56,6 +57,19 @@ class Rendering:
             return f"{renaming}; {closing(self.source)}".removeprefix("; ")
         items = self.source.removeprefix(_BY + ITEM).removesuffix(END)
         return block([renaming, items] if renaming else [items])
+
+    def after(self, step: str) -> Rendering:
+        """With a step before it that leaves the hypotheses' names alone."""
+        return Rendering("by" + block([phrase(step), self._items()]), is_atomic=False)
+
+    def within(self, head: str) -> Rendering:
+        """As the block of a step that ends in `=>`."""
+        inner = block([self._items()], soft=self.is_one_step and not self.renaming)
+        return Rendering("by" + block([head + inner]), is_atomic=False)
+
+    def _items(self) -> str:
+        tactics = self.as_tactics()
+        return tactics.removeprefix(BEGIN + ITEM).removesuffix(END) if self.is_script else tactics
 
     def as_branch(self) -> str:
         """Marked text, to follow a bullet or a bar."""

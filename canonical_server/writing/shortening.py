@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import textwrap
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterator, Sequence
 from dataclasses import replace
 
 from canonical_server.lean.session.states import ProofState, ProofStates, Step
@@ -84,12 +84,14 @@ class Shortener:
         is_flat = all(_is_uniform(case) for case in cases)
         if len(cases) == 1 and (shorter := self._replay(cases[0], script.state)):
             return shorter
-        for closer in _closers(script) if is_flat and "induction" not in script.tactic.head else ():
+        for closer in (
+            self._closers(script) if is_flat and "induction" not in script.tactic.head else ()
+        ):
             yield None
             if (whole := self._closed(script.state, closer)) and _size(whole) <= _size(script):
                 return whole
         if is_flat and len({str(case.tactic) for case in cases}) > 1:
-            for closer in _closers(script):
+            for closer in self._closers(script):
                 yield None
                 closed = []
                 for case in sorted(cases, key=_size, reverse=True):
@@ -111,6 +113,10 @@ class Shortener:
             tactic = replace(script.tactic, generalizing=fewer)
             script = self._continued(script, script.state, tactic) or script
         return script
+
+    def _closers(self, script: Script) -> Iterator[Tactic]:
+        views = (self._states.view(step.state) for step in script.steps())
+        return _closers(script, {v.name for view in views for v in view.goal.context})
 
     def _inlined(self, script: Script) -> Script | None:
         """`refine` with a short leaf for each hole, as one term."""
@@ -208,7 +214,7 @@ def _is_uniform(script: Script) -> bool:
     )
 
 
-def _closers(script: Script) -> Iterator[Tactic]:
+def _closers(script: Script, variables: Collection[str]) -> Iterator[Tactic]:
     """The tactics that close its leaves, with the lemmas of all its steps."""
     steps = list(script.steps())
     leaves = [step.tactic for step in steps if not step.cases]
@@ -217,7 +223,9 @@ def _closers(script: Script) -> Iterator[Tactic]:
         if found := re.fullmatch(
             r"(?:apply|exact|unfold|rw) \[?(?:← )?([\w.']+)\]?(?: at \*)?", step.tactic.head
         ):
-            lemmas += [] if re.fullmatch(r"i?h\w{0,3}|.*\.(mpr?|symm)", found[1]) else [found[1]]
+            is_local = found[1].partition(".")[0] in variables
+            if not (is_local or found[1].endswith((".mp", ".mpr", ".symm"))):
+                lemmas.append(found[1])
     merged, heads = tuple(dict.fromkeys(lemmas)), {step.tactic.head for step in steps}
     plain = (leaf for leaf in leaves if leaf.head in ("rfl", "omega", "decide", "contradiction"))
     yield from dict.fromkeys(plain)

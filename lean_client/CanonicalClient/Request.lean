@@ -84,7 +84,8 @@ def declaration (info : ConstantInfo) : TableM Json := do
   (companions env info).forM need
   let names (list : List Name) := ("names", toJson (list.map spell))
   let numbers (list : List Nat) := ("numbers", toJson list)
-  let mut flags := [("protected", isProtected env info.name), ("class", isClass env info.name)]
+  let mut flags := [("protected", isProtected env info.name), ("class", isClass env info.name),
+    ("generated", (← findDeclarationRangesCore? info.name).isNone)]
   let mut fields : List (String × Json) := [("kind", "opaque")]
   match info with
   | .axiomInfo _ => fields := [("kind", "axiom")]

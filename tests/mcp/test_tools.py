@@ -3,13 +3,17 @@
 import asyncio
 import contextlib
 import json
+import os
 
 import pytest
 from mcp import Client, StdioServerParameters, types
 
 from canonical_server.lean.source.text import Edit, Lines, apply_edits
+from canonical_server.mcp import tools
+from canonical_server.mcp.roots import Roots
 from protocol_schemas.base import Params
 from protocol_schemas.methods import STATUS
+from protocol_schemas.options import Options
 from tests.support.lean import HEADER, complaints
 from tests.support.product import COMMAND, until
 
@@ -217,3 +221,30 @@ async def test_an_outline_is_given_and_never_written(full, folder):
     for outlined in (edited(text, report["holes"], "outline"), preamble + alone["outline"]):
         (warning,) = complaints(outlined, full=True)
         assert "sorry" in warning
+
+
+async def test_no_tool_that_runs_lean_calls_itself_read_only(bare, folder):
+    async with agent_in(bare, folder) as agent:
+        listed = (await agent.client.list_tools()).tools
+    assert [tool.annotations.read_only_hint for tool in listed] == [False] * 3
+
+
+@pytest.mark.parametrize(("budget", "grace"), [(8, 600), (600, -592)])
+async def test_a_call_with_no_budget_ends_and_gives_what_it_has(
+    bare, source, folder, monkeypatch, budget, grace
+):
+    """By its own budget, or else by giving up on the daemon."""
+    file = source(SWAP + ENDLESS.replace("canonical (", "canonical 3000 ("))
+    assert bare.run("prove", file, "--only", "swap").status == 0
+    for name in set(os.environ) - set(bare.env):
+        monkeypatch.delenv(name)
+    for name, value in bare.env.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr(tools, "DEFAULT_BUDGET", budget)
+    monkeypatch.setattr(tools, "GRACE", grace)
+    call = tools.Call(Roots.choose([folder], []), Options(timeout=1), lambda *_: None)
+    report = await call.prove(str(file), None, None, None, None, False)
+    statuses = {hole.declaration: hole.status for hole in report.holes}
+    assert statuses.pop("swap") == "solved"
+    assert statuses == ({"endless": "timeout"} if grace > 0 else {})
+    assert ("time ran out" in report.message) == (grace < 0)

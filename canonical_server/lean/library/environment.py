@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -21,20 +22,43 @@ from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.library.olean import Module, Position
 
+_COMPILER_AXIOMS = re.compile(
+    r"(^|\.)(lcProof|lcUnreachable|ofReduce\w+|trustCompiler|_native)(\.|$)"
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Basis:
     """What a proof rests on."""
 
     admitted: frozenset[str] = frozenset()
-    """The declarations that have a `sorry`."""
+    """The declarations that have a `sorry`, or that fail."""
     axioms: frozenset[str] = frozenset()
+    unchecked: frozenset[str] = frozenset()
+    """The theorems of the file whose proofs Lean has skipped so far."""
 
     def __or__(self, other: Basis) -> Basis:
-        return Basis(self.admitted | other.admitted, self.axioms | other.axioms)
+        return Basis(
+            self.admitted | other.admitted,
+            self.axioms | other.axioms,
+            self.unchecked | other.unchecked,
+        )
 
     def __sub__(self, other: Basis) -> Basis:
-        return Basis(self.admitted - other.admitted, self.axioms - other.axioms)
+        return Basis(
+            self.admitted - other.admitted,
+            self.axioms - other.axioms,
+            self.unchecked - other.unchecked,
+        )
+
+    @property
+    def trusts_compiler(self) -> bool:
+        return any(_COMPILER_AXIOMS.search(axiom) for axiom in self.axioms)
+
+    @property
+    def is_sound(self) -> bool:
+        """It has nothing but the kernel's word and the user's own axioms."""
+        return not (self.admitted or self.unchecked or self.trusts_compiler)
 
 
 _IMPORTED_BASES: WeakKeyDictionary[Library, dict[str, Basis]] = WeakKeyDictionary()
@@ -56,6 +80,8 @@ class Locals:
     is_elided: bool = False
     """Tactic proofs were skipped, so a `sorry` in a value means nothing."""
     deprecated: Collection[str] = ()
+    written: Collection[str] = ()
+    """Those that somebody wrote, if their `starts` are not known."""
 
     @staticmethod
     def of(module: Module) -> Locals:
@@ -107,7 +133,9 @@ class FileEnvironment(Environment):
         return numbered_projection(self, name) if name[-1].isdigit() else None
 
     def is_later(self, name: str) -> bool:
-        if self._before is None or self.own.get(name) is None or _is_auxiliary(name):
+        if self._before is None or self.own.get(name) is None:
+            return False
+        if not self.is_written(name) and _is_auxiliary(name):
             return False
         start = self.own.start(name)
         return start is not None and start >= self._before
@@ -135,6 +163,16 @@ class FileEnvironment(Environment):
     def is_protected(self, name: str) -> bool:
         imported = self.library.find(name)
         return name in (imported[0].protected if imported else self.own.protected)
+
+    def is_written(self, name: str) -> bool:
+        """Lean keeps a place in the source for nothing that it makes up itself."""
+        if imported := self.library.find(name):
+            return imported[0].is_written(name)
+        return name in self.own.starts or name in self.own.written
+
+    def is_users(self, name: str) -> bool:
+        imported = self.library.find(name)
+        return imported is None or self.library.is_users(imported[0])
 
     def is_deprecated(self, name: str) -> bool:
         imported = self.library.find(name)

@@ -68,7 +68,14 @@ def imports_stamp(search_path: Sequence[Path], header: Header) -> tuple[object, 
 
 
 class Library:
-    def __init__(self, modules: Sequence[Module] = (), cache: TableCache | None = None) -> None:
+    def __init__(
+        self,
+        modules: Sequence[Module] = (),
+        cache: TableCache | None = None,
+        packages: tuple[str, ...] = (),
+    ) -> None:
+        """`packages` are how the paths of other Lake packages' modules begin."""
+        self._packages = packages
         self.modules = modules
         """Each after those that it imports."""
         self.cache = cache or TableCache()
@@ -157,6 +164,10 @@ class Library:
         """False for the toolchain's own modules, which have no `sorry` and no new axiom."""
         return self._standard is None or not module.file.startswith(self._standard)
 
+    def is_users(self, module: Module) -> bool:
+        """It is neither of the toolchain nor of a dependency."""
+        return self.may_assume(module) and not module.file.startswith(self._packages)
+
     @cached_property
     def _standard(self) -> str | None:
         first = self.modules[0].file if self.modules else ""
@@ -172,7 +183,7 @@ class Libraries:
 
     def __init__(self, cache: TableCache | None = None) -> None:
         self.cache = cache or TableCache()
-        self._libraries: OrderedDict[tuple[tuple[Path, ...], Header], Library] = OrderedDict()
+        self._libraries: OrderedDict[tuple[object, ...], Library] = OrderedDict()
         self._modules: WeakValueDictionary[tuple[str, bool], Module] = WeakValueDictionary()
         self._mapped: deque[Module] = deque()
 
@@ -184,8 +195,10 @@ class Libraries:
         if len(self._mapped) > MAX_MAPPED:
             self._mapped.popleft().close()
 
-    def load(self, search_path: Sequence[Path], header: Header) -> Library:
-        key = (tuple(search_path), header)
+    def load(
+        self, search_path: Sequence[Path], header: Header, packages: tuple[str, ...] = ()
+    ) -> Library:
+        key = (tuple(search_path), header, packages)
         library = self._libraries.pop(key, None)
         if library is None or not library.is_current():
             modules = []
@@ -196,7 +209,7 @@ class Libraries:
                         file, private, known, self._opened
                     )
                 modules.append(module)
-            library = Library(modules, self.cache)
+            library = Library(modules, self.cache, packages)
         self._libraries[key] = library
         if len(self._libraries) > MAX_LIBRARIES:
             self._libraries.popitem(last=False)

@@ -31,7 +31,10 @@ Position = tuple[int, int]
 """A line from 1 and a column from 0, in code points."""
 
 _AXIOM, _DEFINITION, _THEOREM, _OPAQUE, _QUOTIENT, _INDUCTIVE, _CONSTRUCTOR, _RECURSOR = range(8)
-_ABBREVIATION, _IRREDUCIBLE, _CONSTANT_KEY = 1, 2, 4
+_ABBREVIATION, _IRREDUCIBLE = 1, 2
+_CONSTANT_KEYS = (0, 4)
+"""Of a discrimination tree, in older Lean and in newer. In each the other tag is a scalar's."""
+_RANGES = "Lean.declRangeExt"
 _IMPORTS, _NAMES, _CONSTANTS, _ENTRIES = 0, 1, 2, 4
 _DEPRECATIONS = "Lean.Linter.deprecatedAttr"
 _AXIOMS = "_private.Lean.Util.CollectAxioms.0.Lean.exportedAxiomsExt"
@@ -235,7 +238,8 @@ class Module:
                 *namespace, instance = heap.fields(entry, 1 + scoped)
                 keys, _, priority, name = heap.fields(instance, 4)
                 key = heap.array(keys)[:1]
-                if key and heap.tag(key[0]) == _CONSTANT_KEY and not name & 1:
+                is_constant = key and not key[0] & 1 and heap.tag(key[0]) in _CONSTANT_KEYS
+                if is_constant and not name & 1:
                     owner, own = (heap.name(heap.fields(v, 1)[0]) for v in (key[0], name))
                     yield "".join(map(heap.name, namespace)), (owner, own, heap.natural(priority))
 
@@ -294,11 +298,21 @@ class Module:
         return {name: heap.name(heap.fields(new, 1)[0]) for name, new in options if not new & 1}
 
     @cached_property
+    def written(self) -> frozenset[int]:
+        """The hashes of the names that have a place in the source. A `module` hides the places."""
+        whole = self if self.private else self.apart(private=True)
+        heap = whole.heap
+        return frozenset(heap.name_hashes(heap.column(whole._extension(_RANGES), 0)))
+
+    def is_written(self, name: str) -> bool:
+        return name_hash(name) in self.written
+
+    @cached_property
     def starts(self) -> dict[str, Position]:
         """Where each declaration that has source text begins."""
         heap = self.heap
         found = {}
-        for name, ranges in self._pairs("Lean.declRangeExt"):
+        for name, ranges in self._pairs(_RANGES):
             line, column = heap.fields(heap.fields(heap.fields(ranges, 1)[0], 1)[0], 2)
             found[name] = line >> 1, column >> 1
         return found

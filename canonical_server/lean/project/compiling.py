@@ -44,7 +44,7 @@ async def compile_text(
         source = module_path(Path(folder), setup.module, ".lean")
         source.parent.mkdir(parents=True, exist_ok=True)
         source.write_bytes(text.encode("utf-8", "replace"))
-        arguments = ["--json", "-Dweak.maxErrors=0", "-DwarningAsError=false", *options]
+        arguments = ["--json", *setup.toolchain.every_error, "-DwarningAsError=false", *options]
         arguments += ["-R", folder, "-o", str(olean), str(source)]
         finished = await run([*setup.command, *arguments], setup.root, setup.env)
     lines, errors = Lines(text), []

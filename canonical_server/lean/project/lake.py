@@ -11,20 +11,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.imports import module_path
 from canonical_server.lean.library.olean import Stamp, stamp
 from canonical_server.lean.processes import Finished, run
 from canonical_server.lean.project.artifacts import link_artifacts
+from canonical_server.lean.project.lean_arguments import MENTION, lean_arguments, option_argument
 from canonical_server.lean.project.manifest import (
     LAKEFILES,
     MANIFEST,
     OVERRIDES,
-    is_project,
+    other_packages,
+    package_of,
     require_dependencies,
 )
 from canonical_server.lean.project.setup import Setup, folders_of, lean_files, module_name
 from canonical_server.lean.project.toolchain import OLDEST, Toolchain
+from canonical_server.lean.source.text import BOM, read_source
 
 _OUT_OF_DATE = 3
 _NO_DEPENDENCIES = {"version": "1.1.0", "name": "project", "lakeDir": ".lake", "packages": []}
@@ -51,7 +55,7 @@ class Description:
         try:
             said = json.loads(answer)
             options = said["options"].items()
-            arguments = [f"-Dweak.{n.removeprefix('weak.')}={_option(v)}" for n, v in options]
+            arguments = [option_argument(name, _option(value)) for name, value in options]
             arguments += ["--load-dynlib=" + path for path in said["dynlibs"]]
             arguments += ["--plugin=" + _plugin(plugin) for plugin in said["plugins"]]
             artifacts = {name: list(_paths(files)) for name, files in said["importArts"].items()}
@@ -91,6 +95,7 @@ class Lake:
         self._lake, self._toolchain = toolchain.lake, toolchain
         self._root, self._links = root, links
         self._setups: dict[tuple[Path, bool], tuple[object, Setup, dict[Path, Stamp]]] = {}
+        self._configurations: dict[Path, tuple[Stamp, str]] = {}
         self._layout: tuple[Layout, dict[Path, Stamp]] | None = None
 
     def _stamps(self, more: Iterable[Path] = ()) -> dict[Path, Stamp]:
@@ -140,7 +145,7 @@ class Lake:
         return self._layout[0]
 
     def _is_own(self, folder: Path) -> bool:
-        return next(filter(is_project, (folder, *folder.parents)), None) == self._root
+        return package_of(folder) == self._root
 
     async def setup(self, file: Path, imports: tuple[str, ...]) -> Setup:
         """Raises `SetupError` unless the imports are built and up to date."""
@@ -162,18 +167,53 @@ class Lake:
         search_path = (await self.layout()).search_path
         stamps = self._stamps(() if from_source else set(lean_files(self._root)) - {file})
         said = await self._describe(file, imports)
+        packages = other_packages(file, search_path)
         if await asyncio.to_thread(link_artifacts, said.artifacts, search_path, self._links):
             # A dependency that is built again gets other files in the cache, and a new trace.
             for module in said.artifacts:
                 traces = (module_path(root, module, ".trace") for root in search_path)
                 stamps |= self._stamps(filter(Path.exists, traces))
             search_path = (self._links, *search_path)
+            packages += await self._linked_packages(said.artifacts)
         if from_source:
             search_path = tuple(p for p in search_path if p == self._links or not self._is_own(p))
         module = module_name(file, self._root) if said.module == "_unknown" else said.module
-        setup = Setup(self._toolchain, self._root, module, search_path, said.arguments)
+        arguments = (*said.arguments, *await self._lean_arguments(file, module))
+        setup = Setup(self._toolchain, self._root, module, search_path, arguments, packages)
         self._setups[file, from_source] = imports, setup, stamps
         return setup
+
+    async def _linked_packages(self, modules: Iterable[str]) -> tuple[str, ...]:
+        """How the links to the dependencies' modules begin."""
+        tops = {str(names.components(module)[0]): module for module in modules}
+        foreign = [top for top, module in tops.items() if not await self.locate(module)]
+        return tuple(f"{self._links / top}{end}" for top in foreign for end in ("/", ".olean"))
+
+    async def _lean_arguments(self, file: Path, module: str) -> list[str]:
+        package = package_of(file) or self._root
+        lakefile = next(filter(Path.is_file, (package / name for name in LAKEFILES)))
+        known = self._configurations.get(lakefile)
+        if known is None or known[0] != stamp(lakefile):
+            known = self._configurations[lakefile] = stamp(lakefile), await self._as_toml(lakefile)
+        try:
+            return lean_arguments(known[1], module)
+        except ValueError as error:
+            raise SetupError(f"cannot read the arguments for Lean in {lakefile}: {error}") from None
+
+    async def _as_toml(self, lakefile: Path) -> str:
+        """Or nothing, if it has no arguments for Lean."""
+        text = read_source(lakefile).removeprefix(BOM)
+        if MENTION not in text or lakefile.suffix == ".toml":
+            return text if MENTION in text else ""
+        with TemporaryDirectory(prefix="canonical-") as folder:
+            # Lake writes what it has elaborated beside the file, so it is given a copy.
+            shutil.copyfile(lakefile, Path(folder, lakefile.name))
+            translated = Path(folder, "translated.toml")
+            command = [self._lake, f"--dir={folder}", "translate-config", "toml", str(translated)]
+            answer = await run(command, self._root, self._toolchain.env)
+            if answer.status:
+                raise SetupError(f"Lake cannot read {lakefile}: {answer.complaint}")
+            return read_source(translated)
 
     async def _describe(self, file: Path, imports: tuple[str, ...]) -> Description:
         """As if the file had these imports."""

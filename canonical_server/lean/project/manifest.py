@@ -4,8 +4,9 @@ asked, so this is read before Lake is run."""
 from __future__ import annotations
 
 import json
+import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,17 @@ def lake_root(file: Path) -> Path | None:
         if root is None or root.is_relative_to(_packages_folder(folder)):
             root = folder
     return root
+
+
+def package_of(path: Path) -> Path | None:
+    """The folder of the Lake package that a file or a folder is in."""
+    return next(filter(is_project, (path, *path.parents)), None)
+
+
+def other_packages(file: Path, search_path: Iterable[Path]) -> tuple[str, ...]:
+    """The folders that hold the compiled modules of another package than the file's."""
+    mine = (None, package_of(file))
+    return tuple(os.path.join(entry, "") for entry in search_path if package_of(entry) not in mine)
 
 
 def _read(file: Path) -> dict[str, Any]:

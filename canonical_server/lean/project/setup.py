@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from canonical_server.kernel import names
+from canonical_server.lean.project.manifest import other_packages
 from canonical_server.lean.project.toolchain import Toolchain
 
 
@@ -18,6 +19,8 @@ class Setup:
     search_path: tuple[Path, ...]
     arguments: tuple[str, ...] = ()
     """The project's options, as arguments of `lean`."""
+    packages: tuple[str, ...] = ()
+    """How the paths of the dependencies' compiled modules begin."""
 
     @property
     def command(self) -> tuple[str, ...]:
@@ -42,7 +45,8 @@ def plain_setup(toolchain: Toolchain, file: Path, root: Path) -> Setup:
     """For a file outside of a Lake project."""
     folders = folders_of(toolchain.env.get("LEAN_PATH", ""), root)
     search_path = tuple(dict.fromkeys([*folders, *filter(None, [toolchain.library])]))
-    return Setup(toolchain, root, module_name(file, root), search_path)
+    packages = other_packages(file, search_path)
+    return Setup(toolchain, root, module_name(file, root), search_path, packages=packages)
 
 
 def lean_files(folder: Path) -> list[Path]:

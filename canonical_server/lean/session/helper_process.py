@@ -23,7 +23,10 @@ from canonical_server.lean.processes import LEAN_SECONDS, Finished
 from canonical_server.lean.project.setup import Setup
 
 SOURCES = Path(__file__).with_name("helper")
-MODULES = ("Terms", "Commands", "Goals", "Server")
+MODULES = (
+    *("Terms", "Holes", "Commands", "Basis", "Goals"),
+    *("Refuting", "Scope", "Coupling", "Server"),
+)
 """Each after those that it imports."""
 POLL_SECONDS = 0.01
 PATIENCE = 3.0

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from canonical_server.kernel.declarations import Declaration
 from canonical_server.kernel.goal import Goal
+from canonical_server.kernel.levels import Level
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.setup import Setup
+from canonical_server.lean.session.signatures import may_change, signature_fault
 from canonical_server.lean.session.states import ProofState, ProofStates
 from canonical_server.lean.source.holes import Hole
-from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.outline import Command, Outline, Span
 from canonical_server.lean.source.text import Edit
 
 
@@ -28,6 +31,34 @@ class HoleState:
     states: ProofStates | None = None
     roots: tuple[ProofState, ...] = ()
     """One for each goal, where tactics can be run."""
+    is_in_grind: bool = False
+    """It is a step of `grind =>`."""
+    withheld: tuple[str, ...] = ()
+    """The variables that the goals lack, since to use one would change the declaration's type."""
+    whole_roots: tuple[ProofState, ...] = ()
+    """With those variables, if there are any."""
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """What Lean's parser sees in a part of a file."""
+
+    commands: Sequence[Span]
+    """Those that have no syntax error."""
+    holes: Sequence[Span]
+    may_hide: bool
+    """A `sorry` may come into a declaration other than by a hole."""
+
+
+@dataclass(frozen=True, slots=True)
+class Denial:
+    """A proof that a goal, closed over its context, is false."""
+
+    levels: Mapping[str, Level]
+    """The universes in which it is."""
+    proof: str
+    write_statements: Callable[[], Sequence[str]]
+    """The ways to write the closed goal in those universes."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +67,13 @@ class Verdict:
     """Those that the edits bring into their command, or leave within their own text."""
     warnings: Sequence[str] = ()
     """Within the edits' own text."""
+    remaining: Sequence[Diagnostic] = ()
+    """All the errors that the command then has."""
+
+    @staticmethod
+    def refusal(hole: Hole, reason: str) -> Verdict:
+        errors = [Diagnostic(hole.start, hole.end, reason)]
+        return Verdict(errors, remaining=errors)
 
 
 class Session(ABC):
@@ -49,16 +87,59 @@ class Session(ABC):
     @abstractmethod
     def is_running(self) -> bool: ...
 
+    def listing(self, outline: Outline, part: Span) -> Listing | None:
+        """`None` if this session cannot say."""
+        return None
+
     @abstractmethod
     def state_at(
-        self, outline: Outline, hole: Hole, others: Sequence[Hole], thorough: bool = False
+        self,
+        outline: Outline,
+        hole: Hole,
+        others: Sequence[Hole],
+        thorough: bool = False,
+        granted: Collection[str] = (),
     ) -> HoleState | str:
         """Or why there is none. `others` will be asked for too. With `thorough`, no proof above the
-        hole is skipped, so it is known exactly which axioms each rests on."""
+        hole is skipped, so it is known exactly which axioms each rests on. The declaration may come
+        to take the variables that are `granted`."""
+
+    @abstractmethod
+    def coupled(
+        self, outline: Outline, holes: Sequence[Hole], others: Sequence[Hole]
+    ) -> list[list[Hole]]:
+        """Of all the holes of one command, the groups that depend on each other. `others` will be
+        asked for too."""
+
+    def joint_state(self, outline: Outline, hole: Hole) -> HoleState | str:
+        """One goal for the hole's group: that there are values for which all of its claims hold."""
+        return "this Lean cannot join goals"
 
     @abstractmethod
     def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Verdict:
         """The edits lie within the hole's command."""
+
+    @abstractmethod
+    def declared(
+        self, outline: Outline, command: Command, edits: Sequence[Edit]
+    ) -> Sequence[Declaration]:
+        """What the command declares once these edits within it are made."""
+
+    def signature_fault(
+        self, outline: Outline, command: Command, edits: Sequence[Edit], granted: Collection[str]
+    ) -> str:
+        """How the edits would change the type of one of the command's declarations, if at all."""
+        if not may_change(outline, command):
+            return ""
+        before, after = self.declared(outline, command, ()), self.declared(outline, command, edits)
+        return signature_fault(before, after, granted)
+
+    @abstractmethod
+    def refutes(
+        self, outline: Outline, hole: Hole, state: HoleState, part: int, denial: Denial
+    ) -> bool:
+        """Whether the kernel accepts it of one of the hole's goals, with no hypothesis in scope,
+        and it rests on no `sorry`, however indirectly."""
 
     @abstractmethod
     def close(self) -> None: ...

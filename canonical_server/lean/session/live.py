@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import logging
+from collections import OrderedDict
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
-from canonical_server.kernel import names
+from canonical_server.kernel import levels, names
 from canonical_server.kernel.declarations import Declaration
 from canonical_server.kernel.goal import Scope
 from canonical_server.lean.library.imports import Library
@@ -19,11 +21,23 @@ from canonical_server.lean.session.helper_process import (
     Interrupted,
     Refused,
 )
-from canonical_server.lean.session.interface import HoleState, Session, Verdict, objections
-from canonical_server.lean.session.live_environment import LiveEnvironment, read_names
+from canonical_server.lean.session.interface import (
+    Denial,
+    HoleState,
+    Listing,
+    Session,
+    Verdict,
+    objections,
+)
+from canonical_server.lean.session.live_environment import (
+    LiveEnvironment,
+    read_declarations,
+    read_names,
+)
+from canonical_server.lean.session.signatures import may_change
 from canonical_server.lean.session.states import ProofStates
 from canonical_server.lean.source.holes import Hole, body_start
-from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.outline import Command, Outline, Span
 from canonical_server.lean.source.text import (
     Edit,
     Lines,
@@ -34,6 +48,11 @@ from canonical_server.lean.source.text import (
 
 CHECK_SECONDS = 60.0
 """A suggestion that takes Lean longer than this is not one to merge."""
+REFUTING_SECONDS = 3.0
+CHECKS_KEPT = 4
+"""A text is judged and then asked for its declarations, beside the text that it was made from."""
+
+log = logging.getLogger(__name__)
 
 
 class LiveSession(Session):
@@ -43,6 +62,7 @@ class LiveSession(Session):
         self._process: HelperProcess | None = None
         self._text, self._is_thorough = "", False
         self._declarations: dict[str, Declaration] = {}
+        self._checks: OrderedDict[tuple[str, int, str], dict[str, Any]] = OrderedDict()
         self._fatal: set[tuple[int, str]] = set()
 
     @property
@@ -57,47 +77,105 @@ class LiveSession(Session):
             self._text, self._is_thorough, self._declarations = text, False, {}
         if text != self._text or thorough > self._is_thorough:
             place = _place(outline.lines, shared_length(text, self._text))
-            self._process.ask("text", text=text, thorough=thorough, **place)
+            self._process.ask("text", text=text, thorough=thorough, place=place)
             self._text, self._declarations = text, {}
             self._is_thorough |= thorough
         return self._process
 
-    def _hole(self, outline: Outline, hole: Hole, thorough: bool = False) -> dict[str, Any]:
+    def listing(self, outline: Outline, part: Span) -> Listing:
+        first, last = (_place(outline.lines, offset) for offset in part)
+        answer = self._on(outline).ask("holes", patient=False, place=first, last=last)
+        commands, holes = (
+            [_span(outline.lines, sent) for sent in answer[key]] for key in ("commands", "holes")
+        )
+        return Listing(commands, holes, answer["mayHide"])
+
+    def _hole(
+        self, outline: Outline, hole: Hole, thorough: bool = False, granted: Collection[str] = ()
+    ) -> dict[str, Any]:
         place = _place(outline.lines, hole.start)
         process = self._on(outline, thorough)
-        return dict(process.ask("hole", LEAN_SECONDS, patient=False, **place))
+        return dict(process.ask("hole", patient=False, place=place, granted=list(granted)))
 
     def state_at(
-        self, outline: Outline, hole: Hole, others: Sequence[Hole], thorough: bool = False
+        self,
+        outline: Outline,
+        hole: Hole,
+        others: Sequence[Hole],
+        thorough: bool = False,
+        granted: Collection[str] = (),
     ) -> HoleState | str:
         try:
-            answer = self._hole(outline, hole, thorough)
+            answer = self._hole(outline, hole, thorough, granted)
         except Refused as error:
             return f"Lean gives no goal here: {error}"
         errors = _diagnostics(answer["messages"], outline.lines, (), is_error=True)
         if not answer["states"] or _is_misstated(outline, hole, errors):
             return _why_not(outline, errors)
+        return self._read_state(outline, answer)
+
+    def _read_state(self, outline: Outline, answer: dict[str, Any]) -> HoleState:
         process, sent = self._on(outline), answer["scope"]
         namespace, declaration = read_names([sent["namespace"], sent["declaration"]])
         scope = Scope(self.setup.module, namespace, tuple(read_names(sent["opens"])), declaration)
         env = LiveEnvironment(self.library, process, answer["states"][0]["id"], self._declarations)
         states = ProofStates(process, env, scope, self._fatal)
+        roots, whole = (list(map(states.own, answer[key])) for key in ("states", "whole"))
         # Lean may elaborate a term more than once.
-        roots = tuple({root.key: root for root in map(states.own, answer["states"])}.values())
-        goals = tuple(states.view(root).goal for root in roots)
-        return HoleState(goals, answer["isTactic"], states, roots)
+        distinct = {root.key: at for at, root in enumerate(roots)}.values()
+        return HoleState(
+            goals=tuple(states.view(roots[at]).goal for at in distinct),
+            is_tactic=answer["category"] != "term",
+            states=states,
+            roots=tuple(roots[at] for at in distinct),
+            is_in_grind=answer["category"] == "grind",
+            withheld=tuple(dict.fromkeys(answer["withheld"])),
+            whole_roots=tuple(whole[at] for at in distinct) if whole else (),
+        )
+
+    def coupled(
+        self, outline: Outline, holes: Sequence[Hole], others: Sequence[Hole]
+    ) -> list[list[Hole]]:
+        by_place = {_place(outline.lines, hole.start): hole for hole in holes}
+        try:
+            groups = self._on(outline).ask("coupled", patient=False, place=next(iter(by_place)))
+        except Refused:
+            return []  # Each hole says so when it is opened.
+        listed = (dict.fromkeys(map(tuple, group)) for group in groups)
+        return [[by_place[place] for place in group if place in by_place] for group in listed]
+
+    def joint_state(self, outline: Outline, hole: Hole) -> HoleState | str:
+        place = _place(outline.lines, hole.start)
+        try:
+            return self._read_state(outline, self._on(outline).ask("joint", place=place))
+        except Refused as error:
+            return str(error)
+
+    def _check(self, outline: Outline, command: Command, edits: Sequence[Edit]) -> dict[str, Any]:
+        text = apply_edits(outline.text, edits)
+        key = outline.text, command.start, text
+        if key not in self._checks:
+            self._checks[key] = self._on(outline).ask(
+                "check",
+                CHECK_SECONDS if edits else LEAN_SECONDS,
+                patient=False,
+                text=text,
+                place=_place(outline.lines, command.start),
+                declared=may_change(outline, command),
+            )
+        self._checks.move_to_end(key)
+        if len(self._checks) > CHECKS_KEPT:
+            self._checks.popitem(last=False)
+        return self._checks[key]
 
     def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Verdict:
-        text, place = apply_edits(outline.text, edits), _place(outline.lines, hole.start)
         try:
-            answer = self._on(outline).ask(
-                "check", CHECK_SECONDS, patient=False, text=text, **place
-            )
+            answer = self._check(outline, hole.command, edits)
         except (Refused, Interrupted, HelperLost) as error:
-            return Verdict([Diagnostic(hole.start, hole.end, str(error) or "interrupted")])
+            return Verdict.refusal(hole, str(error) or "interrupted")
         if not answer["fits"]:
-            return Verdict([Diagnostic(hole.start, hole.end, "the command would end elsewhere")])
-        lines = Lines(text)
+            return Verdict.refusal(hole, "the command would end elsewhere")
+        lines = Lines(apply_edits(outline.text, edits))
         errors, warnings = (
             _diagnostics(answer["messages"], lines, edits, e) for e in (True, False)
         )
@@ -106,17 +184,40 @@ class LiveSession(Session):
             return _diagnostics(answer["before"], outline.lines, (), is_error=True)
 
         own = [warning.message for warning in warnings if warning.start == hole.start]
-        return Verdict(objections(errors, edits, before), own)
+        return Verdict(objections(errors, edits, before), own, errors)
+
+    def declared(
+        self, outline: Outline, command: Command, edits: Sequence[Edit]
+    ) -> Sequence[Declaration]:
+        return read_declarations(self._check(outline, command, edits)["declared"])
+
+    def refutes(
+        self, outline: Outline, hole: Hole, state: HoleState, part: int, denial: Denial
+    ) -> bool:
+        assert state.states is not None
+        root = (state.whole_roots or state.roots)[part]
+        numbers = {name: int(level != levels.ZERO) for name, level in denial.levels.items()}
+        try:
+            basis = state.states.refutation_basis(root, numbers, denial.proof, REFUTING_SECONDS)
+        except (Refused, Interrupted) as error:
+            log.debug("%s: %s", denial.proof, error)
+            return False
+        return basis.is_sound
 
     def close(self) -> None:
         if self._process is not None:
             self._process.close()
 
 
-def _place(lines: Lines, offset: int) -> dict[str, Any]:
+def _place(lines: Lines, offset: int) -> tuple[int, int]:
     """Unlike an offset, it is the same once Lean has dropped the carriage returns."""
     line, column = lines.position(offset)
-    return {"line": line + 1, "column": min(column, len(lines.line(line)))}
+    return line + 1, min(column, len(lines.line(line)))
+
+
+def _span(lines: Lines, sent: Sequence[int]) -> Span:
+    line, column, last_line, last_column = sent
+    return lines.offset(line - 1, column), lines.offset(last_line - 1, last_column)
 
 
 def _diagnostics(
@@ -125,9 +226,7 @@ def _diagnostics(
     found = []
     for message in messages:
         if message["isError"] == is_error:
-            line, column, last_line, last_column = message["range"]
-            places = lines.offset(line - 1, column), lines.offset(last_line - 1, last_column)
-            start, end = (original_offset(place, edits) for place in places)
+            start, end = (original_offset(at, edits) for at in _span(lines, message["range"]))
             found.append(Diagnostic(start, end, message["text"]))
     return sorted(found, key=lambda diagnostic: diagnostic.start)
 

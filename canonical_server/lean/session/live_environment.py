@@ -9,7 +9,6 @@ from typing import Any
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Declaration, Definition
 from canonical_server.lean.library.environment import Basis, FileEnvironment, Locals
-from canonical_server.lean.library.generated import GENERATED
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.session.helper_process import HelperProcess, Refused
 from canonical_server.lean.session.rows import UNKNOWN, Table, read_declaration
@@ -21,7 +20,14 @@ def read_names(spelt: Iterable[str]) -> list[str]:
 
 
 def read_basis(answer: dict[str, Any]) -> Basis:
-    return Basis(*(frozenset(read_names(answer[key])) for key in ("admitted", "axioms")))
+    keys = ("admitted", "axioms", "unchecked")
+    return Basis(*(frozenset(read_names(answer[key])) for key in keys))
+
+
+def read_declarations(answer: dict[str, Any]) -> list[Declaration]:
+    table = Table(answer["table"])
+    sent = (LocalDeclaration.model_construct(**fields) for fields in answer["declarations"])
+    return [read_declaration(one, table) for one in sent]
 
 
 class _SimpSet(Collection[str]):
@@ -59,10 +65,10 @@ class LiveEnvironment(FileEnvironment):
         facts = read_names(own["names"])
         self._declared = {*facts, *read_names(own["others"])}
         marked = dict.fromkeys(facts, False) | dict.fromkeys(read_names(own["simp"]), True)
-        facts = [name for name in facts if not GENERATED.search(names.user_name(name))]
         self._fetch([name for name in facts if name not in known])
         self._own |= {name: known[name] for name in facts if name in known}
-        super().__init__(library, Locals(self._own_declaration, facts, simp=_SimpSet(self, marked)))
+        simp, written = _SimpSet(self, marked), frozenset(facts)
+        super().__init__(library, Locals(self._own_declaration, facts, simp=simp, written=written))
 
     def _ask(self, operation: str, name: str = "", **fields: Any) -> Any:
         return self._process.ask(
@@ -71,10 +77,8 @@ class LiveEnvironment(FileEnvironment):
 
     def _fetch(self, wanted: Sequence[str]) -> None:
         answer = self._ask("declarations", names=[names.components(name) for name in wanted])
-        table = Table(answer["table"])
         self._own |= dict.fromkeys(wanted)
-        for sent in answer["declarations"]:
-            found = read_declaration(LocalDeclaration.model_construct(**sent), table)
+        for found in read_declarations(answer):
             self._own[found.name] = self._known[found.name] = found
 
     def _own_declaration(self, name: str) -> Declaration | None:
@@ -111,6 +115,11 @@ class LiveEnvironment(FileEnvironment):
             return super().is_deprecated(name)
         return bool(self.marks(name)["deprecated"])
 
+    def is_written(self, name: str) -> bool:
+        if name in self.library or name in self.own.written:
+            return super().is_written(name)
+        return bool(self.marks(name)["written"])
+
     def is_protected(self, name: str) -> bool:
         return bool(self.marks(name)["protected"])
 
@@ -118,5 +127,5 @@ class LiveEnvironment(FileEnvironment):
         wanted = [names.components(name) for name in constants if name != UNKNOWN]
         key = repr(wanted)
         if key not in self._bases:
-            self._bases[key] = read_basis(self._ask("basis", names=wanted))
+            self._bases[key] = read_basis(self._ask("basis", names=wanted, verify=False))
         return self._bases[key]

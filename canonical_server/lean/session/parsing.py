@@ -27,7 +27,6 @@ _OPTIONS = (
     "-Dweak.debug.skipKernelTC=true",
     "-Dweak.warn.sorry=false",
     "-Dweak.linter.all=false",
-    "-Dweak.maxErrors=0",
 )
 
 
@@ -55,6 +54,6 @@ async def parse(setup: Setup, text: str) -> Outline:
         source.write_bytes(text.encode("utf-8", "replace"))
         # A project's linters would only cost time.
         command = [word for word in setup.command if not word.startswith("-Dweak.linter.")]
-        command += ["--json", *_OPTIONS, "-R", folder, str(source)]
+        command += ["--json", *setup.toolchain.every_error, *_OPTIONS, "-R", folder, str(source)]
         finished = await run(command, setup.root, setup.env)
     return await asyncio.to_thread(lambda: Outline(text, read_commands(text, finished.out)))

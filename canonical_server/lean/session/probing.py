@@ -7,7 +7,7 @@ Where there are tactics, each hole becomes one that reverts the whole context in
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -74,6 +74,8 @@ class Probe:
     olean: Path
     compiled: Compiled
     marked: bool
+    unsound: Collection[Command] = ()
+    """Those in which Lean has found an error or a `sorry`, with no proof skipped."""
 
     def read(self) -> dict[Hole, Site | str]:
         """The site of each hole, or why it has none."""
@@ -111,11 +113,12 @@ class Probe:
 
     def _admitted(self) -> set[str]:
         found: set[str] = set()
-        words = {"sorry", "admit", "sorryAx", "native_decide"}
+        words = {"sorry", "admit", "sorryAx", "native_decide", "native", "bv_decide"}
         for command in self.outline.commands:
             tokens = self.outline.between(command.start, command.end)
             used = (word for token in tokens for word in token.text.split("."))
-            if command in self.compiled.errors or not words.isdisjoint(used):
+            fails = command in self.compiled.errors or command in self.unsound
+            if fails or not words.isdisjoint(used):
                 for name in filter(None, (heading.name for heading in command.headings)):
                     found |= {name, names.private_name(self.setup.module, name)}
                     words.add(names.last(name))

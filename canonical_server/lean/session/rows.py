@@ -133,7 +133,9 @@ def read_goal(params: GoalParams, library: Library) -> Goal:
     own = {declaration.name: declaration for _, declaration in pairs}
     instances = [(names.normalize(s.instance_of), d.name, 1000) for s, d in pairs if s.instance_of]
     protected = {declaration.name for sent, declaration in pairs if "protected" in sent.flags}
-    env = FileEnvironment(library, Locals(own.get, list(own), instances, (), protected))
+    written = {declaration.name for sent, declaration in pairs if "generated" not in sent.flags}
+    locals_ = Locals(own.get, list(own), instances, (), protected, written=written)
+    env = FileEnvironment(library, locals_)
     context, target = open_goal(table.expr(params.goal), params.context)
     module, namespace, declaration, *opens = map(
         names.normalize, (params.module, params.namespace, params.declaration, *params.opens)

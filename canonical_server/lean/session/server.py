@@ -7,6 +7,7 @@ loads the cross-references of every library, is of no use here.
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import json
 import re
 import time
@@ -14,15 +15,23 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import psutil
+
 from canonical_server.lean import processes
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.project.compiling import Diagnostic, compile_text
 from canonical_server.lean.project.setup import Setup
-from canonical_server.lean.source.text import Lines
+from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.text import Lines, shared_length
 from protocol_schemas.framing import FramingError, frame, read_frame
 
 ERROR, WARNING = 1, 2
-_OPTIONS = ("-Dserver.reportDelayMs=0", "-Dweak.maxErrors=0", "-DwarningAsError=false")
+_OPTIONS = ("-Dserver.reportDelayMs=0", "-DwarningAsError=false")
+_ADMISSION = re.compile(r"declaration uses .sorry")
+STOPPING_SECONDS = 2.0
+"""How long Lean gets to drop a check that nobody waits for, and how long it is then watched."""
+BUSY_SHARE = 0.1
+"""Of a core. A process that uses more while it is asked nothing has not dropped the check."""
 
 
 class _Crashed(Exception):
@@ -36,6 +45,13 @@ def _is_suspect(error: Diagnostic, text: str) -> bool:
     return is_about_privacy and re.search(r"\bexample\b", text[error.start : error.end]) is not None
 
 
+def _cpu_seconds(pid: int) -> float:
+    """With its children: elan's `lean` may be the parent of the real one."""
+    process = psutil.Process(pid)
+    times = (one.cpu_times() for one in (process, *process.children(recursive=True)))
+    return sum(used.user + used.system for used in times)
+
+
 class LeanServer:
     def __init__(self, setup: Setup, file: Path) -> None:
         self._setup, self._uri = setup, file.as_uri()
@@ -45,6 +61,9 @@ class LeanServer:
         self._version = 0
         self._published: list[dict[str, Any]] = []
         self._finished: asyncio.Future[None] | None = None
+        self._text, self._reached = "", 0
+        """The text that Lean holds, and the line up to which it has elaborated that."""
+        self._watch: asyncio.Task[None] | None = None
         self.last_used = time.monotonic()
 
     @property
@@ -65,6 +84,9 @@ class LeanServer:
                 await self.close()
                 what = "crashed twice" if isinstance(error, _Crashed) else "did not finish in time"
                 raise SetupError(f"Lean {what} while checking {self._setup.module}") from None
+            except asyncio.CancelledError:
+                self._abandon()
+                raise
             finally:
                 self.last_used = time.monotonic()
         lines = Lines(text)
@@ -75,18 +97,61 @@ class LeanServer:
                 places = span["start"], span["end"]
                 start, end = (lines.offset(p["line"], p["character"], "utf-16") for p in places)
                 found.append(Diagnostic(start, end, diagnostic["message"]))
-        if any(_is_suspect(error, text) for error in found):
+        if severity == ERROR and any(_is_suspect(error, text) for error in found):
             with TemporaryDirectory(prefix="canonical-") as folder:
                 found = await compile_text(self._setup, text, Path(folder, "check.olean"))
         return sorted(found, key=lambda error: error.start)
 
+    async def admissions(self, text: str) -> list[Diagnostic]:
+        """Lean's warnings that a declaration uses `sorry`, each at the declaration's name."""
+        return [w for w in await self.errors(text, WARNING) if _ADMISSION.match(w.message)]
+
+    def _abandon(self) -> None:
+        """Take back the text that Lean has not finished, which cancels its work on that. A tactic
+        need not heed the cancellation, so the process is ended if it stays busy."""
+        if self._process is None:
+            return
+        self._version += 1
+        # Without its imports, Lean would want to start again.
+        outline = Outline(self._text)
+        end = max(outline.lines.offset(self._reached, 0), outline.header_end)
+        self._text, self._finished = self._text[:end] + "\n", None
+        document = {"uri": self._uri, "version": self._version}
+        change = {"textDocument": document, "contentChanges": [{"text": self._text}]}
+        self._send(method="textDocument/didChange", params=change)
+        if self._watch is None or self._watch.done():
+            self._watch = asyncio.create_task(self._end_if_busy(self._process.pid))
+
+    async def _end_if_busy(self, pid: int) -> None:
+        with contextlib.suppress(psutil.Error):
+            while True:
+                await asyncio.sleep(STOPPING_SECONDS)
+                version, was_idle, used = self._version, not self._turn.locked(), _cpu_seconds(pid)
+                await asyncio.sleep(STOPPING_SECONDS)
+                if was_idle and version == self._version and not self._turn.locked():
+                    break
+            if _cpu_seconds(pid) - used > BUSY_SHARE * STOPPING_SECONDS:
+                self._watch = None
+                await self.close()
+
+    async def close_if_abandoned(self) -> None:
+        if self._watch is not None and not self._watch.done():
+            await self.close()
+
     async def _elaborate(self, text: str) -> list[dict[str, Any]]:
         self._version += 1
         self._published = []
+        same = text.count("\n", 0, shared_length(text, self._text)) if self._process else 0
+        self._text, self._reached = text, min(same, self._reached)
         self._finished = asyncio.get_running_loop().create_future()
         document = {"uri": self._uri, "version": self._version}
         if self._process is None:
-            command = [*self._setup.command, *_OPTIONS, "--worker"]
+            command = [
+                *self._setup.command,
+                *self._setup.toolchain.every_error,
+                *_OPTIONS,
+                "--worker",
+            ]
             self._process = await processes.spawn(
                 command, self._setup.root, self._setup.env, asyncio.subprocess.DEVNULL
             )
@@ -125,6 +190,10 @@ class LeanServer:
         if method == "textDocument/publishDiagnostics":
             if message["params"].get("version") == self._version:
                 self._published = message["params"]["diagnostics"]
+        elif method == "$/lean/fileProgress":
+            if message["params"]["textDocument"].get("version") == self._version:
+                busy = (part["range"]["start"]["line"] for part in message["params"]["processing"])
+                self._reached = min(busy, default=self._text.count("\n"))
         elif method is not None and "id" in message:
             self._send(id=message["id"], result=None)
         elif message.get("id") == self._version and self._finished and not self._finished.done():
@@ -136,6 +205,8 @@ class LeanServer:
     async def close(self) -> None:
         """The next text starts a new process."""
         process, reader, self._process, self._reader = self._process, self._reader, None, None
+        if self._watch is not None:
+            self._watch.cancel()
         if process is not None and reader is not None:
             processes.kill(process)
             await asyncio.gather(reader, process.wait())

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Environment
 from canonical_server.kernel.expr import FVar
 from canonical_server.kernel.goal import Goal, Scope
@@ -70,6 +71,17 @@ class View:
     goal: Goal
     hypotheses: tuple[FVar, ...]
     is_proposition: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Settled:
+    """What the witnesses of a joint goal mean for one of its holes."""
+
+    line: int
+    column: int
+    is_value: bool
+    """The text is the hole's value. Otherwise it is the hole's goal, with the witnesses in it."""
+    text: str
 
 
 class ProofStates:
@@ -160,6 +172,44 @@ class ProofStates:
         with contextlib.suppress(Refused):
             text = str(self._process.ask("show", state=state.id, path=path))
             return None if "✝" in text or "⋯" in text or "\n" in text else text
+        return None
+
+    def verified(self, state: ProofState, basis: Basis) -> Basis:
+        """Once Lean has elaborated the skipped proofs that it rests on."""
+        if not basis.unchecked:
+            return basis
+        wanted = [names.components(name) for name in basis.unchecked]
+        answer = self._process.ask(
+            "basis", patient=False, state=state.id, names=wanted, verify=True
+        )
+        return Basis(basis.admitted, basis.axioms) | read_basis(answer)
+
+    def refutation_basis(
+        self, state: ProofState, levels: Mapping[str, int], proof: str, seconds: float
+    ) -> Basis:
+        """Of a closed proof that the goal is false. Raises `Refused` if the kernel does not accept
+        it, and `Interrupted`."""
+        answer = self._process.ask(
+            "refute", seconds, patient=False, state=state.id, levels=[*levels.items()], text=proof
+        )
+        return self.verified(state, read_basis(answer))
+
+    def sibling_calls(self, state: ProofState) -> list[str]:
+        """The theorems of a `mutual` block, applied to the goal's smaller variables."""
+        with contextlib.suppress(Refused):
+            return list(self._process.ask("siblings", state=state.id))
+        return []
+
+    def settlement(self, joint: ProofState, tactic: str, seconds: float) -> list[Settled] | None:
+        """What a proof of a joint goal gives its holes, if it names its witnesses."""
+        with contextlib.suppress(Refused, Interrupted):
+            sent = self._process.ask(
+                "witnesses", seconds, patient=False, state=joint.id, text=tactic
+            )
+            return [
+                Settled(line - 1, column, kind == "value", text)
+                for (line, column), (kind, text) in sent
+            ]
         return None
 
     def named(self, root: ProofState) -> ProofState:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from canonical_server.lean.source.outline import Outline, is_command_keyword
+from canonical_server.lean.source.outline import HOLE_WORDS, Outline, is_command_keyword
 from canonical_server.lean.source.proofs import bodies
 from canonical_server.lean.source.text import Edit, Lines, apply_edits
 from canonical_server.lean.source.tokens import CLOSERS, DOC_COMMENT, OPENERS, tokenize
@@ -21,7 +21,7 @@ def filling_fault(text: str, edits: Sequence[Edit]) -> str:
         if edit.start == edit.end and edit.text == _MODIFIER:
             continue
         old = [word for word in text[edit.start : edit.end].split() if word not in _AROUND_A_HOLE]
-        if old != ["sorry"]:
+        if len(old) != 1 or old[0] not in HOLE_WORDS:
             return "it would replace more than the `sorry`"
         before, after = text[edit.start - 1 : edit.start], text[edit.end : edit.end + 1]
         # Only these neighbours could join the new text in opening a comment.

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from canonical_server.lean.source.outline import WITH_BODY, Command, Heading, Outline
+from canonical_server.lean.source.outline import WITH_BODY, Command, Heading, Outline, Span
 from canonical_server.lean.source.tokens import CLOSERS, OPENERS, Token
 
 _OPTIONS = re.compile(r"--\s*(?:by\s+)?canonical(?![^\s(\[+])(.*)")
+_OPEN_TACTICS = ("by", "decreasing_by")
+_BEFORE_A_TACTIC = (*_OPEN_TACTICS, "·", ".", ";", "<;>", "=>", "(", "|", "all_goals", "try")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,21 +32,66 @@ class Hole:
 
 
 def find_holes(outline: Outline) -> list[Hole]:
-    """Every `sorry` that is code of a declaration, and not part of a syntax quotation."""
+    """Every `sorry` or `admit` that is code of a declaration, and not in a syntax quotation."""
     line_of = outline.lines.position
     comments = {line_of(comment.start)[0]: comment.text for comment in outline.comments}
     holes = []
-    for command in outline.commands:
-        quoted = 0
-        previous = ""
-        for token in outline.between(command.start, command.end):
-            if quoted or (previous == "`" and token.text == "("):
-                quoted += (token.text in OPENERS) - (token.text in CLOSERS)
-            elif token.text == "sorry" and (command.headings or command in outline.doubtful):
-                options = _OPTIONS.match(comments.get(line_of(token.start)[0], ""))
-                holes.append(Hole(token.start, token.end, command, options[1] if options else ""))
-            previous = token.text
+    for start, end in hole_spans(outline):
+        command = outline.command_at(start)
+        if command is not None and (command.headings or command in outline.doubtful):
+            options = _OPTIONS.match(comments.get(line_of(start)[0], ""))
+            holes.append(Hole(start, end, command, options[1] if options else ""))
     return holes
+
+
+def hole_spans(outline: Outline) -> list[Span]:
+    """Those in any command, be it a declaration or not."""
+    if outline.holes is not None:
+        return list(outline.holes)
+    return [span for command in outline.commands for span in _by_tokens(outline, command)]
+
+
+def _by_tokens(outline: Outline, command: Command) -> Iterator[Span]:
+    quoted, previous, has_tactics = 0, "", False
+    for token in outline.between(command.start, command.end):
+        if quoted or (previous == "`" and token.text == "("):
+            quoted += (token.text in OPENERS) - (token.text in CLOSERS)
+        elif token.text == "sorry":
+            yield token.start, token.end
+        elif token.text == "admit" and has_tactics:
+            # Unlike `sorry`, it may also be somebody's name for something.
+            if token.begins_line or previous in _BEFORE_A_TACTIC:
+                yield token.start, token.end
+        previous, has_tactics = token.text, has_tactics or token.text in _OPEN_TACTICS
+
+
+def guessed_measure(outline: Outline, hole: Hole) -> Token | None:
+    """The `decreasing_by` that the hole is in, if no `termination_by` goes with it. With a `sorry`
+    for a proof, Lean then takes the first measure that it thinks of."""
+    tokens = outline.between(hole.command.start, hole.start + 1)
+    at = _clause(outline, tokens, "decreasing_by", hole.command)
+    if at is None or _clause(outline, tokens[:at], "termination_by", None) is not None:
+        return None
+    return tokens[at]
+
+
+def _clause(
+    outline: Outline, tokens: list[Token], keyword: str, command: Command | None
+) -> int | None:
+    """The index of the keyword whose clause the tokens end in. A clause at the margin of `command`
+    may go on at that margin."""
+    at = next((i for i in reversed(range(len(tokens))) if tokens[i].text == keyword), None)
+    if at is None:
+        return None
+    line = outline.lines.line(outline.lines.position(tokens[at].start)[0])
+    indent = len(line) - len(line.lstrip())
+    if command is not None and indent <= outline.lines.position(command.start)[1]:
+        indent = -1
+    for token in tokens[at + 1 :]:
+        is_outside = token.begins_line and token.column <= indent
+        if is_outside or token.text in ("where", "decreasing_by"):
+            return None
+    return at
 
 
 def is_in_statement(outline: Outline, hole: Hole) -> bool:

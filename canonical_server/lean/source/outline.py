@@ -18,6 +18,7 @@ from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, Lines, apply_edits, edited_offset
 from canonical_server.lean.source.tokens import CLOSERS, DOC_COMMENT, OPENERS, Token, tokenize
 
+HOLE_WORDS = ("sorry", "admit")
 PROOF_KEYWORDS = frozenset({"theorem", "lemma", "example"})
 WITH_BODY = PROOF_KEYWORDS | {"def", "abbrev", "instance", "opaque"}
 _DECLARATIONS = WITH_BODY | {"structure", "class", "inductive", "axiom"}
@@ -39,7 +40,7 @@ _CONTINUATIONS = CLOSERS | {
     "·",
     ":=",
     "by",
-    "sorry",
+    *HOLE_WORDS,
     "where",
     "termination_by",
     "decreasing_by",
@@ -101,18 +102,27 @@ class Extent:
     """It has a body or a `sorry`, whatever its keyword is."""
 
 
+Span = tuple[int, int]
+
+
 class Outline:
     def __init__(
-        self, text: str, syntax: Sequence[Node] = (), extents: Sequence[Extent] | None = None
+        self,
+        text: str,
+        syntax: Sequence[Node] = (),
+        extents: Sequence[Extent] | None = None,
+        holes: Sequence[Span] | None = None,
     ) -> None:
-        self.text = text
+        self.text, self.holes = text, holes
+        """Where the holes are, if Lean has them elsewhere than the tokens say."""
         self.lines = Lines(text)
-        self.tokens, self.comments = tokenize(text)
+        self._extents = [_extent(node) for node in syntax] if syntax else extents
+        starts = [*(e.start for e in self._extents or ()), *(start for start, _ in holes or ())]
+        self.tokens, self.comments = tokenize(text, sorted(starts))
         self.header, count = _header(self.tokens)
         self.header_end = self.tokens[count - 1].end if count else 0
         self.syntax = syntax
         """Lean's tree of each command, if it was asked about this very text."""
-        self._extents = [_extent(node) for node in syntax] if syntax else extents
         if self._extents is None:
             self.commands = _guessed(self.tokens[count:])
         else:
@@ -131,8 +141,9 @@ class Outline:
     def edited(self, edits: Sequence[Edit]) -> Outline:
         """After edits that each change the inside of a command, or remove a whole one."""
         text = apply_edits(self.text, edits)
+        holes = None if self.holes is None else _edited_holes(self.holes, edits)
         if self._extents is None:
-            return Outline(text)
+            return Outline(text, holes=holes)
 
         def first(offset: int) -> int:
             return edited_offset(offset, [edit for edit in edits if edit.start < offset])
@@ -152,14 +163,17 @@ class Outline:
             for e in self._extents
             if not any(edit.start <= e.start and e.end <= edit.end for edit in edits)
         ]
-        return Outline(text, extents=extents)
+        return Outline(text, extents=extents, holes=holes)
+
+    def with_holes(self, holes: Sequence[Span] | None) -> Outline:
+        return Outline(self.text, self.syntax, self._extents, holes)
 
     @cached_property
     def doubtful(self) -> frozenset[Command]:
         """The guessed commands that have a `sorry`, and may hold one whose keyword is unknown."""
         if self._extents is not None:
             return frozenset()
-        found = {self.command_at(token.start) for token in self.tokens if token.text == "sorry"}
+        found = {self.command_at(token.start) for token in self.tokens if token.text in HOLE_WORDS}
         return frozenset(command for command in found if command and self._is_doubtful(command))
 
     def _is_doubtful(self, command: Command) -> bool:
@@ -196,6 +210,19 @@ class Outline:
 
     def between(self, start: int, end: int) -> list[Token]:
         return self.tokens[self.token_index(start) : self.token_index(end)]
+
+
+def _edited_holes(holes: Sequence[Span], edits: Sequence[Edit]) -> list[Span]:
+    """Those that the edits leave, and those that they bring."""
+    found = []
+    for start, end in holes:
+        if not any(edit.start < end and start < edit.end for edit in edits):
+            moved = edited_offset(start, edits)
+            found.append((moved, moved + end - start))
+    for edit in edits:
+        at = edited_offset(edit.end, edits) - len(edit.text)
+        found += [(at + t.start, at + t.end) for t in tokenize(edit.text)[0] if t.text == "sorry"]
+    return sorted(found)
 
 
 def import_lines(outline: Outline) -> list[tuple[Token, Token]]:
@@ -297,7 +324,7 @@ def _extent(command: Node) -> Extent:
             todo += reversed(inner if node.kind.startswith("Command.") else inner[-1:])
         else:
             parts.append((node.start, _keyword(node).start))
-    declares = any(node.kind in BODIES or node.text == "sorry" for node in command.walk())
+    declares = any(node.kind in BODIES or node.text in HOLE_WORDS for node in command.walk())
     declares |= defining_sign(command) is not None
     return Extent(command.start, command.end, tuple(parts), declares)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from canonical_server.kernel.declarations import Inductive, KernelError
+from canonical_server.kernel.declarations import Inductive
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
@@ -16,7 +16,7 @@ from canonical_server.provers.interface import Attempt, Problem
 from canonical_server.provers.lemmas.inventing import Inventor
 from canonical_server.provers.lemmas.remembering import Notebook
 from canonical_server.provers.lemmas.replaying import STEP_SECONDS, Replayer
-from canonical_server.provers.refutation.values import FAILURES, Stuck
+from canonical_server.provers.refutation.values import FAILURES
 from canonical_server.provers.scripts import Form, Script, Tactic
 
 _INTROS = Tactic("intros", form=Form.INTRO)
@@ -50,10 +50,8 @@ class Lemmas:
                     notebook.keep(lemma.clause)
                 if script is not None:
                     yield script if start is root else Script(root, _INTROS, (script,))
-        except (KernelError, Stuck, RecursionError) as error:
+        except FAILURES as error:
             log.debug("no lemmas are looked for: %r", error)
-        except FAILURES:
-            log.exception("the search for lemmas failed")
         return True
 
 

@@ -49,7 +49,6 @@ from canonical_server.provers.lemmas.terms import (
     Tree,
     variable,
 )
-from canonical_server.provers.refutation.definitions import is_standard
 from canonical_server.provers.refutation.logic import Logic
 from canonical_server.provers.refutation.primitives import RUNTIME
 from canonical_server.provers.refutation.sampling import Sampler
@@ -322,7 +321,7 @@ class Reader:
 
         own = tuple(map(self.variable, parameters))
         domain, type_ = tuple(v.type for v in own), self.type(self.kernel.infer(e))
-        standard = not name or is_standard(self.kernel.env, name)
+        standard = not name or not self.kernel.env.is_users(name)
         return Symbol(name, kind, domain, type_, run, is_proposition, standard, parameters=own)
 
     def _lifted(self, e: Expr, kind: Kind, body: tuple[list[FVar], Expr] | None) -> Term:
@@ -462,6 +461,14 @@ class Reader:
         if recursor.is_k:
             return self._tree(beta(args[recursor.first_index - 1], rest))
         is_decision = head.name == "Decidable.rec"
+        if is_decision and len(recursor.rules) == 1:
+            # Since Lean 4.35 it is a structure: a truth value, and a proof about that.
+            minor, claim = args[recursor.first_index - 1], args[0]
+            yes, no = (
+                self._tree(beta(minor, (Const(truth), FVar("h", proved), *rest)))
+                for truth, proved in (("Bool.true", claim), ("Bool.false", call("Not", claim)))
+            )
+            return self._choice(self.term(claim), yes, no)
         subject = self.term(args[0] if is_decision else major)
         constructors, branches = self.constructors(subject.type), {}
         if len(constructors) != len(recursor.rules):

@@ -18,7 +18,6 @@ from canonical_server.kernel.unification import Unifier
 from canonical_server.provers.lemmas.plans import Hypothesis, Lemma
 from canonical_server.provers.lemmas.reading import Reader, Unreadable
 from canonical_server.provers.lemmas.terms import Clause, Term, variables
-from canonical_server.provers.refutation.definitions import is_standard
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +59,7 @@ def read_theorems(
     env, met = reader.kernel.env, reader.examples
     for name in theorems:
         statement = env[name].type
-        own = [c for c in constants(statement) if not is_standard(env, c)]
+        own = [c for c in constants(statement) if env.is_users(c)]
         # The later tests ask Lean, and a file may have hundreds of theorems.
         if met.keys().isdisjoint(own) or not is_allowed(name):
             continue

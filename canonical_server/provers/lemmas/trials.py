@@ -5,15 +5,15 @@ made once, so testing a statement is mostly looking up.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cache
 from random import Random
 
 from canonical_server.kernel.expr import Expr
 from canonical_server.provers.lemmas.reading import Reader
 from canonical_server.provers.lemmas.terms import Clause, Symbol, Term, variable, variables
+from canonical_server.provers.refutation.faults import Trial
 from canonical_server.provers.refutation.generating import Generator
-from canonical_server.provers.refutation.values import FAILURES, Value
+from canonical_server.provers.refutation.values import Value
 
 FEW, MANY = 40, 400
 """Tests. Most false statements fail within the first few."""
@@ -43,6 +43,7 @@ class Trials:
         self._numbers: dict[tuple[int, Value], int] = {}
         self._calls: dict[Symbol, _Calls] = {}
         self._variables: dict[Expr, list[Term]] = {}
+        self._trial = Trial()
         self._pools: dict[Expr, list[int]] = {}
         self._vectors: dict[int, dict[Term, Vector]] = {FEW: {}, MANY: {}}
         self._verdicts: dict[Clause, int | None] = {}
@@ -57,11 +58,10 @@ class Trials:
         logic = self._reader.logic
         logic.refuel(STEPS)
         logic.presumes = True
-        try:
+        with self._trial:
             value = symbol.run(*[self._values[arg] for arg in args])
             return UNKNOWN if value is None else self._number(symbol.type, value)
-        except (*FAILURES, AttributeError):
-            return UNKNOWN
+        return UNKNOWN
 
     def variable(self, type_: Expr, index: int) -> Term:
         """Statements are tested with these in place of their own variables."""
@@ -84,7 +84,7 @@ class Trials:
             meaning = cache(lambda: self._reader.meaning(type_))
             for at in range(POOL):
                 self._reader.logic.refuel()
-                with suppress(*FAILURES):
+                with self._trial:
                     value = self._generator.draw(meaning(), _SIZES[at % len(_SIZES)])
                     pool.append(self._number(type_, value))
             pool += [] if pool else [UNKNOWN]

@@ -46,15 +46,14 @@ _CONNECTIVES = ("And", "Or", "Iff", "Exists", "Eq", "HEq", "True", "False", "Int
 
 
 class Certifier:
-    def __init__(self, goal: Goal, found: Counterexample, lifts: bool = True) -> None:
-        """Without `lifts`, it is for the statement with `Type` for every universe."""
+    def __init__(self, goal: Goal, found: Counterexample) -> None:
         self._found, self._has_tactics = found, goal.has_tactics
         self._logic = logic_of(goal.env)
         self._kernel = self._logic.kernel
         self._namer = Namer(self._kernel, goal, PROP, shorten=False)
         self._values: dict[FVar, Value] = {}
         self._serials = count()
-        self._speller = Speller(self._logic, "(by decide)" if goal.has_tactics else "⟨⟩", lifts)
+        self._speller = Speller(self._logic, "(by decide)" if goal.has_tactics else "⟨⟩")
 
     def refutation(self) -> str:
         """A term of type `¬ ∀ variables, conclusion`, on one line."""
@@ -227,7 +226,7 @@ class Certifier:
         tactics = [
             "decide +kernel",
             "decide",
-            f"(intro {h}; cases {h}; done)" if h else "(intros; first | rfl | trivial)",
+            f"(intro {h}; cases {h} <;> contradiction)" if h else "(intros; first | rfl | trivial)",
             f"(simp [{functions}] <;> first | decide +kernel | (intros; omega))",
             *self._inversion(claim),
             *self._extensionality(claim, h),

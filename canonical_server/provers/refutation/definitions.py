@@ -1,23 +1,15 @@
-"""The definitions that a statement rests on and that Lean's own library has no lemmas about."""
+"""The user's own definitions that a statement rests on."""
 
 from __future__ import annotations
 
-from canonical_server.kernel import names
-from canonical_server.kernel.declarations import Definition, Environment
+from canonical_server.kernel.declarations import Definition
 from canonical_server.kernel.expr import Expr
 from canonical_server.kernel.reduction import is_matcher
 from canonical_server.kernel.structures import as_projection
 from canonical_server.kernel.substitution import constants
-from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.provers.refutation.evaluation import Evaluator
 
 MAX_DEFINITIONS = 24
-
-
-def is_standard(env: Environment, name: str) -> bool:
-    if not isinstance(env, FileEnvironment) or (imported := env.library.find(name)) is None:
-        return False
-    return not env.library.may_assume(imported[0])
 
 
 def definitions_below(evaluator: Evaluator, *roots: Expr) -> list[str]:
@@ -26,7 +18,7 @@ def definitions_below(evaluator: Evaluator, *roots: Expr) -> list[str]:
     todo = constants(*roots)
     while todo and len(found) < MAX_DEFINITIONS:
         definition = kernel.env.get(name := todo.pop(0))
-        if name in seen or not isinstance(definition, Definition) or is_standard(kernel.env, name):
+        if name in seen or not isinstance(definition, Definition) or not kernel.env.is_users(name):
             continue
         seen.add(name)
         signature = evaluator.signature(name)
@@ -37,6 +29,6 @@ def definitions_below(evaluator: Evaluator, *roots: Expr) -> list[str]:
         todo += constants(evaluator.body(name))
         is_instance = kernel.is_class(kernel.telescope(definition.type)[1])
         is_alias = signature.forms_type and not signature.forms_proposition
-        if not (is_instance or is_alias or names.last(name).startswith("_")):
+        if not (is_instance or is_alias or not kernel.env.is_written(name)):
             found.append(name)
     return found

@@ -7,10 +7,12 @@ from itertools import islice, product
 from random import Random
 
 from canonical_server.kernel.declarations import Constructor
+from canonical_server.provers.refutation.alphabet import PLAIN_CHARACTERS, Alphabet
 from canonical_server.provers.refutation.evaluation import Evaluator, Variant
 from canonical_server.provers.refutation.plans import Action, Rule
-from canonical_server.provers.refutation.primitives import WORDS
+from canonical_server.provers.refutation.primitives import SIGNED_WORDS, WORDS
 from canonical_server.provers.refutation.values import (
+    NOTHING,
     PROOF,
     Arrow,
     Constant,
@@ -27,7 +29,11 @@ MAX_FINITE = 256
 MAX_OVERDRAFT = 8
 """How far below size zero a value may nest, for a type that has nothing smaller."""
 ATTEMPTS = 6
-_CHARACTERS = "ab A0"
+PLAIN_SIZE = 2
+"""Up to this size, nothing is drawn from the statement's alphabet."""
+OWN_NUMBER, OWN_CHARACTER, OWN_STRING, NEGATIVE = 0.2, 0.5, 0.3, 0.35
+"""The chance of a value from that alphabet, and of a minus sign."""
+_WORDS = (*WORDS, *SIGNED_WORDS)
 _TRUTHS = [Constant(False), Constant(True)]
 
 
@@ -38,12 +44,11 @@ class Rejected(Stuck):
 class Generator:
     def __init__(self, evaluator: Evaluator, seed: int = 0) -> None:
         self._evaluator, self.random = evaluator, Random(seed)
-        self.numbers: Sequence[int] = ()
-        """Worth trying, whatever the size."""
+        self.alphabet = Alphabet()
         primitives = evaluator.primitives
         self.native = {"Nat"} if primitives.has_numbers else set()
         if primitives.is_standard:
-            self.native |= {"Int", "Fin", "Char", "String", "BitVec", *WORDS}
+            self.native |= {"Int", "Fin", "Char", "String", "BitVec", *_WORDS}
 
     def draw(self, type_: Meaning, size: int) -> Value:
         """A value with about `size` recursive constructors at most."""
@@ -62,26 +67,46 @@ class Generator:
     def _below(self, limit: int) -> int:
         return int(self.random.random() * limit)
 
+    def _takes_own(self, size: int, chance: float) -> bool:
+        return size > PLAIN_SIZE and self.random.random() < chance
+
+    def _character(self, size: int) -> str:
+        if self._takes_own(size, OWN_CHARACTER):
+            return self.random.choice(self.alphabet.characters)
+        return self.random.choice(PLAIN_CHARACTERS[: size + 1])
+
+    def _string(self, size: int) -> str:
+        if self.alphabet.strings and self._takes_own(size, OWN_STRING):
+            own = self.random.choice(self.alphabet.strings)
+            more = self._character(size)
+            return self.random.choice([own, own, own + more, more + own])
+        return "".join(self._character(size) for _ in range(self._below(size + 1)))
+
     def _native(self, type_: Data, size: int) -> Value:
         name = type_.name
         if name == "String":
-            return "".join(self.random.choices(_CHARACTERS[: size + 1], k=self._below(size + 1)))
+            return self._string(size)
         if name == "Char":
-            return ord(self.random.choice(_CHARACTERS[: size + 1]))
+            return ord(self._character(size))
         number = self._below(size + 1)
-        if self.numbers and size > 2 and self.random.random() < 0.2:
-            number = self.random.choice(self.numbers)
+        if self.alphabet.numbers and self._takes_own(size, OWN_NUMBER):
+            number = self.random.choice(self.alphabet.numbers)
         if name == "Nat":
             return number
-        number = -number if self.random.random() < 0.35 else number
+        number = -number if self.random.random() < NEGATIVE else number
         if name == "Int":
             return number
         if not (limit := _limit(type_)):
             raise Rejected
+        if name != "Fin" and self._takes_own(size, OWN_NUMBER):
+            # Where a signed word turns over.
+            return (limit // 2 + number) % limit
         return (self.random.randrange(limit) if size > 4 and self._below(2) else number) % limit
 
     def _function(self, type_: Arrow, size: int) -> Value:
         domain = type_.domain
+        if isinstance(domain, Data) and not domain.inductive.constructors:
+            return Table(NOTHING)
         if type_.is_dependent:
             return self._dependent(type_, size)
         codomain = type_.codomain(None)
@@ -204,7 +229,7 @@ class Generator:
 
     def _every_value(self, type_: Data) -> list[Value] | None:
         if type_.name in self.native:
-            is_few = type_.name in ("Fin", "BitVec", *WORDS) and _limit(type_) <= MAX_FINITE
+            is_few = type_.name in ("Fin", "BitVec", *_WORDS) and _limit(type_) <= MAX_FINITE
             return list(range(_limit(type_))) if is_few else None
         found = []
         for variant, whole in self._evaluator.variants(type_):
@@ -221,10 +246,11 @@ class Generator:
 
     def smaller(self, type_: Meaning, value: Value) -> Iterator[Value]:
         """The boldest first. Each is of the type."""
-        if isinstance(value, Table) and isinstance(type_, Arrow) and not type_.is_dependent:
-            yield from self._smaller_function(type_.codomain(None), value)
+        if isinstance(value, Table) and isinstance(type_, Arrow):
+            if not type_.is_dependent and value.default is not NOTHING:
+                yield from self._smaller_function(type_.codomain(None), value)
         elif isinstance(type_, Data) and type_.name in self.native:
-            yield from _smaller_native(type_.name, value)
+            yield from self._smaller_native(type_, value)
         elif isinstance(type_, Data) and not type_.inductive.indices:
             variant, fields = self._evaluator.split(type_, value)
             for other, _ in self._evaluator.variants(type_):
@@ -238,6 +264,20 @@ class Generator:
                     changed = [less if i == at else v for i, (_, v) in enumerate(fields)]
                     if self._fits(type_, variant, changed, [t for t, _ in fields]):
                         yield variant.build(*changed)
+
+    def _smaller_native(self, type_: Data, value: Value) -> Iterator[Value]:
+        if type_.name == "String":
+            yield from (value[:at] + value[at + 1 :] for at in range(len(value)))
+            for at, character in enumerate(value):
+                simpler = self.alphabet.simpler_than(character)
+                yield from (value[:at] + other + value[at + 1 :] for other in simpler)
+        elif type_.name == "Char":
+            yield from map(ord, self.alphabet.simpler_than(chr(value)))
+        elif type_.name in SIGNED_WORDS:
+            nearer = _nearer_to_zero(signed(type_, value))
+            yield from (less % _limit(type_) for less in nearer if less % _limit(type_) != value)
+        else:
+            yield from _nearer_to_zero(value)
 
     def _fits(
         self, type_: Data, variant: Variant, fields: Sequence[Value], types: Sequence[Meaning]
@@ -258,9 +298,15 @@ class Generator:
 
 
 def _limit(type_: Data) -> int:
-    if type_.name in WORDS:
-        return 1 << int(type_.name.removeprefix("UInt"))
+    if type_.name in _WORDS:
+        return 1 << int(type_.name.partition("Int")[2])
     return int(type_.args[0]) if type_.name == "Fin" else 1 << int(type_.args[0])
+
+
+def signed(type_: Data, value: int) -> int:
+    """The number that a value stands for."""
+    is_negative = type_.name in SIGNED_WORDS and value >= _limit(type_) // 2
+    return value - _limit(type_) if is_negative else value
 
 
 def _mentions(type_: Meaning, inner: Data) -> bool:
@@ -271,14 +317,10 @@ def _mentions(type_: Meaning, inner: Data) -> bool:
     return any(isinstance(arg, Constant) and _mentions(arg(), inner) for arg in type_.args)
 
 
-def _smaller_native(name: str, value: Value) -> Iterator[Value]:
-    if name == "String":
-        yield from (value[:at] + value[at + 1 :] for at in range(len(value)))
-    elif name == "Char":
-        yield from [ord("a")] * (value != ord("a"))
-    else:
-        yield from [-value] * (value < 0)
-        distance = abs(value)
-        while distance:
-            yield value - distance if value > 0 else value + distance
-            distance //= 2
+def _nearer_to_zero(value: int) -> Iterator[int]:
+    if value < 0:
+        yield -value
+    distance = abs(value)
+    while distance:
+        yield value - distance if value > 0 else value + distance
+        distance //= 2

@@ -19,8 +19,11 @@ from canonical_server.provers.refutation.values import (
 )
 
 MAX_BITS = 1 << 14
+MAX_DECIMAL_BITS = 1 << 12
 MAX_CHARACTERS = 1 << 16
 WORDS = ("UInt8", "UInt16", "UInt32", "UInt64")
+SIGNED_WORDS = ("Int8", "Int16", "Int32", "Int64")
+"""Each runs as the unsigned word that has its bits."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +53,7 @@ _LAYOUTS = {
     "Char.mk": _CHECKED,
     "BitVec.ofFin": _WRAPPER,
     **{f"{word}.ofBitVec": _WRAPPER for word in WORDS},
+    **{f"{word}.ofU{word}": _WRAPPER for word in SIGNED_WORDS},
     "String.mk": Layout("string({0})", "True", ("characters({0})",)),
     "String.ofByteArray": Layout("stuck()", "True", ("stuck()", "PROOF")),
 }
@@ -79,7 +83,7 @@ _STANDARD = {
     "Nat.decLe": (2, "({0} <= {1})"),
     "Nat.decLt": (2, "({0} < {1})"),
     "Nat.log2": (1, "max(({0}).bit_length() - 1, 0)"),
-    "Nat.repr": (1, "str({0})"),
+    "Nat.repr": (1, "decimal({0})"),
     "Int.add": (2, "({0} + {1})"),
     "Int.sub": (2, "({0} - {1})"),
     "Int.mul": (2, "bounded({0} * {1})"),
@@ -102,6 +106,7 @@ _STANDARD = {
     "Classical.propDecidable": (1, "decided({0}())"),
     "String.append": (2, "concatenate({0}, {1})"),
     "String.push": (2, "({0} + chr({1}))"),
+    "String.map": (2, "map_characters({0}, {1})"),
     "String.length": (1, "len({0})"),
     "String.isEmpty": (1, "(not {0})"),
     "String.utf8ByteSize": (1, "len({0}.encode())"),
@@ -201,6 +206,8 @@ RUNTIME: dict[str, Callable[..., Value]] = {
     "concatenate": lambda a, b: a + b if len(a) + len(b) < MAX_CHARACTERS else stuck(),
     "characters": lambda text: linked(map(ord, text)),
     "string": lambda codes: "".join(map(chr, items(codes))),
+    "map_characters": lambda change, text: "".join(chr(change(ord(c))) for c in text),
+    "decimal": lambda number: str(number) if number.bit_length() < MAX_DECIMAL_BITS else stuck(),
     "items": items,
     "is_permutation": _is_permutation,
     "divides": lambda a, b: _modulo(b, a) == 0,

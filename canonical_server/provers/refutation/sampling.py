@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from canonical_server.kernel import levels
@@ -24,6 +24,8 @@ from canonical_server.provers.refutation.values import (
 
 CARRIERS = ("Nat", "Bool", "Int")
 """What a type variable may stand for. On a finite type, laws can be checked."""
+MAX_EMPTIED = 3
+"""The type variables that are tried as an empty type, one at a time."""
 RETRIES = 4
 """Of the last variable, when a hypothesis fails."""
 REUSE = 0.15
@@ -52,29 +54,46 @@ class Sampler:
     def models(self) -> list[Model]:
         """The most telling first."""
         if not any(map(self._is_type, self.variables)):
-            return [self._model(None)]
+            return [self._model({})]
         found: list[Model] = []
         for carrier in map(self.logic.kernel.env.get, CARRIERS):
             if isinstance(carrier, Inductive) and not (len(found) > 1 and found[0].is_complete):
-                found.append(self._model(carrier))
+                found.append(self._model(self._all_as(carrier)))
         return sorted(found, key=lambda model: not model.is_complete)
+
+    def odd_models(self) -> list[Model]:
+        """What people forget: that an instance need obey no law, and that a type may be empty."""
+        truth, empty = map(self.logic.kernel.env.get, ("Bool", "Empty"))
+        if not isinstance(truth, Inductive) or not (carriers := self._all_as(truth)):
+            return []
+        found = []
+        if len(self._model(carriers).fixed) > len(carriers):
+            found.append(self._model(carriers, finds_instances=False))
+        if isinstance(empty, Inductive):
+            inhabited = {variable.type for variable in self.variables}
+            emptied = [variable for variable in carriers if variable not in inhabited]
+            found += [self._model(carriers | {v: empty}) for v in emptied[:MAX_EMPTIED]]
+        return found
+
+    def _all_as(self, carrier: Inductive) -> dict[FVar, Inductive]:
+        return dict.fromkeys(filter(self._is_type, self.variables), carrier)
 
     def _is_type(self, variable: FVar) -> bool:
         sort = variable.type
         return isinstance(sort, Sort) and not levels.is_prop(sort.level) and not variable.value
 
-    def _model(self, carrier: Inductive | None) -> Model:
+    def _model(self, carriers: Mapping[FVar, Inductive], finds_instances: bool = True) -> Model:
         logic, is_complete = self.logic, True
         terms: dict[FVar, Expr] = {}
         fixed: dict[FVar, Value] = {}
         for variable in self.variables:
-            if carrier is not None and self._is_type(variable):
+            if (carrier := carriers.get(variable)) is not None:
                 terms[variable] = Const(carrier.name)
                 is_lifted = variable.type != Sort(levels.ONE)
                 fixed[variable] = Constant(
                     Data(carrier, is_lifted=True) if is_lifted else logic.data(carrier, ())
                 )
-            elif decision(logic, variable) is not None:
+            elif not finds_instances or decision(logic, variable) is not None:
                 continue
             elif variable.info == BinderInfo.INSTANCE and terms and variable.value is None:
                 instance = self._instance(substitute(variable.type, terms))

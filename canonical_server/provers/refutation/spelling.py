@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import json
-
 from canonical_server.kernel import names
 from canonical_server.kernel.expr import BinderInfo, Pi
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.precedence import APPLICATION, ATOM, LOOSE, Text, wrap
+from canonical_server.provers.refutation.generating import signed
 from canonical_server.provers.refutation.logic import Logic
 from canonical_server.provers.refutation.primitives import items
 from canonical_server.provers.refutation.values import (
+    NOTHING,
     Arrow,
     Data,
     Meaning,
@@ -20,12 +20,26 @@ from canonical_server.provers.refutation.values import (
     Value,
 )
 
+_ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", "\\": "\\\\"}
+_LAST_ESCAPABLE = 0xFFFF
+
+
+def _literal(text: str, quote: str) -> str:
+    def escaped(character: str) -> str:
+        if character == quote:
+            return f"\\{quote}"
+        if character.isprintable() or ord(character) > _LAST_ESCAPABLE:
+            return _ESCAPES.get(character, character)
+        return _ESCAPES.get(character, f"\\u{ord(character):04x}")
+
+    return quote + "".join(map(escaped, text)) + quote
+
 
 class Speller:
     """With `proof`, the text is for Lean: that stands for each proof."""
 
-    def __init__(self, logic: Logic, proof: str | None = None, lifts: bool = False) -> None:
-        self._logic, self._proof, self._lifts = logic, proof, lifts
+    def __init__(self, logic: Logic, proof: str | None = None) -> None:
+        self._logic, self._proof = logic, proof
         self._is_standard = logic.primitives.is_standard
         self._has_numerals = "instOfNatNat" in logic.kernel.env
 
@@ -35,7 +49,7 @@ class Speller:
     def _text(self, type_: Meaning, value: Value) -> Text:
         if isinstance(type_, Data):
             text = self._data(type_, value)
-            is_lifted = type_.is_lifted and self._lifts
+            is_lifted = type_.is_lifted and self._proof is not None
             return (f"ULift.up {wrap(text, ATOM)}", APPLICATION) if is_lifted else text
         if isinstance(type_, Arrow) and isinstance(value, Table):
             return self._function(type_, value), LOOSE
@@ -43,7 +57,7 @@ class Speller:
             meaning = value()
             if not isinstance(meaning, Data):
                 return str(meaning), ATOM
-            if meaning.is_lifted and self._lifts:
+            if meaning.is_lifted and self._proof is not None:
                 return f"ULift {meaning.name}", APPLICATION
             return meaning.name, ATOM
         if isinstance(type_, bool):
@@ -51,7 +65,9 @@ class Speller:
         raise Stuck
 
     def _function(self, type_: Arrow, table: Table) -> str:
-        patterns = Speller(self._logic, self._proof and "_", self._lifts)
+        if table.default is NOTHING:
+            return "nofun"
+        patterns = Speller(self._logic, self._proof and "_")
         patterns._has_numerals = self._is_standard
         cases = [
             f"| {patterns.show(type_.domain, key)} => "
@@ -68,10 +84,11 @@ class Speller:
         name = type_.name
         if name in self._logic.generator.native and self._has_numerals:
             if name == "String":
-                return json.dumps(value, ensure_ascii=False), ATOM
+                return _literal(value, '"'), ATOM
             if name == "Char":
-                return f"'{chr(value)}'", ATOM
-            return str(value), ATOM if value >= 0 else LOOSE
+                return _literal(chr(value), "'"), ATOM
+            number = signed(type_, value)
+            return str(number), ATOM if number >= 0 else LOOSE
         if self._is_standard and name in ("List", "Array"):
             elements = items(value if name == "List" else value[1])
             listed = ", ".join(self.show(type_.args[0](), element) for element in elements)

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 
-from canonical_server.kernel import literals, names
+from canonical_server.kernel import names
 from canonical_server.kernel.expr import Expr, FVar, Pi
 from canonical_server.kernel.goal import Goal
-from canonical_server.kernel.substitution import free_variables, open_binder, subterms
+from canonical_server.kernel.substitution import free_variables, open_binder
+from canonical_server.provers.refutation.alphabet import Alphabet
+from canonical_server.provers.refutation.definitions import definitions_below
+from canonical_server.provers.refutation.faults import Trial
 from canonical_server.provers.refutation.generating import Rejected
 from canonical_server.provers.refutation.logic import Logic, logic_of
 from canonical_server.provers.refutation.plans import Action, decision
 from canonical_server.provers.refutation.sampling import Model, Sampler
 from canonical_server.provers.refutation.spelling import Speller
-from canonical_server.provers.refutation.values import FAILURES, Value, settled
+from canonical_server.provers.refutation.values import Value, settled
 
 TESTS = 300
 """Enough for most false statements, when little time is given."""
@@ -26,7 +28,6 @@ MAX_STUCK = 24
 SHRINKING_SECONDS = 0.1
 _SIZES = (1, 2, 3, 2, 4, 3, 5, 4, 6, 8)
 _LARGER_SIZES = (*_SIZES, 5, 7, 10, 12, 16, 40)
-UNEXPECTED = (*FAILURES, AttributeError, AssertionError, StopIteration)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +50,9 @@ class Counterexample:
 class Tester:
     """Tests one statement, and can go on where it stopped. Raises `FAILURES` if it cannot begin."""
 
-    def __init__(self, goal: Goal, presume: bool = False) -> None:
+    def __init__(self, goal: Goal, presume: bool = False, is_thorough: bool = False) -> None:
+        """`is_thorough`: with the odd models too, and the literals in the goal's definitions."""
+        self.trial = Trial()
         self._logic, self._presume = logic_of(goal.env), presume
         self._logic.kernel.renew()
         self._logic.refuel()
@@ -58,9 +61,14 @@ class Tester:
             variable, self._conclusion = open_binder(self._conclusion)
             self._variables.append(variable)
         self._sampler = Sampler(self._logic, self._variables)
-        self._sampler.generator.numbers = _numbers(goal)
+        terms = [goal.target, *(variable.type for variable in goal.context)]
+        if is_thorough:
+            terms += map(self._logic.body, definitions_below(self._logic, *terms))
+        self._sampler.generator.alphabet = Alphabet.of(terms)
         is_claim = self._logic.kernel.is_proposition(self._conclusion)
         self._models = self._sampler.models() if is_claim else []
+        if is_claim and is_thorough:
+            self._models += self._sampler.odd_models()
         self._claim = self._logic.meaning(self._variables, self._conclusion)
         self._has_choice = any(s.action == Action.CHOOSE for m in self._models for s in m.steps)
         self.tried = self.passed = self._stuck = 0
@@ -76,7 +84,7 @@ class Tester:
         for _ in count() if tests is None else range(tests):
             if self.is_finished or time.thread_time() > deadline:
                 break
-            with suppress(*UNEXPECTED):
+            with self.trial:
                 if found := self._test():
                     return found
         return None
@@ -103,7 +111,7 @@ class Tester:
         return self._report(model, self._shrink(model, values))
 
     def _fails(self, model: Model, values: Sequence[Value], place: int, value: Value) -> Value:
-        with suppress(*UNEXPECTED):
+        with self.trial:
             self._logic.refuel()
             new = self._sampler.changed(model, values, place, value)
             return new if new is not None and self._claim(*new) is False else None
@@ -124,8 +132,8 @@ class Tester:
     def _smaller(self, model: Model, values: Sequence[Value]) -> Iterator[tuple[int, Value]]:
         for step in model.steps:
             if step.action == Action.CHOOSE:
-                with suppress(*UNEXPECTED):
-                    for less in self._logic.generator.smaller(
+                with self.trial:
+                    for less in self._sampler.generator.smaller(
                         step.run(*values), values[step.place]
                     ):
                         yield step.place, less
@@ -175,12 +183,6 @@ def _closure(*roots: Expr) -> set[FVar]:
     return found | _closure(*parts) if found else found
 
 
-def _numbers(goal: Goal) -> list[int]:
-    """Those in the statement, and their neighbours."""
-    written = map(literals.number, subterms(goal.target, *(v.type for v in goal.context)))
-    return sorted({n + d for n in written if n is not None and n > 2 for d in (-1, 0, 1)})
-
-
 def find_counterexample(
     goal: Goal, seconds: float, tests: int | None = TESTS, presume: bool = False
 ) -> Counterexample | None:
@@ -189,16 +191,14 @@ def find_counterexample(
     It stops after `seconds` of the thread's time or that many `tests`. With `presume`, a
     hypothesis such as `∀ n : Nat, …` counts as true if it holds of small values.
     """
-    try:
+    with Trial():
         return Tester(goal, presume).run(seconds, tests)
-    except UNEXPECTED:
-        return None
+    return None
 
 
 def survives(goal: Goal, seconds: float, tests: int = TESTS, passes: int = 8) -> bool:
     """Whether it could be tested, its hypotheses were met that often, and it never failed."""
-    try:
+    with Trial():
         tester = Tester(goal, presume=True)
         return tester.run(seconds, tests) is None and tester.passed >= min(passes, tester.tried)
-    except UNEXPECTED:
-        return False
+    return False

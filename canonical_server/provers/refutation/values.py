@@ -22,8 +22,8 @@ class Stuck(Exception):
     """A term has no value that we can compute, or not in the steps that it was given."""
 
 
-FAILURES = (Stuck, KernelError, RecursionError, ArithmeticError, LookupError, TypeError, ValueError)
-"""What evaluation may raise. Python's own errors come of casts, and of opaque types."""
+FAILURES = (Stuck, KernelError, RecursionError, OverflowError)
+"""What evaluation may raise. Any other error is a fault of ours."""
 
 
 def stuck(*_: Value) -> NoReturn:
@@ -41,6 +41,8 @@ class _Proof:
 
 
 PROOF = _Proof()
+NOTHING = object()
+"""The result of a function from an empty type."""
 
 
 @dataclass(frozen=True, slots=True)

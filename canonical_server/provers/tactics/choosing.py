@@ -20,8 +20,13 @@ from canonical_server.provers.tactics.applying import hypothesis_moves, open_mov
 from canonical_server.provers.tactics.features import Features, Vocabulary
 from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, leaves
 from canonical_server.provers.tactics.lemmas import LemmaChooser
-from canonical_server.provers.tactics.moves import PRECEDENTS, USUAL, Move
-from canonical_server.provers.tactics.structure import safe_moves, structural_moves
+from canonical_server.provers.tactics.moves import PRECEDENTS, SIBLINGS, USUAL, Move
+from canonical_server.provers.tactics.structure import (
+    asks_for_hole,
+    joint_moves,
+    safe_moves,
+    structural_moves,
+)
 
 STRUCTURE, NAMED, USERS = 0.25, 0.75, 1.0
 """The budgets at which each kind of move is listed."""
@@ -74,6 +79,8 @@ class Chooser:
     def kinds(self, state: ProofState) -> list[Kind]:
         """By their budgets."""
         goal, lemmas, is_top = self.features(state), self.lemmas, state.key in self.top
+        if asks_for_hole(goal.target):
+            return [Kind(0, joint_moves)]
         if state.is_open:
             return [Kind(0, lambda goal: open_moves(goal, lemmas.at_hand()))]
         if not goal.view.is_proposition:
@@ -88,6 +95,8 @@ class Chooser:
             Kind(USERS, partial(lemmas.users_moves, cost=USERS)),
             Kind(selected, partial(lemmas.selected_moves, cost=selected, is_top=is_top)),
         ]
+        if self._problem.calls_siblings:
+            kinds.insert(0, Kind(0, partial(self._sibling_moves, state)))
         if self.is_wanted(PRECEDENTS):
             kinds.append(Kind(selected + 0.5, partial(self._borrowed_moves, cost=selected + 0.5)))
         return sorted(kinds, key=lambda kind: kind.budget)
@@ -112,6 +121,15 @@ class Chooser:
     def _structural_moves(self, goal: Features) -> Iterator[Move]:
         yield from structural_moves(goal, self.offered)
         yield from hypothesis_moves(goal)
+
+    def _sibling_moves(self, state: ProofState, goal: Features) -> Iterator[Move]:
+        """What an induction would give, where Lean has none."""
+        if any(h.name.startswith("ih") for h in goal.hypotheses):
+            return
+        calls = self._states.sibling_calls(state)
+        lines = [f"have {goal.fresh('ih', at)} := {call}" for at, call in enumerate(calls)]
+        if lines:
+            yield Move(SIBLINGS, Tactic("\n".join(lines)), 0, toll=0)
 
     def _borrowed_moves(self, _goal: Features, cost: float) -> Iterator[Move]:
         steps = (step for step in self._problem.precedents().steps if _TELLING.search(step))

@@ -140,7 +140,7 @@ def on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
     derived = free_variables(*derivations)
     for variable in sorted(goal.data, key=lambda v: (-blockers[v], v not in in_target)):
         found = None if isinstance(variable.type, Pi) else goal.inductive(variable.type)
-        if found is None or (found[0].is_class and not goal.vocabulary.is_users(found[0].name)):
+        if found is None or (found[0].is_class and not goal.env.is_users(found[0].name)):
             continue
         type_, name, blocks = found[0], quoted(variable.name), blockers[variable] > 0
         cases = eliminate(goal, "cases", name, type_)
@@ -199,7 +199,7 @@ def on_calls(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
             continue
         if not any(isinstance(arg, FVar) for arg in e.args) or len(seen) > 5:
             continue
-        is_own, is_recursive = vocabulary.is_users(name), vocabulary.is_recursive(name)
+        is_own, is_recursive = goal.env.is_users(name), vocabulary.is_recursive(name)
         if not is_recursive and not (is_own and vocabulary.branches(name)):
             continue
         is_only = sum(head_name(other) == name for other in goal.calls) == 1

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -39,9 +38,6 @@ MAX_DEFINITIONS = 14
 LIBRARY_LEMMAS = 8
 LOGIC = frozenset({"Eq", "HEq", "And", "Or", "Iff", "Exists", "True", "False", "Not", "Ne"})
 _NEVER_UNFOLDED = LOGIC | {"ite", "dite", "cond", "id", "GE.ge", "GT.gt", "Decidable.decide"}
-_AUXILIARY = re.compile(
-    r"(^|\.)(_|proof_\d|match_\d|casesOn$|rec(On)?$|brecOn$|noConfusion|ctorIdx)"
-)
 
 
 class Vocabulary:
@@ -53,7 +49,7 @@ class Vocabulary:
         self.kernel = Inliner(self.env)
         self._spellings: dict[str, str] = {}
         self._below: dict[str, list[str]] = {}
-        self.matcher = Matcher(cache(self.is_instance))
+        self.matcher = Matcher(cache(self.env.is_instance))
         own = self.env.own.simp if isinstance(self.env, FileEnvironment) else ()
         self.is_library = len(own) >= LIBRARY_LEMMAS
         """The file is written for the simplifier."""
@@ -76,42 +72,19 @@ class Vocabulary:
         spelt = self._spellings[name]
         return f"_root_.{names.user_name(name)}" if spelt.partition(".")[0] in shadowed else spelt
 
-    def is_users(self, name: str) -> bool:
-        """Declared in this file, or in a module of the same project."""
-        if not isinstance(self.env, FileEnvironment):
-            return True
-        found = self.env.library.find(name)
-        if found is None:
-            return True
-        package = str(found[0].path)
-        is_large = "/Mathlib/" in package or "/.lake/packages/" in package
-        return self.env.library.may_assume(found[0]) and not is_large
-
     def is_unfoldable(self, name: str) -> bool:
         found = self.env.get(name)
         if not isinstance(found, Definition) or name in _NEVER_UNFOLDED:
             return False
-        if _AUXILIARY.search(names.user_name(name)) or self.kernel.projection(name):
+        if not self.env.is_written(name) or self.kernel.projection(name):
             return False
         result = conclusion(found.type)
         is_type = isinstance(result, Sort) and bool(result.flags)
-        if is_type or self.is_instance(name):
+        if is_type or self.env.is_instance(name):
             return False
         # Lean cannot make the equations of a definition that was sealed after the fact.
         is_sealed = found.is_irreducible and not self.is_well_founded(name)
         return not is_sealed or self._has_equations(name)
-
-    def is_instance(self, name: str) -> bool:
-        if (declared := self.env.get(name)) is None:
-            return False
-        type_ = conclusion(declared.type)
-        found = self.env.get(head_name(type_))
-        is_class = isinstance(found, Inductive) and found.is_class
-        return (is_class and not isinstance(declared, Inductive)) or head_name(type_) in (
-            "DecidableEq",
-            "DecidablePred",
-            "DecidableRel",
-        )
 
     def is_recursive(self, name: str) -> bool:
         return self.kernel.is_recursive(name) or self.is_well_founded(name)
@@ -219,11 +192,11 @@ class Features:
     def reached(self) -> list[str]:
         """The user's constants in the goal and behind its definitions, the nearest first."""
         vocabulary = self.vocabulary
-        found = [name for name in self.symbols if name != UNKNOWN and vocabulary.is_users(name)]
+        found = [name for name in self.symbols if name != UNKNOWN and self.env.is_users(name)]
         for name in found:
             if len(found) < 8 * MAX_DEFINITIONS:
                 below = vocabulary.below(name)
-                found += [n for n in below if n not in found and vocabulary.is_users(n)]
+                found += [n for n in below if n not in found and self.env.is_users(n)]
         return found
 
     @cached_property
@@ -240,7 +213,7 @@ class Features:
     @cached_property
     def library_definitions(self) -> list[str]:
         vocabulary = self.vocabulary
-        found = (name for name in self.symbols if name != UNKNOWN and not vocabulary.is_users(name))
+        found = (name for name in self.symbols if name != UNKNOWN and not self.env.is_users(name))
         return [name for name in found if vocabulary.is_unfoldable(name)][:6]
 
     @cached_property

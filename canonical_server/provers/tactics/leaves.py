@@ -42,6 +42,8 @@ def leaves(goal: Features, offered: frozenset[str], is_top: bool) -> Iterator[Mo
         yield _leaf("contradiction", 0, "contradiction", seconds=GLANCE)
     if goal.compares_numbers and "omega" in offered:
         yield _leaf("omega", 0, "omega")
+    if head == "LT.lt" and any(_is_in_a_range(h.type) for h in goal.hypotheses):
+        yield _leaf("basic", 0, "get_elem_tactic")
     if not free_variables(goal.target) and head != "False":
         yield _leaf("decide", 0, "decide")
         yield _leaf("decide", 3, "decide", seconds=LONG)
@@ -81,6 +83,11 @@ def leaves(goal: Features, offered: frozenset[str], is_top: bool) -> Iterator[Mo
         if name.split(";")[0] in offered:
             yield _leaf("library", cost, name, seconds=USUAL)
             yield _leaf("library", cost + 2.5, name, seconds=LONG)
+
+
+def _is_in_a_range(statement: Expr) -> bool:
+    """It says that a number is a member of something, as the index of a `for` is."""
+    return head_name(statement) == "Membership.mem" and head_name(unapply(statement)[1][0]) == "Nat"
 
 
 def _may_be_absurd(goal: Features, statement: Expr) -> bool:

@@ -171,9 +171,9 @@ class LemmaChooser:
         if not self._selects or not isinstance(env, FileEnvironment) or root.is_documented:
             return []
         own = [name for name in env.own.names if name not in self.named]
-        if not own and not any(map(env.library.may_assume, env.library.modules[-1:])):
+        if not own and not any(map(env.library.is_users, env.library.modules)):
             return []
-        picked = [n for n in self.picked() if n not in self.named and self._vocabulary.is_users(n)]
+        picked = [n for n in self.picked() if n not in self.named and env.is_users(n)]
         known = set(root.reached)
         near = (n for n in own if n not in picked and not known.isdisjoint(constants(env[n].type)))
         more = islice(filter(self._is_usable, near), MAX_USERS_LEMMAS)
@@ -181,7 +181,7 @@ class LemmaChooser:
 
         def distance(name: str) -> tuple[bool, bool]:
             """A lemma that brings in other functions, or has premises, is the less likely."""
-            own = (c for c in constants(env[name].type) if self._vocabulary.is_users(c))
+            own = (c for c in constants(env[name].type) if env.is_users(c))
             is_foreign = any(c not in root.reached and isinstance(env[c], Definition) for c in own)
             return is_foreign, is_conditional(env[name].type) and not root.hypotheses
 

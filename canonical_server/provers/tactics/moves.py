@@ -10,6 +10,8 @@ GLANCE, BRIEF, USUAL, LONG = 0.08, 0.25, 0.5, 2.0
 """Seconds that a step may take."""
 PRECEDENTS = "precedents"
 """The strategy of the steps that come from the file's own proofs."""
+SIBLINGS = "siblings"
+"""That of the calls between the theorems of a `mutual` block."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,6 +40,8 @@ from canonical_server.provers.tactics.features import LOGIC, Features
 from canonical_server.provers.tactics.moves import Move
 
 MAX_LAWS = 10
+JOINT_WITNESS = "_witness"
+"""The helper's name for a variable that a joint goal asks for."""
 _BRANCHING = ("ite", "dite", "cond")
 _DIVISION = re.compile(r"\.(hDiv|hMod|inv|[tfe](div|mod))$")
 
@@ -125,7 +127,7 @@ def _laws(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         found = None if isinstance(variable.type, Pi) else goal.inductive(variable.type)
         if found is None or not found[0].is_structure or found[0].name in NUMBERS:
             continue
-        is_own = goal.vocabulary.is_users(found[0].name) or found[0].name == "Subtype"
+        is_own = goal.env.is_users(found[0].name) or found[0].name == "Subtype"
         for field in projections(goal.env, found[0]) if is_own or not found[0].is_class else ():
             law = goal.kernel.infer(call(field, *found[1], variable))
             if goal.kernel.is_proposition(law) and all(h.type != law for h in goal.hypotheses):
@@ -175,6 +177,17 @@ def _may_have_ext(goal: Features, type_: Expr) -> bool:
     name = head_name(type_)
     is_known = any(f"{name}.{lemma}" in goal.env for lemma in ("ext", "ext_getElem"))
     return is_known or isinstance(type_, Sort) or name == "BitVec"
+
+
+def joint_moves(goal: Features) -> Iterator[Move]:
+    """The holes of a joint goal need its witnesses as terms, so no step may come before those."""
+    return _witnesses(goal, unapply(goal.target)[1][0])
+
+
+def asks_for_hole(target: Expr) -> bool:
+    """It is a joint goal, or what is left of one, and begins with a witness."""
+    predicate = unapply(target)[1][-1] if head_name(target) == "Exists" else None
+    return isinstance(predicate, Lam) and predicate.name == JOINT_WITNESS
 
 
 def _witnesses(goal: Features, type_: Expr) -> Iterator[Move]:

@@ -10,9 +10,11 @@ import pytest
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.project.lake import Description
-from canonical_server.lean.project.manifest import lake_root, require_dependencies
+from canonical_server.lean.project.lean_arguments import lean_arguments
+from canonical_server.lean.project.manifest import lake_root, other_packages, require_dependencies
 from tests.support.lean import ROOT, full_toolchain
 
+STRICT, LAKE_DSL = '["-DautoImplicit=false"]', "import Lake\nopen Lake DSL\n"
 GOAL = "theorem goal (n : Nat) : twice n = n + n := sorry\n"
 
 
@@ -169,3 +171,50 @@ def test_the_tactics_package_refuses_a_lean_that_is_too_old(tmp_path):
     assert built.returncode != 0
     assert "needs Lean 4.999 or later" in built.stdout
     assert not list(copy.rglob("*.olean"))
+
+
+def test_just_the_modules_of_other_packages_are_not_the_users(tmp_path):
+    lakefiles = [
+        "Mathlib/lakefile.toml",
+        "Mathlib/.lake/packages/d/lakefile.lean",
+        "e/lakefile.toml",
+    ]
+    write(tmp_path, dict.fromkeys(lakefiles, ""))
+    own, fetched, beside = ((tmp_path / f).with_name(".lake") / "build/lib" for f in lakefiles)
+    found = other_packages(tmp_path / "Mathlib/A.lean", [own, fetched, beside, tmp_path / "state"])
+    assert found == (f"{fetched}/", f"{beside}/")
+
+
+def test_a_module_gets_the_arguments_of_its_package_and_its_library():
+    configuration = """
+    moreLeanArgs = ["-D", "a=1"]
+    [[lean_lib]]
+    name = "A"
+    weakLeanArgs = ["--tstack=9000"]
+    moreLeanArgs = ["-Dexperimental.module=true"]
+    [[lean_lib]]
+    name = "Tests"
+    globs = ["B.+"]
+    moreLeanArgs = ["-Dweak.b=2"]
+    """
+    found = lean_arguments(configuration, "A.X")
+    assert found == ["--tstack=9000", "-Dweak.a=1", "-Dexperimental.module=true"]
+    assert lean_arguments(configuration, "B.Y") == ["-Dweak.a=1", "-Dweak.b=2"]
+    assert lean_arguments(configuration, "AB") == ["-Dweak.a=1"]
+
+
+@pytest.mark.toolchain
+@pytest.mark.parametrize(
+    "lakefile",
+    [
+        {"lakefile.toml": f'name = "P"\n[[lean_lib]]\nname = "P"\nmoreLeanArgs = {STRICT}'},
+        {"lakefile.lean": f"{LAKE_DSL}package P\nlean_lib P where\n  weakLeanArgs := #{STRICT}"},
+    ],
+    ids=["toml", "lean"],
+)
+def test_lean_is_run_with_the_lakefiles_arguments(full, tmp_path, lakefile):
+    write(tmp_path, lakefile | {"P.lean": "theorem unbound : n = n := sorry\n"})
+    before = listing(tmp_path)
+    (record,) = full.run("prove", tmp_path / "P.lean", "--json").records
+    assert (record["status"], "Unknown identifier" in record["message"]) == ("error", True)
+    assert listing(tmp_path) == before

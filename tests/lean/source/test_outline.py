@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from canonical_server.lean.source.holes import body_start, find_holes
+from canonical_server.lean.source.holes import body_start, find_holes, guessed_measure
 from canonical_server.lean.source.outline import Header, Outline
 from canonical_server.lean.source.text import (
     Edit,
@@ -117,3 +117,45 @@ def test_offsets_follow_edits(cuts, inserted):
     for at in (i for i in range(len(text)) if not any(e.start <= i < e.end for e in edits)):
         assert edited[edited_offset(at, edits)] == text[at]
         assert original_offset(edited_offset(at, edits), edits) == at
+
+
+@pytest.mark.parametrize(
+    ("code", "holes"),
+    [
+        ('s!"{a[0]\'(sorry)}"', 1),
+        ('s!"a sorry {"--"} {sorry} b" ++ sorry', 2),
+        ('s!"{"/-"}" ++ sorry', 1),
+        ('m!"{s!"{ {x := sorry}.x }"} sorry"', 1),
+        ('s!"\\{sorry}"', 0),
+        ('s!"\\\\" ++ "{sorry}"', 0),
+        ('"{sorry}"', 0),
+        ('throwErrorAt place "{sorry}"', 1),
+        ("by admit", 1),
+        ("by\n  constructor <;> admit", 1),
+        ("admit 3", 0),
+        ("by exact admit", 0),
+    ],
+)
+def test_holes_in_interpolated_strings_and_by_other_names(code, holes):
+    text = f"def x := {code}\ntheorem after : True := sorry\n"
+    found = find_holes(Outline(text))
+    assert [hole.label for hole in found] == ["x"] * holes + ["after"]
+
+
+@pytest.mark.parametrize(
+    ("rest", "is_guessed"),
+    [
+        ("f n\ndecreasing_by sorry", True),
+        ("f n\ndecreasing_by\nall_goals sorry", True),
+        ("f n\ntermination_by n\ndecreasing_by sorry", False),
+        ("f n\n  termination_by n\ndecreasing_by sorry", False),
+        ("f n termination_by n decreasing_by sorry", False),
+        ("\n  let rec go k := go k\n  termination_by k\n  f n\ndecreasing_by sorry", True),
+        ("\n  let rec go k := go k\n  decreasing_by omega\n  f sorry", False),
+        ("f n\ndecreasing_by omega\nwhere\n  go := sorry", False),
+    ],
+)
+def test_a_hole_knows_whether_its_measure_was_guessed(rest, is_guessed):
+    outline = Outline(f"def f (n : Nat) : Nat := {rest}\n")
+    (hole,) = find_holes(outline)
+    assert (guessed_measure(outline, hole) is not None) == is_guessed

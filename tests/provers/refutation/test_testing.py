@@ -4,7 +4,9 @@ import random
 
 import pytest
 
+from canonical_server.provers.refutation import testing
 from canonical_server.provers.refutation.certifying import Certifier
+from canonical_server.provers.refutation.sampling import Sampler
 from canonical_server.provers.refutation.testing import find_counterexample, survives
 from tests.support import lean
 from tests.support.statements import statements
@@ -60,6 +62,14 @@ def test_what_cannot_be_run_does_not_survive(bare_goals):
 
 def test_a_presumed_hypothesis_makes_it_uncertain(bare_goals):
     assert not find_counterexample(bare_goals["true_vacuous"], SECONDS, presume=True).is_certain
+
+
+def test_a_fault_of_ours_is_logged_and_kept(bare_goals, monkeypatch, caplog):
+    tester = testing.Tester(bare_goals["false_turn"])
+    monkeypatch.setattr(Sampler, "sample", lambda *_: None + 1)
+    assert tester.run(SECONDS, tests=5) is None
+    assert isinstance(tester.trial.fault, TypeError)
+    assert caplog.text.count("evaluation failed") == 1
 
 
 def test_words_are_refuted_exactly_if_their_letters_differ(tmp_path):

@@ -1,7 +1,7 @@
 prelude
-import Lean.Elab.Command
+import CanonicalHelper.Holes
+import CanonicalHelper.Terms
 import Lean.Elab.Import
-import Lean.Elab.Tactic.Basic
 import Lean.Language.Lean
 
 /-! A file, elaborated one command at a time and only as far as it is asked for. -/
@@ -10,6 +10,12 @@ open Lean Elab
 
 namespace CanonicalHelper
 
+/-- A command whose proofs were skipped. -/
+structure Skipped where
+  /-- Elaborates it with them. -/
+  run : IO.CancelToken → IO Command.State
+  result : IO.Ref (Option Command.State)
+
 /-- Where Lean stands after a command. -/
 structure Checkpoint where
   parser : Parser.ModuleParserState
@@ -17,6 +23,9 @@ structure Checkpoint where
   state : Command.State
   isLast : Bool := false
   command : Syntax := .missing
+  /-- The command has no syntax error. -/
+  isWhole : Bool := true
+  skipped : Option Skipped := none
   /-- The last components of the names that may rest on a `sorry`, an error or an axiom. -/
   suspects : NameSet := {}
   /-- One of those has an attribute, so a proof may use it without naming it. -/
@@ -52,76 +61,76 @@ partial def declaredNames (stx : Syntax) (found : NameSet) : NameSet :=
   else
     stx.getArgs.foldl (fun found part => declaredNames part found) found
 
-/-- Lean records the environment of a proof only once its declaration is in it, attributes and all.
-A tactic of this kind runs its one argument, and records the environment as it then is. -/
-def recordingKind : Name := `CanonicalHelper.recording
-
-def withRecordingTactic (env : Environment) : Environment :=
-  -- Versions of Lean give an entry different fields, so the others are copied.
-  match Tactic.tacticElabAttribute.getEntries env ``Parser.Tactic.skip with
-  | [] => env
-  | entry :: _ => Tactic.tacticElabAttribute.ext.addEntry env { entry with
-    key := recordingKind, value := fun stx => withSaveInfoContext (Tactic.evalTactic stx[0]) }
-
-/-- With `terms`, a `sorry` that is a term becomes such a tactic too. -/
-def withRecordedHoles (command : Syntax) (terms : Bool) : Syntax := Id.run <| command.replaceM fun stx =>
-  if stx.isQuot then some stx
-  else if stx.isOfKind ``Parser.Tactic.tacticSorry then some (mkNode recordingKind #[stx]).raw
-  else if terms && stx.isOfKind ``Parser.Term.sorry then
-    let step := mkNode recordingKind #[mkNode ``Parser.Tactic.tacticSorry stx.getArgs]
-    let steps := mkNode ``Parser.Tactic.tacticSeq1Indented #[mkNullNode #[step]]
-    some (mkNode ``Parser.Term.byTactic #[mkAtomFrom stx "by", mkNode ``Parser.Tactic.tacticSeq #[steps]]).raw
-  else none
-
 def withoutLinters (action : IO α) : IO α := do
   let linters ← Command.lintersRef.swap #[]
   try action finally Command.lintersRef.set linters
 
-/-- A theorem's proof is skipped unless what it rests on is in doubt. -/
+def hasKind (command : Syntax) (kinds : List Name) : Bool :=
+  (command.find? (kinds.contains ·.getKind)).isSome
+
+/-- Nothing below it can tell whether it was elaborated. -/
+def isInert (command : Syntax) : Bool :=
+  command.isOfKind ``Parser.Command.printAxioms ||
+    (command.isOfKind ``Parser.Command.declaration && command[1].isOfKind ``Parser.Command.example)
+
+/-- A theorem's proof is skipped unless what it rests on is in doubt. That is a guess, which spares
+the search from building on a `sorry`; `Basis` has the last word. -/
 def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Checkpoint := do
   let (stx, parser, faults) := parseNext file.input last
-  let has (kinds : List Name) := (stx.find? (kinds.contains ·.getKind)).isSome
-  let hasHole := has [``Parser.Term.sorry, ``Parser.Tactic.tacticSorry, ``Parser.Tactic.tacticAdmit]
+  let has := hasKind stx
+  let hasHole := (stx.find? isHole).isSome
   let isSuspect := hasHole || has [``Parser.Command.axiom, `CanonicalClient.canonical] ||
     (stx.find? fun part => ["native_decide", "bv_decide"].contains part.getAtomVal).isSome ||
     (!last.suspects.isEmpty &&
       (stx.find? fun part => part.isIdent && part.getId.components.any last.suspects.contains).isSome)
   let quiet := { last.state with messages := {}, infoState := { enabled := hasHole } }
-  let isInert := stx.isOfKind ``Parser.Command.printAxioms ||
-    (stx.isOfKind ``Parser.Command.declaration && stx[1].isOfKind ``Parser.Command.example)
-  if Parser.isTerminalCommand stx || (isInert && !hasHole) then
-    return { last with parser, state := quiet, isLast := Parser.isTerminalCommand stx }
+  let next := { last with
+    parser, state := quiet, command := stx, isWhole := !faults.hasErrors, skipped := none }
+  if Parser.isTerminalCommand stx || (isInert stx && !hasHole) then
+    return { next with isLast := Parser.isTerminalCommand stx }
+  -- The helpers within a proof are declarations too, and would be skipped with it.
   let skips := !(file.thorough || isSuspect || last.isTainted) && has [``Parser.Term.byTactic] &&
-    has [``Parser.Command.declId]
+    has [``Parser.Command.declId] && !has [``Parser.Term.letRecDecl]
   let scopes := quiet.scopes
   let hasty := scopes.modifyHead fun scope =>
     { scope with opts := scope.opts.setBool `debug.proofAsSorry true }
-  let run (stx : Syntax) := withoutLinters <|
-    elaborate file.input last stx { quiet with scopes := if skips then hasty else scopes } cancel
-  let mut state ← run (if hasHole then withRecordedHoles stx true else stx)
+  let input := file.input
+  let run (stx : Syntax) (scopes : List Command.Scope) (cancel : IO.CancelToken) :=
+    withoutLinters <| elaborate input last stx { quiet with scopes } cancel
+  let recorded := if hasHole then withRecordedHoles stx true else stx
+  let mut state ← run recorded (if skips then hasty else scopes) cancel
   if state.messages.hasErrors && has [``Parser.Term.sorry] then
-    state ← run (withRecordedHoles stx false)
+    state ← run (withRecordedHoles stx false) scopes cancel
   state := { state with
     messages := faults ++ state.messages, scopes := if skips then scopes else state.scopes }
   let isSuspect := isSuspect || state.messages.hasErrors
-  return {
-    parser, state, command := stx
+  let result ← IO.mkRef none
+  return { next with
+    state
+    skipped := if skips then some { run := run stx scopes, result } else none
     suspects := if isSuspect then declaredNames stx last.suspects else last.suspects
     isTainted := last.isTainted ||
       (isSuspect && has [``Parser.Term.attrInstance, ``Parser.Command.instance]) }
 
-/-- The checkpoints before and after the command that holds this place. -/
-partial def reach (ref : IO.Ref File) (place : Position) (cancel : IO.CancelToken) :
-    IO (Checkpoint × Checkpoint) := do
+/-- Elaborate the commands as far as this offset, or as far as Lean reads. -/
+partial def extend (ref : IO.Ref File) (offset : Nat) (cancel : IO.CancelToken) : IO File := do
   let file ← ref.get
-  let offset := (file.input.fileMap.ofPosition place).byteIdx
-  let points := file.checkpoints
+  let some last := file.checkpoints.back? | throw (.userError "no file is open")
+  if last.isLast || offset < last.parser.pos.byteIdx then return file
+  ref.set { file with checkpoints := file.checkpoints.push (← advance file last cancel) }
+  extend ref offset cancel
+
+def File.offsetOf (file : File) (place : Position) : Nat :=
+  (file.input.fileMap.ofPosition place).byteIdx
+
+/-- The checkpoints before and after the command that holds this place. -/
+def reach (ref : IO.Ref File) (place : Position) (cancel : IO.CancelToken) :
+    IO (Checkpoint × Checkpoint) := do
+  let offset := (← ref.get).offsetOf place
+  let points := (← extend ref offset cancel).checkpoints
   if let some i := points.findIdx? (offset < ·.parser.pos.byteIdx) then
     if let (some before, some after) := (points[i - 1]?, points[i]?) then return (before, after)
-  let some last := points.back? | throw (.userError "no file is open")
-  if last.isLast then throw (.userError "Lean stops reading the file before this place")
-  ref.set { file with checkpoints := points.push (← advance file last cancel) }
-  reach ref place cancel
+  throw (.userError "Lean stops reading the file before this place")
 
 /-- Keep what was elaborated before the first place at which the text differs. -/
 def File.change (file : File) (text : String) (differs : Position) (thorough : Bool) : IO File := do
@@ -140,7 +149,9 @@ unsafe def File.open (name text : String) (mainModule : Name) (options : Options
   enableInitializersExecution
   let input := Parser.mkInputContext text name
   let (header, parser, faults) ← Parser.parseHeader input
-  let (env, faults) ← processHeader header {} faults input (leakEnv := true) (mainModule := mainModule)
+  -- Up to Lean 4.26, a `module` is refused unless this is set before the imports are read.
+  let early := ({} : Options).setBool `experimental.module true
+  let (env, faults) ← processHeader header early faults input (leakEnv := true) (mainModule := mainModule)
   for fault in faults.toList do
     if fault.severity matches .error then throw (.userError (← fault.data.toString))
   let options := (← Language.Lean.reparseOptions options).setBool `Elab.async false
@@ -157,9 +168,16 @@ def describeMessages (log : MessageLog) : IO Json := do
         ("isError", toJson (message.severity matches .error)), ("text", ← message.data.toString)]
   return .arr found
 
+/-- The declarations that a command adds, without their values and without what Lean makes up. -/
+def describeDeclared (before after : Environment) : Json :=
+  let added := after.constants.foldStage2 (s := #[]) fun added name info =>
+    if before.contains name || (declRangeExt.find? after name).isNone then added
+    else added.push (.axiomInfo { info.toConstantVal with isUnsafe := false })
+  describeDeclarations after added
+
 /-- What Lean says of another text, in which only the command at this place differs. -/
-def check (ref : IO.Ref File) (place : Position) (text : String) (cancel : IO.CancelToken) :
-    IO Json := do
+def check (ref : IO.Ref File) (place : Position) (text : String) (withDeclared : Bool)
+    (cancel : IO.CancelToken) : IO Json := do
   let (before, after) ← reach ref place cancel
   let old := (← ref.get).input
   let input := Parser.mkInputContext text old.fileName
@@ -170,7 +188,36 @@ def check (ref : IO.Ref File) (place : Position) (text : String) (cancel : IO.Ca
   let state ← elaborate input before stx fresh cancel
   return Json.mkObj [
     ("fits", toJson (remaining input parser == remaining old after.parser)),
+    ("declared", if withDeclared then describeDeclared before.state.env state.env else .null),
     ("before", ← describeMessages after.state.messages),
     ("messages", ← describeMessages (faults ++ state.messages))]
+
+/-- Whether a `sorry` may come into this command's declarations other than by one of its holes. -/
+def Checkpoint.mayHideSorry (point : Checkpoint) (input : Parser.InputContext) : IO Bool := do
+  if point.skipped.isNone && !isInert point.command then
+    let warnings := point.state.messages.toList.filter (·.severity matches .warning)
+    let texts ← warnings.mapM (·.data.toString)
+    unless texts.any (·.startsWith "declaration uses") do return false
+    if (holesOf point.command).isEmpty then return true
+  let context : Command.Context :=
+    { fileName := input.fileName, fileMap := input.fileMap, snap? := none, cancelTk? := none }
+  let answer ← (mayAdmit point.command 0 context (← IO.mkRef point.state)).toBaseIO
+  return answer.toOption.getD true
+
+/-- The holes of the commands that touch a part of the file. -/
+def listHoles (ref : IO.Ref File) (first last : Position) (cancel : IO.CancelToken) : IO Json := do
+  let file ← extend ref ((← ref.get).offsetOf last) cancel
+  let span (stx : Syntax) : Option (List Nat) := do
+    let start := file.input.fileMap.toPosition (← stx.getPos?)
+    let stop := file.input.fileMap.toPosition (← stx.getTailPos?)
+    return [start.line, start.column, stop.line, stop.column]
+  let above := file.checkpoints.filter fun point =>
+    point.command.getPos?.any (·.byteIdx ≤ file.offsetOf last)
+  let points := above.filter (file.offsetOf first < ·.parser.pos.byteIdx)
+  let whole := (points.filter (·.isWhole)).map (·.command)
+  let mayHide ← pure (above.any (quotesHole ·.command)) <||> points.anyM (·.mayHideSorry file.input)
+  return Json.mkObj [
+    ("commands", toJson (whole.filterMap span)), ("mayHide", toJson mayHide),
+    ("holes", toJson ((whole.flatMap holesOf).filterMap span))]
 
 end CanonicalHelper

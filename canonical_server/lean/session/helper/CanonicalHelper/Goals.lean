@@ -1,8 +1,6 @@
 prelude
-import CanonicalHelper.Terms
-import Lean.Elab.Command
+import CanonicalHelper.Basis
 import Lean.Elab.SyntheticMVars
-import Lean.Server.InfoUtils
 
 /-! Proof states: those of a hole, and those that tactics lead to. -/
 
@@ -19,6 +17,9 @@ structure ProofState where
   goals : List MVarId
   /-- Shared by the states of a hole. In a deep hierarchy, finding instances is most of a step. -/
   cache : IO.Ref Meta.Cache
+  origins : Origins
+  /-- For the joint goal of several holes: what each of them is to get, given the witnesses. -/
+  settle : Option (Array Expr → MetaM Json) := none
 
 def ProofState.run (state : ProofState) (cancel : IO.CancelToken) (action : TermElabM α) :
     IO (α × ProofState) := do
@@ -40,46 +41,68 @@ def ProofState.run (state : ProofState) (cancel : IO.CancelToken) (action : Term
     (withOptions id (inner.run Command.mkMetaContext state.metas)).toIO context core
   return (result, { state with core := { core with messages := {} }, metas })
 
-def ProofState.ofInfo (info : ContextInfo) (mctx : MetavarContext) (goals : List MVarId) :
-    IO ProofState := do
+/-- Above any that the file's own macros have used, so that the names that a step makes are new. -/
+def firstStepScope : MacroScope := 1000000000
+
+def ProofState.ofInfo (origins : Origins) (info : ContextInfo) (mctx : MetavarContext)
+    (goals : List MVarId) : IO ProofState := do
   -- The kernel has its say when the finished text is checked.
   let options := info.options.setBool `debug.skipKernelTC true
   return {
     context := {
       fileName := "", fileMap := info.fileMap, options, currNamespace := info.currNamespace,
-      openDecls := info.openDecls, quotContext := `_canonical }
+      openDecls := info.openDecls, currMacroScope := firstStepScope }
     core := {
-      env := info.env, infoState := { enabled := false },
+      env := info.env, infoState := { enabled := false }, nextMacroScope := firstStepScope + 1,
       auxDeclNGen := { namePrefix := info.parentDecl?.getD `_example } }
-    metas := { mctx }, declaration := info.parentDecl?, goals, cache := ← IO.mkRef {} }
+    metas := { mctx }, declaration := info.parentDecl?, goals, origins, cache := ← IO.mkRef {} }
 
-/-- The states in which the `sorry` at this offset is met. -/
-def statesAt (trees : PersistentArray InfoTree) (offset : Nat) (cancel : IO.CancelToken) :
-    IO (Array ProofState) := do
-  let found := trees.foldl (init := #[]) <| InfoTree.foldInfo fun context info found =>
-    if info.stx.getPos?.map (·.byteIdx) == some offset then found.push (context, info) else found
+/-- What Lean noted of each hole of a command, by its offset. Lean's own fold over the tree is in a
+module that has moved between versions. -/
+partial def notesOf (outer : Option ContextInfo) (found : Array (Nat × ContextInfo × Info)) :
+    InfoTree → Array (Nat × ContextInfo × Info)
+  | .context inner tree => notesOf (inner.mergeIntoOuter? outer) found tree
+  | .node info children =>
+    let stx := match info with
+      | .ofTacticInfo { stx, .. } => if stx.isOfKind ``Parser.Tactic.tacticSorry then stx else .missing
+      | .ofTermInfo { stx, .. } => if stx.isOfKind ``Parser.Term.sorry then stx else .missing
+      | _ => .missing
+    let found := match outer, stx.getPos? with
+      | some context, some start => found.push (start.byteIdx, context, info)
+      | _, _ => found
+    children.foldl (notesOf (info.updateContext? outer)) found
+  | _ => found
+
+def Checkpoint.notes (point : Checkpoint) : Array (Nat × ContextInfo × Info) :=
+  let infos := point.state.infoState
+  infos.trees.foldl (init := #[]) fun found tree => notesOf none found (tree.substitute infos.assignment)
+
+/-- The states in which the hole at this offset is met. -/
+def statesAt (origins : Origins) (notes : Array (Nat × ContextInfo × Info)) (offset : Nat)
+    (cancel : IO.CancelToken) : IO (Array ProofState) := do
+  let found := (notes.filter (·.1 == offset)).map (·.2)
   let mut states : Array ProofState := #[]
   for (context, info) in found do
-    if let .ofTacticInfo { stx, goalsBefore := goal :: _, mctxBefore, .. } := info then
-      if stx.isOfKind ``Parser.Tactic.tacticSorry && !states.any (·.goals == [goal]) then
-        states := states.push (← ProofState.ofInfo context mctxBefore [goal])
+    if let .ofTacticInfo { goalsBefore := goal :: _, mctxBefore, .. } := info then
+      unless states.any (·.goals == [goal]) do
+        states := states.push (← ProofState.ofInfo origins context mctxBefore [goal])
   unless states.isEmpty do return states
   for (context, info) in found do
-    if let .ofTermInfo { stx, lctx, expr, .. } := info then
-      if stx.isOfKind ``Parser.Term.sorry then
-        let (goal, state) ← (← ProofState.ofInfo context context.mctx []).run cancel <| withLCtx lctx #[] do
-          withLocalInstances (lctx.decls.toList.filterMap id) do
-            mkFreshExprSyntheticOpaqueMVar (← instantiateMVars (← inferType expr)).headBeta
-        states := states.push { state with goals := [goal.mvarId!] }
+    if let .ofTermInfo { lctx, expr, .. } := info then
+      let outer ← ProofState.ofInfo origins context context.mctx []
+      let (goal, state) ← outer.run cancel <| withLCtx lctx #[] do
+        withLocalInstances (lctx.decls.toList.filterMap id) do
+          mkFreshExprSyntheticOpaqueMVar (← instantiateMVars (← inferType expr)).headBeta
+      states := states.push { state with goals := [goal.mvarId!] }
   return states
 
 def visibleLocals : MetaM (Array LocalDecl) :=
   return (← getLCtx).foldl (init := #[]) fun found decl =>
     if decl.isImplementationDetail then found else found.push decl
 
-/-- The goal under a binder for each variable of its context. -/
-def closedGoal (goal : MVarId) : MetaM Expr := goal.withContext do
-  let locals ← visibleLocals
+/-- The goal under a binder for each variable of its context, but for those that stay `free`. -/
+def closedGoal (goal : MVarId) (free : LocalContext := {}) : MetaM Expr := goal.withContext do
+  let locals := (← visibleLocals).filter (!free.contains ·.fvarId)
   let mut closed := (← instantiateMVars (← goal.getType)).abstract (locals.map (·.toExpr))
   for i in (List.range locals.size).reverse do
     let decl := locals[i]!
@@ -172,6 +195,10 @@ def briefly (action : TermElabM α) : TermElabM α :=
     | .error ref message => throw (.error ref (gist message))
     | other => throw other
 
+def throwLoggedError : CoreM Unit := do
+  for message in (← Core.getMessageLog).toList do
+    if message.severity matches .error then throwError message.data
+
 /-- Run a tactic. The result is the goals that are left, and the constants that it used. -/
 def step (goals : List MVarId) (text : String) : TermElabM (List MVarId × Array Name) := do
   let stx ← parse `tactic ("(\n" ++ text ++ ")")
@@ -179,18 +206,20 @@ def step (goals : List MVarId) (text : String) : TermElabM (List MVarId × Array
   let left ← Term.withSynthesize <| Tactic.run goals.head! do
     Tactic.setGoals goals
     Tactic.withoutRecover (Tactic.evalTactic stx)
-  for message in (← Core.getMessageLog).toList do
-    if message.severity matches .error then throwError message.data
+  throwLoggedError
   let proofs ← goals.toArray.mapM fun goal => instantiateMVars (.mvar goal)
   return (← left.filterM (not <$> ·.isAssigned), ← proofs.flatMapM (constantsOf before ·))
+
+/-- On one line, with nothing left out. -/
+def printWhole (e : Expr) : MetaM String :=
+  let whole (options : Options) :=
+    ((options.setBool `pp.proofs true).setBool `pp.deepTerms true).setBool `pp.funBinderTypes false
+  withOptions whole do return (← ppExpr (← instantiateMVars e)).pretty 1000000
 
 /-- A term as Lean prints it here. If `asProof`, it is elaborated against the goal. -/
 def print (goal : MVarId) (text : String) (asProof : Bool) : TermElabM String := goal.withContext do
   let expected ← if asProof then some <$> goal.getType else pure none
-  let term ← Term.withSynthesize <| Term.elabTermEnsuringType (← parse `term text) expected
-  let whole (options : Options) :=
-    ((options.setBool `pp.proofs true).setBool `pp.deepTerms true).setBool `pp.funBinderTypes false
-  withOptions whole do return (← ppExpr (← instantiateMVars term)).pretty 1000000
+  printWhole (← Term.withSynthesize <| Term.elabTermEnsuringType (← parse `term text) expected)
 
 /-- A closed subterm of a variable's type or of the target, by its path of arguments. -/
 def showPart (goal : MVarId) (path : List Nat) : MetaM String := goal.withContext do

@@ -1,6 +1,7 @@
 prelude
-import CanonicalHelper.Commands
-import CanonicalHelper.Goals
+import CanonicalHelper.Coupling
+import CanonicalHelper.Refuting
+import CanonicalHelper.Scope
 import Lean.Meta.Tactic.Simp.Attr
 
 /-! One request a line, and one answer to each. One thread serves them all, since the
@@ -19,8 +20,9 @@ structure Server where
 def field [FromJson α] (request : Json) (key : String) : IO α :=
   IO.ofExcept (request.getObjValAs? α key)
 
-def place (request : Json) : IO Position :=
-  return ⟨← field request "line", ← field request "column"⟩
+def place (request : Json) (key : String := "place") : IO Position := do
+  let (line, column) ← field request key
+  return ⟨line, column⟩
 
 def Server.keep (server : Server) (state : ProofState) (cancel : IO.CancelToken) (names : Bool) :
     IO Json := do
@@ -38,13 +40,12 @@ def Server.keep (server : Server) (state : ProofState) (cancel : IO.CancelToken)
     ("tag", decl.userName.eraseMacroScopes.toString), ("size", toJson state.goals.length),
     ("isOpen", toJson (closed.any (·.hasExprMVar)))]
 
-def Server.hole (server : Server) (request : Json) (cancel : IO.CancelToken) : IO Json := do
-  let (_, after) ← reach server.file (← place request) cancel
-  let offset := ((← server.file.get).input.fileMap.ofPosition (← place request)).byteIdx
-  let infos := after.state.infoState
-  let isTactic := Option.isSome <| after.command.find? fun stx =>
-    stx.isOfKind ``Parser.Tactic.tacticSorry && stx.getPos?.map (·.byteIdx) == some offset
-  let states ← statesAt (infos.trees.map (·.substitute infos.assignment)) offset cancel
+def Server.origins (server : Server) : IO Origins :=
+  return ⟨(← server.file.get).checkpoints, server.imported⟩
+
+/-- `whole` are the same states with the variables that were `withheld`. -/
+def Server.describe (server : Server) (states whole : Array ProofState) (withheld : Array String)
+    (category : Option String) (messages : MessageLog) (cancel : IO.CancelToken) : IO Json := do
   let scope := states[0]?.map fun state => Json.mkObj [
     ("namespace", spell state.context.currNamespace),
     ("declaration", spell (privateToUserName? (state.declaration.getD .anonymous)
@@ -53,8 +54,24 @@ def Server.hole (server : Server) (request : Json) (cancel : IO.CancelToken) : I
       | .simple space _ => some space
       | _ => none)]
   return Json.mkObj [
-    ("states", .arr (← states.mapM (server.keep · cancel false))), ("isTactic", toJson isTactic),
-    ("scope", scope.getD .null), ("messages", ← describeMessages after.state.messages)]
+    ("states", .arr (← states.mapM (server.keep · cancel false))), ("category", toJson category),
+    ("whole", .arr (← whole.mapM (server.keep · cancel false))), ("withheld", toJson withheld),
+    ("scope", scope.getD .null), ("messages", ← describeMessages messages)]
+
+def Server.hole (server : Server) (request : Json) (cancel : IO.CancelToken) : IO Json := do
+  let (_, after) ← reach server.file (← place request) cancel
+  let offset := (← server.file.get).offsetOf (← place request)
+  let hole := (holesOf after.command).find? (·.getPos?.any (·.byteIdx == offset))
+  let whole ← statesAt (← server.origins) after.notes offset cancel
+  let granted : Array String ← field request "granted"
+  let narrowed ← whole.mapM (·.withoutUntaken after.state.env granted cancel)
+  let withheld := narrowed.flatMap (·.2)
+  server.describe (narrowed.map (·.1)) (if withheld.isEmpty then #[] else whole) withheld
+    (hole.map holeCategory) after.state.messages cancel
+
+def Server.parts (server : Server) (request : Json) (cancel : IO.CancelToken) : IO (Array Part) := do
+  let (_, after) ← reach server.file (← place request) cancel
+  partsOf (← server.origins) (← server.file.get).input.fileMap after cancel
 
 def Server.step (server : Server) (state : ProofState) (text : String) (cancel : IO.CancelToken) :
     IO Json := do
@@ -63,7 +80,7 @@ def Server.step (server : Server) (state : ProofState) (text : String) (cancel :
     let isOpen ← left.anyM fun goal => return (← closedGoal goal).hasExprMVar
     let said ← (← Core.getMessageLog).toList.mapM (·.data.toString)
     return (if isOpen then [left] else left.map ([·]), used, "\n".intercalate said,
-      ← basisOf server.imported used)
+      ← basisOf state.origins used)
   let states ← groups.mapM fun goals => server.keep { next with goals } cancel true
   return Json.mkObj <|
     [("states", toJson states), ("used", spellAll used), ("said", .str said)] ++ basis
@@ -72,9 +89,9 @@ def isSimp (simp : SimpTheorems) (name : Name) : Bool :=
   (simp.isLemma (.decl name) && !simp.erased.contains (.decl name)) || simp.isDeclToUnfold name
 
 /-- What the search may ask about the environment of a state. -/
-def Server.query (server : Server) (goals : List MVarId) (operation : String) (request : Json) :
+def query (state : ProofState) (operation : String) (request : Json) (cancel : IO.CancelToken) :
     TermElabM Json := do
-  let env ← getEnv
+  let (env, goals) := (← getEnv, state.goals)
   let name := readName (request.getObjValD "name")
   match operation with
   | "goal" => describeGoal goals.head!
@@ -84,31 +101,39 @@ def Server.query (server : Server) (goals : List MVarId) (operation : String) (r
     let texts : Array String ← field request "texts"
     return toJson (texts.map fun text => (Parser.runParserCategory env `tactic text).toBool)
   | "own" =>
-    let (own, others) := env.constants.foldStage2 (s := (#[], #[])) fun (own, others) name info =>
-      let isWritten := !((privateToUserName? name).getD name).isInternalDetail
-      if (info matches .thmInfo _ | .axiomInfo _) && isWritten then (own.push name, others)
-      else (own, others.push name)
-    let placed ← own.mapM fun name => do
-      return (((← findDeclarationRanges? name).map (·.range.pos.line)).getD 0, name)
+    let mut (placed, others) := (#[], #[])
+    let declared := env.constants.foldStage2 (s := #[]) fun all name info => all.push (name, info)
+    for (name, info) in declared do
+      match info, ← writtenAt name with
+      | .thmInfo _, some start | .axiomInfo _, some start => placed := placed.push (start.line, name)
+      | _, _ => others := others.push name
     let own := (placed.qsort fun a b => a.1 < b.1 || a.1 == b.1 && a.2.lt b.2).map (·.2)
     let simp ← getSimpTheorems
     return Json.mkObj [
       ("names", spellAll own), ("others", spellAll others), ("simp", spellAll (own.filter (isSimp simp)))]
   | "declarations" =>
     let wanted : Array Json ← field request "names"
-    let (found, table) := (wanted.filterMap (env.find? <| readName ·)
-      |>.mapM (describeDeclaration env)).run {}
-    return Json.mkObj [("declarations", .arr found), ("table", .arr table.rows)]
+    return describeDeclarations env (wanted.filterMap (env.find? <| readName ·))
   | "marks" =>
     let simp ← getSimpTheorems
     return Json.mkObj [
       ("irreducible", toJson (← isIrreducible name)), ("protected", toJson (isProtected env name)),
       ("simp", toJson (isSimp simp name)),
-      ("deprecated", toJson (Linter.isDeprecated env name)),
+      ("deprecated", toJson (Linter.isDeprecated env name)), ("written", toJson (← writtenAt name).isSome),
       ("aliases", spellAll (getAliases env name false).toArray)]
   | "basis" =>
     let wanted : Array Json ← field request "names"
-    Json.mkObj <$> basisOf server.imported (wanted.map readName)
+    let verifies : Bool ← field request "verify"
+    Json.mkObj <$> basisOf state.origins (wanted.map readName) (if verifies then cancel else none)
+  | "refute" =>
+    let levels : List (String × Nat) ← field request "levels"
+    let theorem_ ← refute goals.head! levels (← field request "text")
+    Json.mkObj <$> basisOf state.origins #[theorem_]
+  | "siblings" => toJson <$> siblingCalls goals.head!
+  | "witnesses" =>
+    let some settle := state.settle | throwError "this is no joint goal"
+    discard <| step goals (← field request "text")
+    goals.head!.withContext do settle (← witnessesOf goals.head!)
   | "instances" =>
     let head ← mkConstWithFreshMVarLevels name
     let (arguments, _) ← forallMetaTelescopeReducing (← inferType head)
@@ -123,7 +148,14 @@ def Server.answer (server : Server) (request : Json) (cancel : IO.CancelToken) :
     server.file.set (← file.change (← field request "text") (← place request) (← field request "thorough"))
     return .null
   | "hole" => server.hole request cancel
-  | "check" => check server.file (← place request) (← field request "text") cancel
+  | "holes" => listHoles server.file (← place request) (← place request "last") cancel
+  | "coupled" =>
+    return toJson <| (coupled (← server.parts request cancel)).map (·.map (spellPlace ·.place))
+  | "joint" =>
+    let state ← joint (← server.parts request cancel) (← place request) cancel
+    server.describe #[state] #[] #[] none {} cancel
+  | "check" =>
+    check server.file (← place request) (← field request "text") (← field request "declared") cancel
   | "forget" =>
     let numbers : Array Nat ← field request "states"
     server.states.modify (numbers.foldl (·.erase ·))
@@ -132,7 +164,7 @@ def Server.answer (server : Server) (request : Json) (cancel : IO.CancelToken) :
     let some state := (← server.states.get)[(← field request "state" : Nat)]?
       | throw (.userError "no such state")
     if operation == "step" then return ← server.step state (← field request "text") cancel
-    return (← state.run cancel (server.query state.goals operation request)).1
+    return (← state.run cancel (query state operation request cancel)).1
 
 /-- The file may print anything, so an answer is marked. -/
 def reply (out : IO.FS.Stream) (result : Except IO.Error Json) : IO Unit := do

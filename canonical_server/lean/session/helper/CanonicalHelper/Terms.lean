@@ -1,9 +1,9 @@
 prelude
 import Lean.Data.Json
+import Lean.DeclarationRange
 import Lean.Meta.Basic
-import Lean.Util.CollectAxioms
 
-/-! Expressions and declarations as the rows that docs/protocol.md lists, and what they rest on. -/
+/-! Expressions and declarations as the rows that docs/protocol.md lists. -/
 
 open Lean Meta
 
@@ -81,44 +81,12 @@ def describeDeclaration (env : Environment) (info : ConstantInfo) : StateM Table
   return Json.mkObj <| fields ++ [("name", .str (spell info.name)), ("type", ← addExpr info.type),
     ("levels", toJson (info.levelParams.map toString))]
 
-/-- The proof that `debug.proofAsSorry` leaves. A `sorry` in the text has a label, and one that
-stands for an error is synthetic. -/
-def isSkipped : Expr → Bool
-  | .lam _ _ body _ | .mdata _ body => isSkipped body
-  | e => e.isAppOfArity ``sorryAx 2 && !e.isSyntheticSorry
+def describeDeclarations (env : Environment) (infos : Array ConstantInfo) : Json :=
+  let (found, table) := (infos.mapM (describeDeclaration env)).run {}
+  Json.mkObj [("declarations", .arr found), ("table", .arr table.rows)]
 
-structure Basis where
-  seen : NameSet := {}
-  admitted : NameSet := {}
-  axioms : NameSet := {}
-
-/-- Add the axioms below a constant, and the declarations that have a `sorry` of their own.
-`imported` remembers the axioms of constants from other files. -/
-partial def collect (imported : IO.Ref (NameMap (Array Name))) (name : Name) :
-    StateRefT Basis CoreM Unit := do
-  if (← get).seen.contains name then return
-  modify fun basis => { basis with seen := basis.seen.insert name }
-  let env ← getEnv
-  let admit := modify fun basis : Basis => { basis with admitted := basis.admitted.insert name }
-  let assume (a : Name) := modify fun basis : Basis => { basis with axioms := basis.axioms.insert a }
-  if (env.getModuleIdxFor? name).isSome then
-    let axioms ← match (← imported.get).find? name with
-      | some known => pure known
-      | none => collectAxioms name
-    imported.modify (·.insert name axioms)
-    for a in axioms do if a == ``sorryAx then admit else assume a
-  else if let some info := env.find? name then
-    let value := match info with
-      | .thmInfo v => if isSkipped v.value then #[] else v.value.getUsedConstants
-      | .defnInfo v => v.value.getUsedConstants
-      | _ => #[]
-    if info matches .axiomInfo _ then assume name
-    for used in info.type.getUsedConstants ++ value do
-      if used == ``sorryAx then admit else collect imported used
-
-def basisOf (imported : IO.Ref (NameMap (Array Name))) (names : Array Name) :
-    CoreM (List (String × Json)) := do
-  let (_, basis) ← (names.forM (collect imported)).run {}
-  return [("admitted", spellAll basis.admitted.toArray), ("axioms", spellAll basis.axioms.toArray)]
+/-- A name that somebody wrote, and that Lean did not make up, has a place in the source. -/
+def writtenAt (name : Name) : CoreM (Option Position) :=
+  return (← findDeclarationRangesCore? name).map (·.range.pos)
 
 end CanonicalHelper

@@ -1,0 +1,64 @@
+"""Which holes a file has, in Lean's view; and where it has a `sorry` that is no hole."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.session.interface import Listing
+from canonical_server.lean.source.holes import hole_spans
+from canonical_server.lean.source.outline import HOLE_WORDS, Command, Span
+from canonical_server.lean.source.text import Edit, apply_edits, original_offset
+from canonical_server.pipeline.document import Document
+from canonical_server.pipeline.file_tasks import ListingHoles
+from canonical_server.pipeline.subjects import Place, Subject
+from canonical_server.pipeline.suggesting import Pipeline
+from protocol_schemas.options import Options
+
+UNLISTED = (
+    "Lean says that this declaration uses `sorry`, but it has no hole to fill: "
+    "the `sorry` comes of `stop`, a macro or a tactic"
+)
+
+
+async def with_leans_holes(
+    pipeline: Pipeline, document: Document, part: Span, urgent: bool
+) -> tuple[Document, bool]:
+    """The document with the holes that Lean's parser sees in that part of it; and whether a
+    `sorry` may come into that part in another way."""
+    outline = document.outline
+    if not any(word in outline.text[part[0] : part[1]] for word in HOLE_WORDS):
+        return document, True
+    subject = Subject(pipeline.home, Options(), Place(document.source, part[0]))
+    listing = await pipeline.ask(ListingHoles(subject, part), subject, urgent)
+    if not isinstance(listing, Listing):
+        return document, True
+    # Where Lean has met a syntax error, the tokens are all that there is.
+    guessed = hole_spans(outline)
+    kept = [span for span in guessed if not _is_within(span, listing.commands)]
+    holes = sorted({*kept, *listing.holes})
+    if holes != guessed:
+        # Whatever misled the tokens may have misled the guess at the commands too.
+        document = document if outline.syntax else await document.parsed()
+        document = replace(document, outline=document.outline.with_holes(holes))
+    return document, listing.may_hide
+
+
+def _is_within(span: Span, commands: Sequence[Span]) -> bool:
+    return any(start <= span[0] < end for start, end in commands)
+
+
+async def unlisted_sorries(
+    document: Document, edits: Sequence[Edit], end: int | None, left_open: Collection[Command]
+) -> list[Diagnostic]:
+    """Lean's warnings of a `sorry` once the edits are made, but for the commands that are known to
+    keep one."""
+    outline = document.outline
+    text = apply_edits(outline.text[:end], edits) + "\n"
+    found = []
+    for warning in await document.server.admissions(text):
+        start, stop = (original_offset(offset, edits) for offset in (warning.start, warning.end))
+        if outline.command_at(start) not in left_open:
+            found.append(Diagnostic(start, stop, UNLISTED))
+    return found

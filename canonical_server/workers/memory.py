@@ -1,0 +1,36 @@
+"""How much memory a process has to itself: without the pages of the libraries that it maps."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import sys
+
+import psutil
+
+
+class _ResourceUsage(ctypes.Structure):
+    """`rusage_info_v0` of macOS."""
+
+    _fields_ = (
+        ("uuid", ctypes.c_uint8 * 16),
+        ("times_and_counts", ctypes.c_uint64 * 7),
+        ("footprint", ctypes.c_uint64),
+        ("start_and_exit", ctypes.c_uint64 * 2),
+    )
+
+
+@functools.cache
+def _system() -> ctypes.CDLL:
+    return ctypes.CDLL(None)
+
+
+def private_bytes(process: psutil.Process) -> int:
+    """Raises `psutil.Error`."""
+    if sys.platform == "darwin":
+        # There psutil does not tell mapped pages from the others.
+        usage = _ResourceUsage()
+        if _system().proc_pid_rusage(process.pid, 0, ctypes.byref(usage)) == 0:
+            return int(usage.footprint)
+    memory = process.memory_info()
+    return int(memory.rss - getattr(memory, "shared", 0))
