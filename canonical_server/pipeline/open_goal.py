@@ -37,6 +37,7 @@ from canonical_server.writing.placing import (
     in_place_of_exact,
     make_noncomputable,
     placements,
+    without_trailing_space,
 )
 from canonical_server.writing.quality import cost
 from canonical_server.writing.rendering import Rendering, render
@@ -118,7 +119,8 @@ class OpenHole:
                 takes_more = True
                 continue
             warnings = [warning for warning in verdict.warnings if "sorry" not in warning]
-            edits[0] = self._tidier(rendering, edits) or edits[0]
+            tidier = self._tidier(rendering, edits)
+            edits[0] = tidier or without_trailing_space(self.outline.text, edits[0])
             price = cost(rendering, len(warnings))
             found = Found((plain[rendering],), text, tuple(edits), cost=price)
             if not warnings:

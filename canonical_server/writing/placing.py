@@ -148,6 +148,14 @@ def in_place_of_exact(outline: Outline, hole: Hole, rendering: Rendering) -> Edi
     return Edit(whole.start, whole.end, _Place(outline, whole).text(rendering, is_tactic=True))
 
 
+def without_trailing_space(text: str, edit: Edit) -> Edit:
+    """An edit that begins with a new line also takes the spaces that it would leave behind."""
+    start = edit.start
+    while edit.text.startswith(("\n", "\r\n")) and text[start - 1] == " ":
+        start -= 1
+    return replace(edit, start=start)
+
+
 def combined(renderings: Sequence[Rendering]) -> Rendering:
     """One tactic for a hole that is run on several goals, from a proof of each."""
     distinct = list(dict.fromkeys(renderings))

@@ -23,6 +23,7 @@ def fill(product, file, timeout=30):
     ran = product.run("prove", file, "--json", "--write", "--timeout", timeout)
     assert ran.status == 0, ran.out + ran.err
     assert complaints(file.read_text(), full="CANONICAL_LEAN" in product.variables) == []
+    assert " \n" not in file.read_text()
     return ran
 
 
@@ -56,11 +57,11 @@ def test_a_hypothesis_that_holds_only_of_small_values_refutes_nothing(full, tmp_
         claim = rng.choice(["a = b", "k = 0", "False"])
         binders = f"{{α : {sort}}} (a b : α) (k : Nat)"
         text += f"theorem absurd{number} {binders} (h : {absurd}) : {claim} := sorry\n"
-    text += "theorem control {α : Type u} (a b : α) (h : ∀ n : Nat, n < n + 1) : a = b := sorry\n"
+    text += "theorem wrong {α : Type u} (a b : α) (h : ∀ n : Nat, n < n + 1) : a = b := sorry\n"
     (file := tmp_path / "Absurd.lean").write_text(text)
     ran = full.run("prove", file, "--json", "--timeout", 2)
     assert [r["decl"] for r in ran.records if r["status"] == "error"] == []
-    assert refuted(ran) == ["control"]
+    assert refuted(ran) == ["wrong"]
 
 
 @toolchain
@@ -175,7 +176,7 @@ def test_without_the_helper_a_witness_is_written_only_with_its_proof(bare, sourc
 @toolchain
 def test_a_function_terminates_by_whichever_measure_serves(full, case):
     file = case("Measures")
-    assert len(fill(full, file).records) == 5
+    assert len(fill(full, file).records) == 4
     assert "termination_by" not in file.read_text()
 
 

@@ -22,7 +22,7 @@ theorem names_it (n : Nat) : admit n = n := by
 theorem discharged (a b : Nat) (h : b < a) : a - b + b = a := by
   simp (disch := sorry) only [Nat.sub_add_cancel]
 
-theorem in_grind (a b : Nat) (h : a < b) : a + 1 ≤ b := by
+theorem in_grind (a b : List Nat) : (a ++ b).length = b.length + a.length := by
   grind => sorry
 
 theorem after_exact (a b : Nat) (h : a + 2 < b) : a < b - 1 := by

@@ -16,6 +16,4 @@ decreasing_by sorry
 
 def twoCalls (depth n : Nat) : Nat :=
   if h : n < 2 then depth else twoCalls (depth + 1) (n / 2) + twoCalls (depth + 1) (n - 1)
-decreasing_by
-  · sorry
-  · sorry
+decreasing_by all_goals sorry

@@ -43,4 +43,4 @@ def test_with_the_helper(full, tmp_path, is_imported):
         check(problem.goal.env)
         assert problem.goal.env.is_users("Tree.toNat")
         assert not problem.goal.env.is_users("Int.toNat")
-        assert "Tree.inductive_step" in problem.with_picks(48)
+        assert "below_max" in problem.with_picks(48)

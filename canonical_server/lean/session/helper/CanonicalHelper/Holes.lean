@@ -33,16 +33,29 @@ def quotesHole (command : Syntax) : Bool :=
 A tactic of this kind runs its one argument, and records the environment as it then is. -/
 def recordingKind : Name := `CanonicalHelper.recording
 
+/-- The record of a discharger is made, but is hung nowhere in the tree. -/
+def record (tactic : Syntax) : Tactic.TacticM Unit := withSaveInfoContext do
+  let known := (← getInfoState).assignment
+  Tactic.evalTactic tactic
+  for (goal, tree) in (← getInfoState).assignment do
+    unless known.contains goal do pushInfoTree tree
+
 def withRecordingTactic (env : Environment) : Environment :=
   -- Versions of Lean give an entry different fields, so the others are copied.
   match Tactic.tacticElabAttribute.getEntries env ``Parser.Tactic.skip with
   | [] => env
   | entry :: _ => Tactic.tacticElabAttribute.ext.addEntry env { entry with
-    key := recordingKind, value := fun stx => withSaveInfoContext (Tactic.evalTactic stx[0]) }
+    key := recordingKind, value := fun stx => record stx[0] }
+
+def hasHoleInDischarger (tactic : Syntax) : Bool :=
+  tactic.getArgs.any fun option => option.isOfKind nullKind &&
+    option[0].isOfKind ``Parser.Tactic.discharger && (option.find? isHole).isSome
 
 /-- Each hole becomes such a tactic around a `sorry`; one that is a term only with `terms`. -/
-def withRecordedHoles (command : Syntax) (terms : Bool) : Syntax := Id.run <| command.replaceM fun stx =>
+partial def withRecordedHoles (command : Syntax) (terms : Bool) : Syntax := Id.run <| command.replaceM fun stx =>
   if stx.isQuot then some stx
+  else if hasHoleInDischarger stx then
+    some (mkNode recordingKind #[stx.setArgs (stx.getArgs.map (withRecordedHoles · terms))]).raw
   else if !isHole stx then none
   else
     let step := mkNode recordingKind #[mkNode ``Parser.Tactic.tacticSorry stx.getArgs]
