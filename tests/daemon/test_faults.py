@@ -93,8 +93,10 @@ async def test_lean_killed_between_requests_is_started_again(alone, source):
     file = source(EASY)
     async with await alone.client() as client:
         await alone.prove(client, file)
-        (lean,) = lean_servers((await status(client)).pid)
-        lean.kill()
+        servers = lean_servers((await status(client)).pid)
+        assert servers
+        for lean in servers:
+            lean.kill()
         assert (await alone.prove(client, file)).holes[0].status == "solved"
 
 

@@ -30,6 +30,8 @@ def still_holds(old, new):
         return old == new
     if "enum" in old and "solved" not in old["enum"]:
         return {*old["enum"]} <= {*new.get("enum", ())} and old == new | {"enum": old["enum"]}
+    if "items" in old.keys() & new:
+        return still_holds(old["items"], new["items"]) and old == new | {"items": old["items"]}
     if "parameters" not in old.keys() & new:
         return old == new
     count = len(old["parameters"])

@@ -110,7 +110,8 @@ def test_minimize(bare, source, folder):
 
 
 def test_a_second_run_does_no_search_even_for_what_failed(alone, source, folder):
-    source(BROKEN + "theorem false_ (n : Nat) : Eq n.succ n := gone\n")
+    # A counterexample would be found and checked again, but `Basics` has no strings to test with.
+    source(BROKEN + "theorem false_ (s : String) (n : Nat) : Eq n.succ n := gone\n")
     first = alone.run("repair", "--timeout", 2, cwd=folder)
     assert alone.status()["searches"] > 0
     alone.run("stop")
