@@ -11,7 +11,7 @@ from protocol_schemas.files import Span
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class Selection:
     within: Span | None = None
     mend: bool = False
     """It has no `sorry`, so what is meant is a proof that fails."""
@@ -19,15 +19,15 @@ class Place:
 
 def find_place(
     outline: Outline, line: int | None, column: int | None, declaration: str | None
-) -> Place:
+) -> Selection:
     """The nearest `sorry` on the line, or else the whole declaration. Both count from 1."""
     holes = find_holes(outline)
     if line is None:
         if column is not None:
             raise SetupError("`column` needs a `line`")
         if declaration is None:
-            return Place()
-        return Place(mend=not any(h.heading and h.heading.is_named(declaration) for h in holes))
+            return Selection()
+        return Selection(mend=not any(h.heading and h.heading.is_named(declaration) for h in holes))
     if declaration is not None:
         raise SetupError("give a `line` or a `declaration`, not both")
     count = outline.text.removesuffix("\n").count("\n") + 1
@@ -40,7 +40,7 @@ def find_place(
         at = first + column - 1
         near = [min(near, key=lambda hole: max(hole.start - at, at - hole.end, 0))]
     if near:
-        return Place(Span(start=near[0].start, end=near[-1].end))
+        return Selection(Span(start=near[0].start, end=near[-1].end))
     command = outline.command_at(last if column is None else min(first + column - 1, last))
     if command is None or not command.headings or command.end < first:
         command = outline.command_at(last)
@@ -50,4 +50,4 @@ def find_place(
         hint = f"; there is a `sorry` on line {', '.join(map(str, nearest))}" if nearest else ""
         raise SetupError(f"line {line} is in no declaration{hint}")
     has_hole = any(hole.command == command for hole in holes)
-    return Place(Span(start=command.start, end=command.end), mend=not has_hole)
+    return Selection(Span(start=command.start, end=command.end), mend=not has_hole)

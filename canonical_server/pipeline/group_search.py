@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from canonical_server.lean.library.environment import Basis
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.text import Edit, edited_offset, original_offset
+from canonical_server.learning.prices import SIBLINGS
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_tasks import JudgingTogether
 from canonical_server.pipeline.filling import Filling, HoleRequest
@@ -20,7 +21,6 @@ from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.subjects import Found, Place, Subject, Survey
 from canonical_server.pipeline.suggesting import Pipeline
 from canonical_server.pipeline.worker_tasks import CheckingText
-from canonical_server.provers.tactics.moves import SIBLINGS
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas.options import Options
 

@@ -11,11 +11,12 @@ from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
 from canonical_server.kernel.expr import Expr, head_name
 from canonical_server.kernel.substitution import constants
-from canonical_server.lean.session.states import Step
+from canonical_server.learning.prices import PRECEDENTS
 from canonical_server.provers.interface import Problem
-from canonical_server.provers.scripts import Script, Tactic
-from canonical_server.provers.tactics.moves import PRECEDENTS
 from canonical_server.provers.tactics.prover import Deepening
+from canonical_server.steps.running import StepRunner
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Tactic
 from canonical_server.writing.quality import WART, cost, reaches_into_pairs, warts
 from canonical_server.writing.rendering import Rendering
 from canonical_server.writing.shortening import Shortener
@@ -57,17 +58,14 @@ def improvements(
             options = problem.options.model_copy(update={"without": without})
             yield from _anew(replace(problem, options=options), [], GLANCE, seconds / 2)
         return
-    root = states.named(problem.root)
+    root, runner = states.named(problem.root), StepRunner(states, problem.allowance)
     for tactic in _plain_closers(problem, written):
-        step = states.run(root, str(tactic), TRYING_SECONDS)
-        if isinstance(step, Step) and not step.states:
-            yield Script(root, tactic, (), step.basis)
+        if closed := runner.close(root, tactic, TRYING_SECONDS):
+            yield closed
             return
     if not (written.is_script or written.renaming) and warts(written.term):
         if printed := states.print(root, written.term, as_proof=True):
-            tactic = Tactic(f"exact {printed}")
-            if isinstance(step := states.run(root, str(tactic), TRYING_SECONDS), Step):
-                yield Script(root, tactic, (), step.basis)
+            yield runner.close(root, Tactic("exact", printed), TRYING_SECONDS)
     is_proof = states.view(root).is_proposition
     if (
         problem.options.tactics

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from canonical_server.pipeline.subjects import Opening
 from canonical_server.provers.congruence.prover import Congruence
 from canonical_server.provers.interface import MOST_PICKS, Prover
-from canonical_server.provers.lemmas.prover import Lemmas
+from canonical_server.provers.lemmas.prover import LemmaInvention
 from canonical_server.provers.refinement.prover import Refinement
 from canonical_server.provers.refutation.prover import Refutation
 from canonical_server.provers.rewriting.prover import Rewriting
-from canonical_server.provers.tactics.prover import Tactics
+from canonical_server.provers.tactics.prover import Tactics, state_search
 from canonical_server.provers.tactics.side_conditions import SideConditions
 from canonical_server.translate.strategy import Strategy
 from protocol_schemas.options import Options
@@ -31,6 +31,11 @@ class Stage:
     runs_tactics: bool = False
     leads: bool = False
     """While it runs, no stage joins unless those that lead have had most of the time."""
+
+    @property
+    def is_shared(self) -> bool:
+        """Several workers may run it at once."""
+        return isinstance(self.prover, (Refinement, Tactics))
 
 
 def first_strategy(options: Options) -> Strategy:
@@ -66,7 +71,16 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
         start = 0.5 if options.synth else 0.01 if goal.runs_tactics else 0.15
         found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True, leads=True))
         if not goal.is_abstract:
-            found.append(Stage("lemmas", Lemmas(), start + 0.7, 8.0, runs_tactics=True, leads=True))
+            found.append(
+                Stage(
+                    "lemmas",
+                    LemmaInvention(state_search),
+                    start + 0.7,
+                    8.0,
+                    runs_tactics=True,
+                    leads=True,
+                )
+            )
     elif may_run_tactics and options.tactics and options.count == 1 and not goal.fault:
         found.append(Stage("side_conditions", SideConditions(), 0.5, 1.0, runs_tactics=True))
     if goal.is_proposition and not goal.fault and goal.is_abstract:

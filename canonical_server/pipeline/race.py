@@ -16,7 +16,6 @@ from canonical_server.pipeline.portfolio import Stage
 from canonical_server.pipeline.subjects import Found, Rejected, Subject, Unfinished
 from canonical_server.pipeline.worker_tasks import Searching
 from canonical_server.provers.interface import Disproof
-from canonical_server.provers.refinement.prover import Refinement
 from canonical_server.workers.jobs import Group, Job, WorkerError
 from canonical_server.workers.scheduler import Scheduler
 from canonical_server.writing.rendering import Rendering
@@ -98,8 +97,7 @@ class Race:
         if subject.sent is not None:
             place = subject.place if stage.runs_tactics else None
             subject = replace(subject, place=place, key=subject.key + "file" * bool(place))
-        is_shared = isinstance(stage.prover, Refinement)
-        job = Job(Searching(subject, stage.prover), self._group, stage.weight, is_shared)
+        job = Job(Searching(subject, stage.prover), self._group, stage.weight, stage.is_shared)
         self._scheduler.searches += 1
         self._jobs[self._scheduler.submit(job)] = stage
 

@@ -26,7 +26,7 @@ from canonical_server.pipeline.resources import Resources, provers_digest
 from canonical_server.pipeline.subjects import Found, Opening, Rejected, Subject, Survey, Unfinished
 from canonical_server.provers.interface import Disproof, Prover
 from canonical_server.provers.refinement.prover import pose
-from canonical_server.provers.scripts import Script
+from canonical_server.steps.scripts import Script
 from canonical_server.workers.tasks import Context, Steps
 from canonical_server.writing.rendering import Rendering, render
 from canonical_server.writing.tactic_scripts import render_script
@@ -217,6 +217,7 @@ def _offer(goal: OpenGoal, candidate: Expr | Script, context: Context) -> Iterat
     if goal.problem.states is None or options.count > 1 or not options.polish:
         yield best
         return
+    context.is_alone = True
     yield replace(best, is_improving=True)
     for better in improvements(goal.problem, candidate, best.renderings[0]):
         found = better and _checked(goal, better, context)

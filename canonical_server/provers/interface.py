@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import mmap
-from collections.abc import Callable, Generator, Hashable, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol
@@ -16,7 +16,8 @@ from canonical_server.premises.allowance import Allowance
 from canonical_server.premises.memory import Memory
 from canonical_server.premises.precedents import Precedents
 from canonical_server.premises.selection import Selector
-from canonical_server.provers.scripts import Script
+from canonical_server.steps.running import StepRunner
+from canonical_server.steps.scripts import Script
 from canonical_server.translate.cache import TranslationCache
 from protocol_schemas.options import Options
 
@@ -84,6 +85,11 @@ class Problem:
     """Shared by the attempts at this goal that this worker runs."""
 
     @property
+    def runner(self) -> StepRunner:
+        assert self.states is not None
+        return StepRunner(self.states, self.allowance, lambda: self.host.deadline)
+
+    @property
     def selects(self) -> bool:
         options = self.options
         return bool(options.suggestions or (options.suggestions is None and not options.premises))
@@ -100,6 +106,17 @@ class Problem:
     def is_first(self, work: Hashable, prover: Prover) -> bool:
         """Two provers may come to the same work. Only the first is to do it."""
         return bool(self.notes.setdefault(("work", work), prover) == prover)
+
+
+Searching = Generator[None, None, Script | None]
+
+
+class StateSearch(Protocol):
+    """A search from any proof state, to which a prover may leave its subgoals."""
+
+    def budgets(self) -> Iterator[float]: ...
+
+    def prove(self, state: ProofState, budget: float) -> Searching: ...
 
 
 class Prover(Protocol):

@@ -48,6 +48,8 @@ class _Entry:
     running: int = 0
     crashes: int = 0
     is_released: bool = False
+    owner: Worker | None = None
+    """The one that has asked to go on alone. What the others report then comes too late."""
 
 
 @dataclass(slots=True)
@@ -118,8 +120,11 @@ class Scheduler(ABC):
         entry.is_released = True
         if entry.board is not None and not entry.running:
             entry.board.close()
+        self._unload(job)
+
+    def _unload(self, job: Job, but: Worker | None = None) -> None:
         for worker in self.workers:
-            if job.key in worker.loaded:
+            if job.key in worker.loaded and worker is not but:
                 del worker.loaded[job.key]
                 worker.drop(job.key)
 
@@ -189,7 +194,7 @@ class Scheduler(ABC):
             if is_member and not (is_loaded or job.slices):
                 if worker is not min(members, key=self._burden):
                     return float("inf")
-            elif members and worker is not members[0] and not is_loaded:
+            elif members and not (is_member or is_loaded):
                 # What it has begun there, it must go on with.
                 delay += INTRUDING_COST
         if group.urgent:
@@ -287,7 +292,13 @@ class Scheduler(ABC):
             share = job.weight * (BATCH_HANDICAP if group.urgent else 1.0)
             entry.clock += report.seconds / share
             job.slices += 1
-            job.absorb(report)
+            if entry.owner in (None, worker):
+                job.absorb(report)
+            if report.is_alone and entry.owner is None:
+                entry.owner, job.is_shared = worker, False
+                self._unload(job, but=worker)
+        elif entry.owner is worker:
+            entry.owner = None
         entry.running -= 1
         team.running -= 1
         if entry.is_released and not entry.running and entry.board is not None:

@@ -77,6 +77,7 @@ class Slices:
         context.is_cancelled, context.board_path = is_cancelled, order.board
         context.deadline, context.excused = started + order.left, 0.0
         context.attempts = context.nodes = 0
+        context.is_alone = False
         try:
             report = self._advance(order, started)
         except StopIteration as end:
@@ -98,6 +99,7 @@ class Slices:
             nodes=context.nodes,
             statistics=dict(statistics),
             log=lines,
+            is_alone=context.is_alone,
         )
 
     def _advance(self, order: Order, started: float) -> Report:

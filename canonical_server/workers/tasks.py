@@ -35,6 +35,8 @@ class Context:
     """When the time of the task's goal runs out. A single long step should end by then."""
     board_path: str | None = None
     excused: float = 0.0
+    is_alone: bool = False
+    """The task sets it to go on here, and on no other worker."""
     attempts: int = 0
     nodes: int = 0
     resources: dict[Hashable, Resource] = field(default_factory=dict)
@@ -84,3 +86,4 @@ class Report(NamedTuple):
     error: Exception | None = None
     statistics: dict[str, int] | None = None
     log: tuple[tuple[int, str], ...] = ()
+    is_alone: bool = False

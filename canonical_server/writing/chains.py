@@ -9,29 +9,29 @@ from canonical_server.kernel.substitution import beta, lambdas, occurs, open_bin
 from canonical_server.translate.shortcuts import Idiom, Shortcut
 
 
-class Step(NamedTuple):
+class Link(NamedTuple):
     left: Expr
     right: Expr
     proof: Expr
 
 
-def _symmetric(type_: Expr, step: Step) -> Step:
+def _symmetric(type_: Expr, step: Link) -> Link:
     if head_name(step.proof) == "Eq.symm":
-        return Step(step.right, step.left, unapply(step.proof)[1][-1])
+        return Link(step.right, step.left, unapply(step.proof)[1][-1])
     if head_name(step.proof) == "congrArg":
         domain, result, a, b, function, inner = unapply(step.proof)[1]
-        return _under(domain, result, function, _symmetric(domain, Step(a, b, inner)))
-    return Step(step.right, step.left, call("Eq.symm", type_, *step))
+        return _under(domain, result, function, _symmetric(domain, Link(a, b, inner)))
+    return Link(step.right, step.left, call("Eq.symm", type_, *step))
 
 
-def _under(domain: Expr, result: Expr, function: Expr, step: Step) -> Step:
+def _under(domain: Expr, result: Expr, function: Expr, step: Link) -> Link:
     a, b, proof = step
     whole = function
     if head_name(proof) == "congrArg":
         domain, _, a, b, inner, proof = unapply(proof)[1]
         whole = lambdas([x := FVar("x", domain)], beta(function, [beta(inner, [x])]))
     sides = beta(function, [step.left]), beta(function, [step.right])
-    return Step(*sides, call("congrArg", domain, result, a, b, whole, proof))
+    return Link(*sides, call("congrArg", domain, result, a, b, whole, proof))
 
 
 def is_link(e: Expr) -> bool:
@@ -42,11 +42,11 @@ def is_link(e: Expr) -> bool:
     return head_name(e) in ("Eq.trans", "Eq.symm", "congrArg")
 
 
-def _reversed(type_: Expr, chain: list[Step]) -> list[Step]:
+def _reversed(type_: Expr, chain: list[Link]) -> list[Link]:
     return [_symmetric(type_, step) for step in reversed(chain)]
 
 
-def _rewritten(proof: Expr) -> list[Step] | None:
+def _rewritten(proof: Expr) -> list[Link] | None:
     """A rewrite of one side of an equation extends the chain at that end."""
     head, (type_, a, b, motive, minor, inner) = unapply(proof)
     if not isinstance(motive, Lam):
@@ -68,7 +68,7 @@ def _rewritten(proof: Expr) -> list[Step] | None:
     return [*steps(left, beta(side, [a]), minor), *path]
 
 
-def steps(a: Expr, b: Expr, proof: Expr) -> list[Step]:
+def steps(a: Expr, b: Expr, proof: Expr) -> list[Link]:
     """Symmetry and congruence are pushed into each step of a chain."""
     match head_name(proof), unapply(proof)[1]:
         case "Eq.refl", _:
@@ -81,12 +81,12 @@ def steps(a: Expr, b: Expr, proof: Expr) -> list[Step]:
             return _reversed(type_, steps(left, right, inner))
         case "congrArg", [domain, result, left, right, function, inner]:
             return [_under(domain, result, function, step) for step in steps(left, right, inner)]
-    return [Step(a, b, proof)]
+    return [Link(a, b, proof)]
 
 
-def without_loops(chain: list[Step]) -> list[Step]:
+def without_loops(chain: list[Link]) -> list[Link]:
     """Drop the steps between two visits to the same term."""
-    kept: list[Step] = []
+    kept: list[Link] = []
     for step in chain:
         kept.append(step)
         starts = [earlier.left for earlier in kept]

@@ -8,41 +8,51 @@ import time
 from collections.abc import Collection, Generator, Iterator, Sequence
 from dataclasses import replace
 
-from canonical_server.lean.session.states import ProofState, ProofStates, Step
+from canonical_server.lean.session.states import Failure, ProofState, ProofStates, Step
 from canonical_server.premises.allowance import CHOICE, Allowance
-from canonical_server.provers.scripts import Script, Tactic
+from canonical_server.steps.running import StepRunner
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Tactic
 from canonical_server.writing.quality import warts
 from canonical_server.writing.tactic_scripts import render_script
 from protocol_schemas.options import split_names
 
-STEP_SECONDS = 0.25
-_CLOSERS = ("simp", "simp_all", "grind")
-_APPLIES = re.compile(r"(apply|exact|constructor|assumption|left|right|rfl|refine)\b")
-_SUGGESTED = re.compile(r"(simp(?:_all)? only)(?:\s*\[(.*)\])?", re.DOTALL)
+STEP_SECONDS, NEEDED_SECONDS = 0.25, 0.5
+STEP_OVERHEAD = 8
+"""The characters that a step counts for, beyond its text."""
+MAX_INLINED, MAX_TERM_SURPLUS = 30, 10
+"""Characters: of a tactic inside a term, and by which a term may be longer than its script."""
+FEWEST_FOR_TERM, MOST_FOR_ONE = 3, 5
+"""Steps that are worth writing as a term, and that one tactic may do for."""
+MAX_DROPPED = 12
+"""The lemmas of a step that are left out in turn."""
+_SIMPLIFIERS = ("simp", "simp_all")
+_DECIDERS = ("rfl", "omega", "decide", "contradiction")
+_APPLYING = ("apply", "exact", "constructor", "assumption", "left", "right", "rfl", "refine")
+_NAME = re.compile(r"[\w.']+")
+_SUGGESTED = re.compile(r"(simp(?:_all)?) only(?:\s*\[(.*)\])?", re.DOTALL)
 
 Work = Generator[None, None, Script | None]
 
 
 def _size(script: Script) -> int:
-    return sum(len(str(step.tactic)) + 8 for step in script.steps())
+    return sum(len(str(step.tactic)) + STEP_OVERHEAD for step in script.steps())
 
 
 class Shortener:
     def __init__(self, states: ProofStates, allowance: Allowance, seconds: float) -> None:
-        self._states, self._allowance = states, allowance
+        self._states, self._runner = states, StepRunner(states, allowance)
         self._left = seconds
         """Of Lean's time. What makes a script sturdy is done even when none is left."""
 
     def _run(self, state: ProofState, tactic: Tactic, is_needed: bool = False) -> Step | None:
         known = self._states.result(state, str(tactic))
-        if known is None and self._left <= 0 and not is_needed:
+        if isinstance(known, Failure) or (known is None and self._left <= 0 and not is_needed):
             return None
         started = time.monotonic()
-        result = known or self._states.run(state, str(tactic), STEP_SECONDS * (1 + is_needed))
+        step = self._runner.attempt(state, tactic, NEEDED_SECONDS if is_needed else STEP_SECONDS)
         self._left -= time.monotonic() - started
-        return (
-            result if isinstance(result, Step) and self._allowance.permits(result.basis) else None
-        )
+        return step
 
     def _closed(self, state: ProofState, tactic: Tactic, is_needed: bool = False) -> Script | None:
         step = self._run(state, tactic, is_needed)
@@ -84,28 +94,15 @@ class Shortener:
         is_flat = all(_is_uniform(case) for case in cases)
         if len(cases) == 1 and (shorter := self._replay(cases[0], script.state)):
             return shorter
-        for closer in (
-            self._closers(script) if is_flat and "induction" not in script.tactic.head else ()
-        ):
-            yield None
-            if (whole := self._closed(script.state, closer)) and _size(whole) <= _size(script):
-                return whole
-        if is_flat and len({str(case.tactic) for case in cases}) > 1:
+        if is_flat and not script.tactic.is_induction:
             for closer in self._closers(script):
                 yield None
-                closed = []
-                for case in sorted(cases, key=_size, reverse=True):
-                    if (one := self._closed(case.state, closer)) is None:
-                        break
-                    closed.append(one)
-                else:
-                    order = {case.state.id: at for at, case in enumerate(cases)}
-                    closed.sort(key=lambda one: order[one.state.id])
-                    script = replace(script, cases=tuple(closed))
-                    break
-        if script.tactic.head.startswith("refine ") and script.tactic.head.count("?_") == len(
-            cases
-        ):
+                whole = self._closed(script.state, closer)
+                if whole and _size(whole) <= _size(script):
+                    return whole
+        if is_flat and len({case.tactic for case in cases}) > 1:
+            script = yield from self._levelled(script)
+        if script.tactic.is_just("refine") and script.tactic.target.count("?_") == len(cases):
             script = self._inlined(script) or script
         for name in script.tactic.generalizing:
             yield None
@@ -114,34 +111,47 @@ class Shortener:
             script = self._continued(script, script.state, tactic) or script
         return script
 
+    def _levelled(self, script: Script) -> Generator[None, None, Script]:
+        """With one and the same tactic for each case, if there is one. The hardest goes first."""
+        for closer in self._closers(script):
+            yield None
+            closed = {}
+            for case in sorted(script.cases, key=_size, reverse=True):
+                if (one := self._closed(case.state, closer)) is None:
+                    break
+                closed[case.state.id] = one
+            else:
+                return replace(script, cases=tuple(closed[case.state.id] for case in script.cases))
+        return script
+
     def _closers(self, script: Script) -> Iterator[Tactic]:
         views = (self._states.view(step.state) for step in script.steps())
         return _closers(script, {v.name for view in views for v in view.goal.context})
 
     def _inlined(self, script: Script) -> Script | None:
         """`refine` with a short leaf for each hole, as one term."""
-        text = script.tactic.head.removeprefix("refine ")
+        text = script.tactic.target
         for case in script.cases:
             leaf = str(case.tactic)
-            if case.cases or len(leaf) > 30 or "?_" in leaf:
+            if case.cases or len(leaf) > MAX_INLINED or "?_" in leaf:
                 return None
             term = leaf if leaf == "rfl" else f"by {leaf}"
             is_enclosed = text.partition("?_")[2].startswith(("⟩", ","))
             text = text.replace("?_", term if is_enclosed or leaf == "rfl" else f"({term})", 1)
-        return self._closed(script.state, Tactic(f"exact {text}"))
+        return self._closed(script.state, Tactic("exact", text))
 
     def _as_term(self, script: Script) -> Script | None:
         """Steps that only apply things, as the term that Lean prints for them."""
         steps = list(script.steps())
-        if len(steps) < 3 or not all(_APPLIES.match(str(step.tactic)) for step in steps):
+        if len(steps) < FEWEST_FOR_TERM or not all(step.tactic.kind in _APPLYING for step in steps):
             return None
         text = "by\n" + textwrap.indent(
             render_script(replace(script, state=replace(script.state, fresh=())))[-1].tactic, "  "
         )
         printed = self._states.print(script.state, text, as_proof=True)
-        if printed is None or warts(printed) or len(printed) > _size(script) + 10:
+        if printed is None or warts(printed) or len(printed) > _size(script) + MAX_TERM_SURPLUS:
             return None
-        return self._closed(script.state, Tactic(f"exact {printed}"))
+        return self._closed(script.state, Tactic("exact", printed))
 
     def _pruned(self, script: Script) -> Generator[None, None, Script]:
         """Without the lemmas that are not used. Equal leaves stay equal."""
@@ -166,29 +176,28 @@ class Shortener:
             leaves = closed[::-1]
             return True
 
-        if leaves[0].tactic.head.startswith("apply ") and len(leaves) == 1:
-            lemma = leaves[0].tactic.head.removeprefix("apply ")
-            attempt(Tactic(f"exact {lemma}"))
-        if leaves[0].tactic.head not in _CLOSERS:
+        if leaves[0].tactic.is_just("apply") and len(leaves) == 1:
+            attempt(Tactic("exact", leaves[0].tactic.target))
+        if not leaves[0].tactic.is_just(*_SIMPLIFIERS, "grind") or leaves[0].tactic.only:
             return leaves
         steps = [self._run(leaf.state, leaf.tactic) for leaf in leaves]
         words = {word for s in steps if s for name in s.used for word in name.split(".")}
         lemmas = leaves[0].tactic.lemmas
         used = tuple(name for name in lemmas if name.rpartition(".")[2] in words)
-        if used != lemmas and not attempt(leaves[0].tactic.using(used), is_needed=True):
+        if used != lemmas and not attempt(leaves[0].tactic.with_lemmas(used), is_needed=True):
             # What holds by `rfl` leaves no trace in a proof.
             used = ()
-        for name in sorted(leaves[0].tactic.lemmas, key=lambda name: name in used)[:12]:
+        for name in sorted(leaves[0].tactic.lemmas, key=lambda name: name in used)[:MAX_DROPPED]:
             yield None
             tactic = leaves[0].tactic
-            attempt(tactic.using(tuple(other for other in tactic.lemmas if other != name)))
+            attempt(tactic.with_lemmas(tuple(other for other in tactic.lemmas if other != name)))
         tactic = leaves[0].tactic
-        if tactic.head == "simp_all":
-            attempt(replace(tactic, head="simp"))
-        elif tactic.head == "grind" and any(CHOICE in leaf.basis.axioms for leaf in leaves):
+        if tactic.kind == "simp_all":
+            attempt(replace(tactic, kind="simp"))
+        elif tactic.kind == "grind" and any(CHOICE in leaf.basis.axioms for leaf in leaves):
             before = leaves
             # At equal length, the proof that needs no choice is the better.
-            if attempt(replace(tactic, head="simp")) and CHOICE in leaves[0].basis.axioms:
+            if attempt(replace(tactic, kind="simp")) and CHOICE in leaves[0].basis.axioms:
                 leaves = before
         return leaves
 
@@ -196,40 +205,46 @@ class Shortener:
         """A `simp` in the middle says what it uses, so a new lemma cannot change its result."""
         cases = tuple(map(self._sturdy, script.cases))
         script = replace(script, cases=cases)
-        if not cases or script.tactic.head not in ("simp", "simp_all"):
+        if not cases or script.tactic.only or not script.tactic.is_just(*_SIMPLIFIERS):
             return script
-        asking = replace(script.tactic, head=f"{script.tactic.head}?")
+        asking = replace(script.tactic, kind=f"{script.tactic.kind}?")
         step = self._run(script.state, asking, is_needed=True)
         if step is None or (found := _SUGGESTED.search(step.said)) is None:
             return script
-        tactic = Tactic(found[1], tuple(sorted(split_names(" ".join((found[2] or "").split())))))
+        lemmas = sorted(split_names(" ".join((found[2] or "").split())))
+        tactic = Tactic(found[1], lemmas=tuple(lemmas), only=True)
         self._left = max(self._left, STEP_SECONDS)
         return self._continued(script, script.state, tactic) or script
 
 
 def _is_uniform(script: Script) -> bool:
     """Small enough that one tactic may do for it."""
-    return sum(1 for _ in script.steps()) <= 5 and not any(
-        "induction" in step.tactic.head for step in script.steps()
-    )
+    steps = list(script.steps())
+    return len(steps) <= MOST_FOR_ONE and not any(step.tactic.is_induction for step in steps)
+
+
+def _cited(tactic: Tactic, variables: Collection[str]) -> Sequence[str]:
+    """What it names that `simp` and `grind` could be given."""
+    if tactic.kind == "rw":
+        terms = [lemma.removeprefix("← ") for lemma in tactic.lemmas]
+    elif tactic.is_just("apply", "exact", "unfold"):
+        terms = [tactic.target]
+    else:
+        return tactic.lemmas
+    names = (term for term in terms if _NAME.fullmatch(term))
+    constants = (name for name in names if name.partition(".")[0] not in variables)
+    return [name for name in constants if not name.endswith((".mp", ".mpr", ".symm"))]
 
 
 def _closers(script: Script, variables: Collection[str]) -> Iterator[Tactic]:
     """The tactics that close its leaves, with the lemmas of all its steps."""
     steps = list(script.steps())
-    leaves = [step.tactic for step in steps if not step.cases]
-    lemmas = [name for step in steps for name in step.tactic.lemmas]
-    for step in steps:
-        if found := re.fullmatch(
-            r"(?:apply|exact|unfold|rw) \[?(?:← )?([\w.']+)\]?(?: at \*)?", step.tactic.head
-        ):
-            is_local = found[1].partition(".")[0] in variables
-            if not (is_local or found[1].endswith((".mp", ".mpr", ".symm"))):
-                lemmas.append(found[1])
-    merged, heads = tuple(dict.fromkeys(lemmas)), {step.tactic.head for step in steps}
-    plain = (leaf for leaf in leaves if leaf.head in ("rfl", "omega", "decide", "contradiction"))
-    yield from dict.fromkeys(plain)
-    if "grind" not in heads:
-        yield Tactic("simp_all" if "simp" not in heads or "simp_all" in heads else "simp", merged)
-        yield Tactic("simp_all", merged)
-    yield Tactic("grind", merged)
+    lemmas = tuple(dict.fromkeys(name for step in steps for name in _cited(step.tactic, variables)))
+    kinds = {step.tactic.kind for step in steps}
+    leaves = (step.tactic for step in steps if not step.cases)
+    yield from dict.fromkeys(leaf for leaf in leaves if leaf.is_just(*_DECIDERS))
+    if "grind" not in kinds:
+        if "simp" in kinds and "simp_all" not in kinds:
+            yield Tactic("simp", lemmas=lemmas)
+        yield Tactic("simp_all", lemmas=lemmas)
+    yield Tactic("grind", lemmas=lemmas)

@@ -7,13 +7,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from canonical_server.kernel.names import IDENTIFIER_REST
-from canonical_server.provers.scripts import Form, Script, Tactic
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Form, Tactic
 from canonical_server.writing.layout import TIE, block, hanging, phrase
 from canonical_server.writing.rendering import Rendering
 
+MAX_CHAINED = 2
+"""The tactics that may follow one by `<;>`."""
 _WORD = re.compile(f"{IDENTIFIER_REST}+")
-_BINDS = re.compile(r"intro (?P<introduced>.+)|obtain (?P<obtained>⟨.*⟩) := (?P<source>\S+)")
-_TAKEN_APART = re.compile(r"obtain (?P<pattern>⟨.*⟩) := (?P<name>\S+)|subst (?P<equation>\S+)")
+_BLANK = re.compile(r"\b_\b")
+_OPEN_ENDED = re.compile(r"\b(by|have|with)\b")
 
 
 def render_script(script: Script) -> list[Rendering]:
@@ -21,8 +24,8 @@ def render_script(script: Script) -> list[Rendering]:
     found: dict[Rendering, None] = {}
     only = script.tactic
     if not script.cases and not _Writer(False).names(script):
-        if only.head == "rfl" or (only.head.startswith("exact ") and "\n" not in only.head):
-            term = only.head.removeprefix("exact ")
+        if only.is_just("rfl", "exact") and "\n" not in only.target:
+            term = only.target or "rfl"
             found[Rendering(term, is_atomic=" " not in term)] = None
     for writer in (_Writer(False), _Writer(False, merges=False), _Writer(True, merges=False)):
         lines = [*_renaming(writer.names(script)), *writer.lines(script)]
@@ -58,7 +61,7 @@ class _Writer:
 
     def names(self, case: Script) -> list[str]:
         """Those that the case was given, with `_` for each that it never uses."""
-        used = {word for step in case.steps() for word in _WORD.findall(str(step.tactic))}
+        used = _words(case)
         is_wanted = self._is_literal or not case.is_closed
         return [name if is_wanted or name in used else "_" for name in case.state.fresh]
 
@@ -67,70 +70,107 @@ class _Writer:
         *before, last = _text(tactic)
         if not cases:
             return [*before, last]
-        given = [self.names(case) for case in cases]
         if tactic.form == Form.HAVE:
-            rest, proof = ([*_renaming(self.names(c)), *self.lines(c)] for c in cases)
+            rest, proof = map(self._from_start, cases)
             return [f"{last.removesuffix('?_')}by{block(proof)}", *rest]
-        if not self._is_literal:
-            if tactic.form == Form.INTRO and len(cases) == 1 and given[0]:
-                # A name says more than `_`, and costs no warning here.
-                word = "intro" if last.startswith("intro") else last
-                lines = [f"{word} {' '.join(cases[0].state.fresh)}", *self.lines(cases[0])]
-                return _merged(lines) if self._merges else lines
-            flat = [name for case in cases for name in case.state.fresh]
-            if tactic.form == Form.PATTERN and len(flat) == len(re.findall(r"\b_\b", last)):
-                names = iter(flat if len(cases) == 1 else (n for ns in given for n in ns))
-                last = re.sub(r"\b_\b", lambda _: next(names), last)
-                given = [[] for _ in cases]
-            bodies = [self.lines(case) for case in cases]
-            is_same = all(body == bodies[0] for body in bodies) and not any(map(_trimmed, given))
-            if len(cases) > 1 and is_same and len(bodies[0]) <= 2 and script.is_closed:
-                if all(_is_chain(case, len(bodies[0])) for case in cases):
-                    return [*before, f"{TIE}<;> ".join([last, *map(phrase, bodies[0])])]
-            tags = [case.state.tag.rpartition(".")[2] for case in cases]
-            if tactic.form == Form.ALTERNATIVES and len(set(tags)) == len(tags) and all(tags):
-                if len(cases) > 1 or _trimmed(given[0]):
-                    # Of a library's own principle it is not known which variables are explicit.
-                    if " using " in tactic.head and not self._merges:
-                        binders = {t: (False,) * len(g) for t, g in zip(tags, given, strict=True)}
-                        tactic = replace(tactic, binders=binders)
-                    return [*before, f"{last} with", *_alternatives(tactic, tags, given, bodies)]
+        if not self._is_literal and (opening := self._opening(script)):
+            return opening
+        given = [self.names(case) for case in cases]
+        if not self._is_literal and (filled := _filled(tactic, given)):
+            last, given = _text(filled)[-1], [[] for _ in cases]
+        bodies = [self.lines(case) for case in cases]
+        if not self._is_literal and (joined := self._joined(script, last, given, bodies)):
+            return [*before, *joined]
         if len(cases) == 1:
-            lines = [last, *_renaming(given[0]), *self.lines(cases[0])]
-            return [*before, *(_merged(lines) if self._merges else lines)]
-        pairs = zip(given, cases, strict=True)
-        return [*before, last, *(_bullet(names, self.lines(case)) for names, case in pairs)]
+            return [*before, last, *_renaming(given[0]), *bodies[0]]
+        return [*before, last, *map(_bullet, given, bodies)]
+
+    def _from_start(self, case: Script) -> list[str]:
+        return [*_renaming(self.names(case)), *self.lines(case)]
+
+    def _joined(
+        self, script: Script, first: str, given: list[list[str]], bodies: list[list[str]]
+    ) -> list[str] | None:
+        """The cases after `<;>`, or as alternatives, if they can be."""
+        tactic, cases = script.tactic, script.cases
+        is_same = all(body == bodies[0] for body in bodies) and not any(map(_trimmed, given))
+        if len(cases) > 1 and is_same and len(bodies[0]) <= MAX_CHAINED and script.is_closed:
+            if all(_is_chain(case, len(bodies[0])) for case in cases):
+                return [f"{TIE}<;> ".join([first, *map(phrase, bodies[0])])]
+        tags = [case.state.tag.rpartition(".")[2] for case in cases]
+        if tactic.form != Form.ALTERNATIVES or len(set(tags)) != len(tags) or not all(tags):
+            return None
+        if len(cases) == 1 and not _trimmed(given[0]):
+            return None
+        # Of a library's own principle it is not known which variables are explicit.
+        if tactic.principle and not self._merges:
+            binders = {t: (False,) * len(g) for t, g in zip(tags, given, strict=True)}
+            tactic = replace(tactic, binders=binders)
+        return [f"{first} with", *_alternatives(tactic, tags, given, bodies)]
+
+    def _opening(self, script: Script) -> list[str] | None:
+        """A step that names what it brings, with those that only take that apart."""
+        if (first := _with_names(script)) is None:
+            return None
+        rest, is_named = script.cases[0], True
+        while self._merges and is_named and (both := _absorbing(first, rest)):
+            first, is_named = both, rest.tactic.kind != "subst" or not rest.cases[0].state.fresh
+            rest = rest.cases[0]
+        if first.kind == "intro" and ("⟨" in first.pattern or "rfl" in first.pattern.split()):
+            first = replace(first, kind="rintro")
+        return [*_text(first), *(self.lines(rest) if is_named else self._from_start(rest))]
 
 
-def _merged(lines: list[str]) -> list[str]:
-    """An `intro` or an `obtain`, with the steps that only take apart what it has brought."""
-    if (first := _BINDS.fullmatch(lines[0])) is None:
-        return lines
-    text, rest = first["introduced"] or first["obtained"], lines[1:]
-    while rest:
-        if first["introduced"] and (more := re.fullmatch(r"r?intro (.+)", rest[0])):
-            text += f" {more[1]}"
-        elif taken := _TAKEN_APART.fullmatch(rest[0]):
-            name, pattern = taken["name"] or taken["equation"], taken["pattern"] or "rfl"
-            is_used = any(name in _WORD.findall(line) for line in rest[1:])
-            if name not in _WORD.findall(text) or (is_used and name not in _WORD.findall(pattern)):
-                break
-            pieces = re.split(f"({_WORD.pattern})", text)
-            text = "".join(pattern if piece == name else piece for piece in pieces)
-        else:
-            break
-        rest = rest[1:]
-    if first["obtained"]:
-        return [f"obtain {text} := {first['source']}", *rest]
-    return [f"{'rintro' if '⟨' in text or 'rfl' in text.split() else 'intro'} {text}", *rest]
+def _filled(tactic: Tactic, given: Sequence[Sequence[str]]) -> Tactic | None:
+    """With the names of its cases in the blanks of its pattern."""
+    names = [name for own in given for name in own]
+    if tactic.form != Form.PATTERN or len(names) != len(_BLANK.findall(tactic.pattern)):
+        return None
+    return replace(tactic, pattern=_BLANK.sub(lambda _: names.pop(0), tactic.pattern))
+
+
+def _with_names(script: Script) -> Tactic | None:
+    """A name says more than `_`, and costs no warning in a step with one case."""
+    if len(script.cases) != 1:
+        return None
+    tactic, fresh = script.tactic, script.cases[0].state.fresh
+    if tactic.form == Form.INTRO and fresh:
+        kind = "intro" if tactic.kind == "intros" else tactic.kind
+        return replace(tactic, kind=kind, pattern=" ".join(fresh))
+    return _filled(tactic, [fresh])
+
+
+def _absorbing(first: Tactic, script: Script) -> Tactic | None:
+    """An `intro` or an `obtain` that also does the first step of the script."""
+    if first.kind not in ("intro", "obtain") or len(script.cases) != 1:
+        return None
+    second = _with_names(script)
+    if second and first.kind == second.kind == "intro":
+        return replace(first, pattern=f"{first.pattern} {second.pattern}")
+    if script.tactic.is_just("subst"):
+        pattern = "rfl"
+    elif second and second.is_just("obtain"):
+        pattern = second.pattern
+    else:
+        return None
+    name = script.tactic.target
+    is_needed = name in _words(script.cases[0]) and name not in _WORD.findall(pattern)
+    if is_needed or name not in _WORD.findall(first.pattern):
+        return None
+    nested = _WORD.sub(lambda word: pattern if word[0] == name else word[0], first.pattern)
+    return replace(first, pattern=nested)
+
+
+def _words(script: Script) -> set[str]:
+    return {word for step in script.steps() for word in _WORD.findall(str(step.tactic))}
 
 
 def _is_chain(script: Script, lines: int) -> bool:
     """Each of its lines is one tactic, or several joined by `<;>`, that no text can go on."""
-    heads = [step.tactic.head for step in script.steps()]
-    if lines > 1 and (len(script.cases) != 1 or re.search(r"\b(by|have|with)\b", heads[0])):
+    if lines > 1 and (len(script.cases) != 1 or _OPEN_ENDED.search(str(script.tactic))):
         return False
-    return not any("\n" in head or ";" in head.replace("<;>", "") for head in heads)
+    texts = (str(step.tactic).replace("<;>", "") for step in script.steps())
+    return not any("\n" in text or ";" in text for text in texts)
 
 
 def _bullet(names: Sequence[str], lines: Sequence[str]) -> str:

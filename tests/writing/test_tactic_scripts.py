@@ -1,9 +1,12 @@
 """Scripts as a person would write them, and what a reviewer minds in one."""
 
+from dataclasses import replace
+
 import pytest
 
 from canonical_server.lean.session.states import ProofState
-from canonical_server.provers.scripts import Form, Script, Tactic
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Form, Tactic
 from canonical_server.writing.quality import fragile_steps
 from canonical_server.writing.tactic_scripts import render_script
 
@@ -11,7 +14,9 @@ from canonical_server.writing.tactic_scripts import render_script
 def step(head, *cases, fresh="", form=Form.PLAIN):
     """`fresh` has the names that the step before brought."""
     state = ProofState(0, 0, tuple(fresh.split()), "", 1, False)
-    return Script(state, Tactic(head, form=form), cases)
+    return Script(
+        state, head if isinstance(head, Tactic) else replace(Tactic.read(head), form=form), cases
+    )
 
 
 def written(script):
@@ -19,8 +24,8 @@ def written(script):
 
 
 def opening(last):
-    taken = step("obtain ⟨_, _⟩ := h", step("subst e", step(last), fresh="x e"), form=Form.PATTERN)
-    taken = Script(step("", fresh="h").state, taken.tactic, taken.cases)
+    obtain = Tactic("obtain", "h", pattern="⟨_, _⟩", form=Form.PATTERN)
+    taken = step(obtain, step(Tactic("subst", "e"), step(last), fresh="x e"), fresh="h")
     return step("intros", step("intro", taken, fresh="n", form=Form.INTRO), form=Form.INTRO)
 
 

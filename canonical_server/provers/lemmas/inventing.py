@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import groupby
 
+from canonical_server.evaluation.logic import logic_of
 from canonical_server.kernel.goal import Goal
 from canonical_server.provers.lemmas import arithmetic
 from canonical_server.provers.lemmas.conjecturing import (
@@ -25,7 +26,6 @@ from canonical_server.provers.lemmas.rewriting import Rules
 from canonical_server.provers.lemmas.tasks import read_task, read_theorems
 from canonical_server.provers.lemmas.terms import Clause, subsumes
 from canonical_server.provers.lemmas.trials import Trials
-from canonical_server.provers.refutation.logic import logic_of
 
 LAWS = 1
 ROUNDS = (

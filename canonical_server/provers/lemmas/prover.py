@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from canonical_server.evaluation.values import FAILURES
 from canonical_server.kernel.declarations import Inductive
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.states import Step
-from canonical_server.provers.interface import Attempt, Problem
+from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.lemmas.inventing import Inventor
 from canonical_server.provers.lemmas.remembering import Notebook
 from canonical_server.provers.lemmas.replaying import STEP_SECONDS, Replayer
-from canonical_server.provers.refutation.values import FAILURES
-from canonical_server.provers.scripts import Form, Script, Tactic
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Form, Tactic
 
 _INTROS = Tactic("intros", form=Form.INTRO)
 
@@ -25,7 +26,10 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
-class Lemmas:
+class LemmaInvention:
+    finisher: Callable[[Problem], StateSearch]
+    """For the goals on which a plan's own tactics fail."""
+
     def search(self, problem: Problem) -> Attempt:
         if (states := problem.states) is None or problem.root is None:
             return True
@@ -44,7 +48,7 @@ class Lemmas:
                 if plan is None:
                     yield None
                     continue
-                replayer = Replayer(problem, inventor, start)
+                replayer = Replayer(problem, inventor, start, self.finisher(problem))
                 script = yield from replayer.script(plan)
                 for lemma in replayer.proved:
                     notebook.keep(lemma.clause)

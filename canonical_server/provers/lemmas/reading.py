@@ -6,6 +6,10 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, partial
 
+from canonical_server.evaluation.logic import Logic
+from canonical_server.evaluation.primitives import RUNTIME
+from canonical_server.evaluation.sampling import Sampler
+from canonical_server.evaluation.values import Meaning, Value
 from canonical_server.kernel import levels, literals, names
 from canonical_server.kernel.declarations import Constructor, Definition, KernelError, Recursor
 from canonical_server.kernel.expr import (
@@ -49,10 +53,6 @@ from canonical_server.provers.lemmas.terms import (
     Tree,
     variable,
 )
-from canonical_server.provers.refutation.logic import Logic
-from canonical_server.provers.refutation.primitives import RUNTIME
-from canonical_server.provers.refutation.sampling import Sampler
-from canonical_server.provers.refutation.values import Meaning, Value
 
 NAT = Const("Nat")
 MAX_UNARY = 12

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import logging
-import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,7 +10,7 @@ from itertools import groupby
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Inductive
 from canonical_server.lean.session.states import ProofState, Step
-from canonical_server.provers.interface import Problem
+from canonical_server.provers.interface import Problem, StateSearch
 from canonical_server.provers.lemmas.inventing import Inventor
 from canonical_server.provers.lemmas.plans import (
     Case,
@@ -31,9 +29,9 @@ from canonical_server.provers.lemmas.reading import Unreadable
 from canonical_server.provers.lemmas.schemes import varying
 from canonical_server.provers.lemmas.stating import Stater, title
 from canonical_server.provers.lemmas.terms import BOOL, Equation, Kind, Symbol, Term, symbols
-from canonical_server.provers.scripts import Form, Script, Tactic
-from canonical_server.provers.tactics.features import Vocabulary
-from canonical_server.provers.tactics.search import TacticSearch
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import EVERYWHERE, Form, Tactic
+from canonical_server.steps.vocabulary import Vocabulary
 
 STEP_SECONDS = 1.5
 HOPEFUL_SECONDS = 0.5
@@ -44,16 +42,14 @@ PATIENCE = 4
 FEW_LEMMAS = 2
 """More may feed each other in `grind` without end, so it is given just their instances."""
 MAX_INSTANCES = 24
-_EXPANDING = "simp only [Nat.mul_add, Nat.add_mul] at *"
+_EXPANDING = Tactic("simp", lemmas=("Nat.mul_add", "Nat.add_mul"), only=True, location=EVERYWHERE)
 """`grind` does not see that two products are equal where they are arguments of a function."""
 
 Replay = Generator[None, None, Script | None]
 
-log = logging.getLogger(__name__)
-
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class Position:
     """A proof state, and what our variables and facts are called there."""
 
     state: ProofState
@@ -65,7 +61,9 @@ class Place:
 
 
 class Replayer:
-    def __init__(self, problem: Problem, inventor: Inventor, root: ProofState) -> None:
+    def __init__(
+        self, problem: Problem, inventor: Inventor, root: ProofState, search: StateSearch
+    ) -> None:
         assert problem.states is not None
         self._problem, self._states, self._inventor = problem, problem.states, inventor
         self._root, self._view = root, problem.states.view(root)
@@ -73,7 +71,7 @@ class Replayer:
         self._locals = frozenset(v.name for v in self._view.goal.context)
         self._stater = Stater(inventor.reader, self._spell)
         self._has_grind = bool(self._states.offered(root, ["grind"]))
-        self._search = TacticSearch(problem)
+        self._search = search
         self.proved: list[Lemma] = []
 
     def _spell(self, name: str) -> str:
@@ -83,13 +81,7 @@ class Replayer:
         self, state: ProofState, tactic: Tactic, seconds: float
     ) -> Generator[None, None, Step | None]:
         yield
-        started = time.monotonic()
-        left = max(self._problem.host.deadline - started, 0.05)
-        result = self._states.run(state, str(tactic), min(seconds, left))
-        ending = len(result.states) if isinstance(result, Step) else result.message[:200]
-        log.debug("%s: %s (%.3f s)", tactic, ending, time.monotonic() - started)
-        is_allowed = isinstance(result, Step) and self._problem.allowance.permits(result.basis)
-        return result if isinstance(result, Step) and is_allowed else None
+        return self._problem.runner.attempt(state, tactic, seconds)
 
     def script(self, plan: Plan) -> Replay:
         task = self._inventor.task
@@ -97,12 +89,12 @@ class Replayer:
         facts |= {lemma: names.quoted(lemma.name) for lemma in task.given}
         variables = {term: names.quoted(term.name) for term in task.variables}
         own = [lemma for lemma in needed(plan) if not lemma.name and not _is_standard(lemma)]
-        return self._stated(own, Place(self._root, variables, facts), plan)
+        return self._stated(own, Position(self._root, variables, facts), plan)
 
     def _taken(self, state: ProofState) -> set[str]:
         return {variable.name for variable in self._states.view(state).goal.context}
 
-    def _stated(self, lemmas: Sequence[Lemma], place: Place, plan: Plan) -> Replay:
+    def _stated(self, lemmas: Sequence[Lemma], place: Position, plan: Plan) -> Replay:
         """Each lemma as a `have`, and then the plan."""
         if not lemmas:
             return (yield from self._follow(plan, place))
@@ -112,14 +104,14 @@ class Replayer:
         step = None
         with suppress(Unreadable):
             for signature in self._signatures(lemma, own, place):
-                tactic = Tactic(f"have {name}{signature} := ?_", form=Form.HAVE)
+                tactic = Tactic("have", "?_", label=name + signature, form=Form.HAVE)
                 if step := (yield from self._run(place.state, tactic, STEP_SECONDS)):
                     break
         if step is None:
             return None
         rest, claim = step.states
         foreign = frozenset(h.name for h in self._states.view(place.state).hypotheses)
-        inner = Place(claim, own, place.facts, foreign=foreign)
+        inner = Position(claim, own, place.facts, foreign=foreign)
         proof = (yield from self._close(Leaf(()), inner)) if _is_standard(lemma) else None
         if (proof := proof or (yield from self._follow(lemma.plan or Leaf(()), inner))) is None:
             return None
@@ -128,7 +120,7 @@ class Replayer:
         script = yield from self._stated(lemmas[1:], after, plan)
         return script and Script(place.state, tactic, (script, proof), step.basis)
 
-    def _signatures(self, lemma: Lemma, own: dict[Term, str], place: Place) -> Iterator[str]:
+    def _signatures(self, lemma: Lemma, own: dict[Term, str], place: Position) -> Iterator[str]:
         """Its binders and its conclusion. As Lean prints them, a type may be left open."""
         stater, binders = self._stater, ""
         for type_, group in groupby(own, key=lambda term: term.type):
@@ -155,7 +147,7 @@ class Replayer:
             assumed = "".join(f" ({label} : {show(premise)})" for label, premise in premises)
             yield f"{binders}{assumed} : {show(lemma.clause.conclusion)}"
 
-    def _printed(self, place: Place, binders: str, text: str) -> str:
+    def _printed(self, place: Position, binders: str, text: str) -> str:
         """Without needless brackets, and with the user's notation, if Lean can read that back."""
         prefix = f"fun{binders} => " if binders else ""
         shown = self._states.print(place.state, prefix + text)
@@ -165,7 +157,7 @@ class Replayer:
             shown = shown.partition(" => " if " => " in shown else " ↦ ")[2]
         return shown if shown and self._states.print(place.state, prefix + shown) else text
 
-    def _follow(self, plan: Plan, place: Place) -> Replay:
+    def _follow(self, plan: Plan, place: Position) -> Replay:
         if isinstance(plan, Induction):
             script = yield from self._induct(plan, place)
             return script or (yield from self._searched(place, FULL_SEARCH))
@@ -180,13 +172,13 @@ class Replayer:
             return script or (yield from self._stated(omitted, place, plan))
         return script or (yield from self._searched(place, FULL_SEARCH))
 
-    def _searched(self, place: Place, most: float) -> Replay:
+    def _searched(self, place: Position, most: float) -> Replay:
         for budget in (budget for budget in self._search.budgets() if budget <= most):
             if script := (yield from self._search.prove(place.state, budget)):
                 return script
         return None
 
-    def _close(self, plan: Leaf, place: Place) -> Replay:
+    def _close(self, plan: Leaf, place: Position) -> Replay:
         # Lean remembers a failure, so just those that ran out of time are run again.
         for patience in (1, PATIENCE):
             for tactic, seconds in self._closers(plan, place):
@@ -195,7 +187,7 @@ class Replayer:
                     return Script(place.state, tactic, (), step.basis)
         return None
 
-    def _closers(self, plan: Leaf, place: Place) -> Iterator[tuple[Tactic, float]]:
+    def _closers(self, plan: Leaf, place: Position) -> Iterator[tuple[Tactic, float]]:
         used = uses(plan)
         unfolded = [u.name for u in used if isinstance(u, Symbol) and u.name and not u.is_standard]
         definitions = tuple(map(self._spell, dict.fromkeys(unfolded)))
@@ -212,32 +204,35 @@ class Replayer:
         hypotheses = (names.quoted(h.name) for h in self._states.view(place.state).hypotheses)
         others = tuple(h for h in hypotheses if h not in {*place.facts.values(), *place.foreign})
         lemmas = [name for fact, name in place.facts.items() if isinstance(fact, Lemma)]
-        yield Tactic("simp", safe + theorems + facts + others), HOPEFUL_SECONDS
+        yield Tactic("simp", lemmas=safe + theorems + facts + others), HOPEFUL_SECONDS
         if not self._has_grind or ((others or facts) and len(lemmas) <= FEW_LEMMAS):
-            yield Tactic("simp_all", safe + theorems), HOPEFUL_SECONDS
+            yield Tactic("simp_all", lemmas=safe + theorems), HOPEFUL_SECONDS
         if not self._has_grind:
             return
         known = definitions + theorems + self._predicates()
         if len(lemmas) <= FEW_LEMMAS:
             # As a parameter, an implication would need a pattern.
             plain = self._applied([i for i in instances if not i.of.clause.premises], place)
-            yield Tactic("grind", known + plain), HOPEFUL_SECONDS
-        steps = [f"have := {text}" for text in self._applied(instances, place)]
-        steps += [f"clear {' '.join(lemmas)}"] if lemmas else []
+            yield Tactic("grind", lemmas=known + plain), HOPEFUL_SECONDS
+        steps = [Tactic("have", text) for text in self._applied(instances, place)]
+        if lemmas:
+            steps.append(Tactic("clear", " ".join(lemmas)))
+        grind = Tactic("grind", lemmas=known)
         if steps:
-            yield Tactic("simp_all", safe + theorems).after("\n".join(steps)), HOPEFUL_SECONDS
-            yield Tactic("grind", known).after("\n".join(steps)), STEP_SECONDS
+            simp = Tactic("simp_all", lemmas=safe + theorems)
+            yield Tactic.sequence(*steps, simp), HOPEFUL_SECONDS
+            yield Tactic.sequence(*steps, grind), STEP_SECONDS
         if len(lemmas) > FEW_LEMMAS:
-            yield Tactic("grind", known), HOPEFUL_SECONDS
+            yield grind, HOPEFUL_SECONDS
         if any(word.notation == "*" for word in self._inventor.words):
-            yield Tactic("grind", known).after("\n".join([*steps, _EXPANDING])), STEP_SECONDS
+            yield Tactic.sequence(*steps, _EXPANDING, grind), STEP_SECONDS
 
     def _predicates(self) -> tuple[str, ...]:
         env = self._view.goal.env
         own = (s.name for s in self._inventor.words if s.is_proposition and not s.is_standard)
         return tuple(self._spell(name) for name in own if isinstance(env.get(name), Inductive))
 
-    def _applied(self, instances: Sequence[Instance], place: Place) -> tuple[str, ...]:
+    def _applied(self, instances: Sequence[Instance], place: Position) -> tuple[str, ...]:
         found = []
         for instance in instances:
             source, args = instance.of, instance.args
@@ -257,7 +252,7 @@ class Replayer:
             if case.constructor is not None
         }
 
-    def _splitting(self, plan: Split, place: Place) -> tuple[Tactic, Sequence[Case]] | None:
+    def _splitting(self, plan: Split, place: Position) -> tuple[Tactic, Sequence[Case]] | None:
         subject, cases = plan.subject, plan.cases
         name = self._stater.free(["h"], self._taken(place.state))
         try:
@@ -267,24 +262,23 @@ class Replayer:
         except Unreadable:
             return None
         if is_claim:
-            return Tactic(f"by_cases {name} : {text}"), cases[::-1]
-        head = f"cases {name} : {text}" if subject.head else f"cases {text}"
-        return Tactic(head, form=Form.ALTERNATIVES, binders=self._binders(cases)), cases
+            return Tactic("by_cases", text, label=name), cases[::-1]
+        label, binders = name if subject.head else "", self._binders(cases)
+        return Tactic("cases", text, label=label, form=Form.ALTERNATIVES, binders=binders), cases
 
-    def _induct(self, plan: Induction, place: Place) -> Replay:
+    def _induct(self, plan: Induction, place: Position) -> Replay:
         instances = (use for use in uses(plan) if isinstance(use, Instance))
         changed = {v for i in instances if isinstance(i.of, Hypothesis) for v in i.changed}
         general = tuple(name for v, name in place.variables.items() if v in changed)
         subjects = ", ".join(place.variables[v] for v in plan.subjects)
-        tactics = [Tactic(f"induction {subjects}", binders=self._binders(plan.cases))]
+        tactics = [Tactic("induction", subjects, binders=self._binders(plan.cases))]
         if plan.call is not None and plan.call.head is not None:
-            tactics = [
-                Tactic(f"induction {subjects} using {self._spell(plan.call.head.name)}.induct")
-            ]
+            principle = f"{self._spell(plan.call.head.name)}.induct"
+            tactics = [Tactic("induction", subjects, principle=principle)]
             with suppress(Unreadable):
                 call = self._printed(place, "", self._stater.value(plan.call, place.variables))
                 is_whole = len(varying(plan.call.head)) == len(plan.call.args)
-                tactics.insert(is_whole, Tactic(f"fun_induction {call}"))
+                tactics.insert(is_whole, Tactic("fun_induction", call))
         place = replace(place, generalized=tuple(v for v in place.variables if v in changed))
         for tactic in tactics:
             tactic = replace(tactic, generalizing=general, form=Form.ALTERNATIVES)
@@ -292,7 +286,7 @@ class Replayer:
                 return script
         return None
 
-    def _branch(self, tactic: Tactic, cases: Sequence[Case], place: Place) -> Replay:
+    def _branch(self, tactic: Tactic, cases: Sequence[Case], place: Position) -> Replay:
         if (step := (yield from self._run(place.state, tactic, STEP_SECONDS))) is None:
             return None
         if len(step.states) != len(cases):
@@ -308,7 +302,7 @@ class Replayer:
             scripts.append(script)
         return Script(place.state, tactic, tuple(scripts), step.basis)
 
-    def _enter(self, place: Place, state: ProofState, case: Case) -> Place:
+    def _enter(self, place: Position, state: ProofState, case: Case) -> Position:
         proofs = {h.name for h in self._states.view(state).hypotheses}
         data = [name for name in state.fresh if name not in proofs and name != "_"]
         hypotheses = [name for name in state.fresh if name in proofs]

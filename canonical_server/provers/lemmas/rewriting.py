@@ -33,7 +33,7 @@ class Diverges(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Rule:
+class OrientedLemma:
     lemma: Lemma
     left: Term
     right: Term
@@ -47,7 +47,7 @@ class Rules:
     def __init__(self, reader: Reader, lemmas: Iterable[Lemma] = ()) -> None:
         self.reader = reader
         self.lemmas: list[Lemma] = []
-        self.by_head: dict[Symbol | None, list[Rule]] = {}
+        self.by_head: dict[Symbol | None, list[OrientedLemma]] = {}
         self.forward: list[Lemma] = []
         """Those that conclude that two variables are equal."""
         self.total, self._partial = Order(is_total=True), Order(is_total=False)
@@ -69,7 +69,7 @@ class Rules:
         for left, right in ((a, b), (b, a))[: 1 + is_ordered]:
             bound = variables(left)
             if left.head and set(variables(right)) <= {*bound, *premised}:
-                rule = Rule(lemma, left, right, is_ordered, set(premised) <= set(bound))
+                rule = OrientedLemma(lemma, left, right, is_ordered, set(premised) <= set(bound))
                 self.by_head.setdefault(left.head, []).append(rule)
 
 

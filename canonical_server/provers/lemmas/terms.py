@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import count
 
+from canonical_server.evaluation.values import Value
 from canonical_server.kernel.expr import Const, Expr
-from canonical_server.provers.refutation.values import Value
 
 BOOL = Const("Bool")
 _serials = count()

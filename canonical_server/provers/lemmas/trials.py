@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from functools import cache
 from random import Random
 
+from canonical_server.evaluation.faults import Trial
+from canonical_server.evaluation.generating import Generator
+from canonical_server.evaluation.values import Value
 from canonical_server.kernel.expr import Expr
 from canonical_server.provers.lemmas.reading import Reader
 from canonical_server.provers.lemmas.terms import Clause, Symbol, Term, variable, variables
-from canonical_server.provers.refutation.faults import Trial
-from canonical_server.provers.refutation.generating import Generator
-from canonical_server.provers.refutation.values import Value
 
 FEW, MANY = 40, 400
 """Tests. Most false statements fail within the first few."""

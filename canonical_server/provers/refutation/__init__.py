@@ -1,1 +1,1 @@
-"""Running definitions on small values, to find where a statement fails."""
+"""A counterexample to the goal, which Lean's kernel has confirmed."""

@@ -8,6 +8,20 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import count
 
+from canonical_server.evaluation.definitions import definitions_below
+from canonical_server.evaluation.logic import logic_of
+from canonical_server.evaluation.spelling import Speller
+from canonical_server.evaluation.testing import Counterexample
+from canonical_server.evaluation.values import (
+    FAILURES,
+    PROOF,
+    Data,
+    Meaning,
+    Truth,
+    Universe,
+    Value,
+    are_apart,
+)
 from canonical_server.kernel.declarations import Inductive
 from canonical_server.kernel.expr import (
     PROP,
@@ -25,20 +39,6 @@ from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.naming import Namer
 from canonical_server.kernel.precedence import ATOM
 from canonical_server.kernel.substitution import abstract, beta, instantiate, substitute
-from canonical_server.provers.refutation.definitions import definitions_below
-from canonical_server.provers.refutation.logic import logic_of
-from canonical_server.provers.refutation.spelling import Speller
-from canonical_server.provers.refutation.testing import Counterexample
-from canonical_server.provers.refutation.values import (
-    FAILURES,
-    PROOF,
-    Data,
-    Meaning,
-    Truth,
-    Universe,
-    Value,
-    are_apart,
-)
 
 MAX_NODES = 200
 _INSTANCE = "(by first | infer_instance | ((repeat intro _); exact Classical.propDecidable _))"

@@ -7,6 +7,8 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from canonical_server.evaluation.testing import Counterexample, Tester
+from canonical_server.evaluation.values import FAILURES
 from canonical_server.kernel import levels
 from canonical_server.kernel.expr import Const, Sort, head_name
 from canonical_server.kernel.goal import Goal, closed_in
@@ -16,8 +18,6 @@ from canonical_server.lean.session.interface import Denial
 from canonical_server.lean.session.rows import open_goal
 from canonical_server.provers.interface import Attempt, Disproof, Problem
 from canonical_server.provers.refutation.certifying import Certifier
-from canonical_server.provers.refutation.testing import Counterexample, Tester
-from canonical_server.provers.refutation.values import FAILURES
 
 SLICE_SECONDS = 0.005
 MAX_UNCONFIRMED = 3

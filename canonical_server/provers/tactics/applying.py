@@ -1,7 +1,8 @@
-"""Using a hypothesis or a lemma backwards, forwards, or as a rewrite. Policy only."""
+"""Using a hypothesis or a lemma backwards, forwards, or as a rewrite."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
@@ -11,10 +12,12 @@ from canonical_server.kernel.expr import Const, Expr, FVar, Pi, head_name
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.substitution import free_variables, instantiate, subterms
 from canonical_server.lean.session.rows import UNKNOWN
+from canonical_server.learning.prices import MoveKind, Trait
 from canonical_server.premises.rules import rule_of
-from canonical_server.provers.scripts import Form, Tactic
-from canonical_server.provers.tactics.features import Features
-from canonical_server.provers.tactics.matching import (
+from canonical_server.provers.tactics.features import GoalFacts
+from canonical_server.provers.tactics.leaves import simplifier
+from canonical_server.provers.tactics.moves import Move
+from canonical_server.steps.matching import (
     Values,
     binders,
     conclusion,
@@ -23,21 +26,11 @@ from canonical_server.provers.tactics.matching import (
     is_specific,
     sides,
 )
-from canonical_server.provers.tactics.moves import Move
+from canonical_server.steps.tactics import Form, Tactic
 
-MAX_APPLIED, MAX_REWRITES = 8, 8
-UNMET, GENERAL = 0.375, 0.75
-"""The toll for a premise that is not at hand, and for a lemma that fits every goal of its kind."""
+MAX_APPLIED, MAX_REWRITES, MAX_CONSEQUENCES, MAX_UNIFIED = 8, 8, 2, 4
 LEMMA = "\0"
 """Stands for a name until it is needed, as spelling it takes Lean's time."""
-
-
-class Use(NamedTuple):
-    kind: str
-    tactic: Tactic
-    cost: float
-    toll: float
-    """Both are beyond those of the lemma."""
 
 
 class _Instance(NamedTuple):
@@ -55,50 +48,81 @@ class _Instance(NamedTuple):
         return f"({self.term} ..)"
 
 
+def _rewriting(arrow: str, term: str) -> Tactic:
+    return Tactic("rw", lemmas=(arrow + term,))
+
+
 def uses_of(
-    goal: Features, facts: Sequence[tuple[str, Expr]], name: str, cost: float, toll: float
+    goal: GoalFacts, facts: Sequence[tuple[str, Expr]], source: Trait | None
 ) -> Iterator[Move]:
-    """`facts` are spelt, with their statements, the likeliest first."""
+    """`facts` are spelt and stated, the likeliest first. Hypotheses have no `source`."""
+    applying, rewriting = MoveKind.APPLY_HYPOTHESIS, MoveKind.REWRITE_BY_HYPOTHESIS
+    shared: dict[Trait, float] = {}
+    if source is not None:
+        applying, rewriting = MoveKind.APPLY_LEMMA, MoveKind.REWRITE_BY_LEMMA
+        shared = {source: 1, Trait.USERS_LEMMA_ALONE: source is Trait.USERS}
     applied = rewrites = 0
     for spelt, statement in facts:
-        for term, _, is_general in _applications(goal, statement) if applied < MAX_APPLIED else ():
-            tactic = Tactic(f"apply {term.replace(LEMMA, spelt)}")
-            whole = toll + GENERAL * (is_general and name != "hypotheses")
-            yield Move(f"{name}.apply", tactic, cost + applied / 16, toll=whole, may_lose=True)
-            applied += 1
-        for arrow, found in _rewrites(goal, statement) if rewrites < MAX_REWRITES else ():
-            is_waiting = found.unmet and is_conditional(statement)
-            extra = 0.25 + 0.5 * bool(arrow) + 0.75 * bool(is_waiting) + rewrites / 16
-            tactic = Tactic(f"rw [{arrow}{found.term.replace(LEMMA, spelt)}]")
-            yield Move(f"{name}.rewrite", tactic, cost + extra, toll=toll + 0.25)
-            rewrites += 1
+        if applied < MAX_APPLIED:
+            for term, _, is_general in _applications(goal, statement):
+                traits = shared | {
+                    Trait.LATER_LEMMA: applied,
+                    Trait.OWN_FITS_ANY_GOAL: is_general and source is not None,
+                }
+                tactic = Tactic("apply", term.replace(LEMMA, spelt))
+                yield Move(applying, tactic, traits, may_lose=True)
+                applied += 1
+        if rewrites < MAX_REWRITES:
+            for arrow, found in _rewrites(goal, statement):
+                traits = shared | {
+                    Trait.LATER_LEMMA: rewrites,
+                    Trait.BACKWARDS: bool(arrow),
+                    Trait.WAITS_FOR_CONDITION: found.unmet > 0 and is_conditional(statement),
+                }
+                yield Move(rewriting, _rewriting(arrow, found.term.replace(LEMMA, spelt)), traits)
+                rewrites += 1
 
 
-def uses(goal: Features, name: str, is_simp: bool) -> Iterator[Use]:
-    """All the ways in which a lemma of a library fits. `is_simp`: the simplifier has it already."""
+def selected_uses(
+    goal: GoalFacts, name: str, is_simp: bool, source: Trait, rank: int
+) -> Iterator[Move]:
+    """All the ways in which a lemma of a library fits. `is_simp`: the simplifier has it already.
+    One that ends the proof is tried at once, whatever its rank."""
     statement = goal.env[name].type
+    at_once = {source: 1, Trait.DOUBLED_RANK: math.log2(1 + rank)}
+    ranked = at_once | {Trait.LATER_LEMMA: rank}
 
     def spelt(term: str) -> str:
         return term.replace(LEMMA, goal.spell(name))
 
     for term, unmet, is_general in _applications(goal, statement):
-        toll = UNMET * (unmet - 1) + GENERAL * is_general
-        yield Use("apply", Tactic(f"apply {spelt(term)}"), unmet and 0.25 + toll, max(toll, 0))
-    left, right = sides(statement) or (None, None)
-    rewrites, is_rule = list(_rewrites(goal, statement)), False
-    if left is not None and right is not None and not is_simp and not is_flexible(left):
-        loops = goal.vocabulary.matcher.occurs(left, list(subterms(right)))
-        if is_rule := goal.has(left, anywhere=True) and (is_permutation(statement) or not loops):
-            unmet = next((f.unmet for arrow, f in rewrites if not arrow), len(_premises(statement)))
-            simp = "simp_all" if goal.hypotheses else "simp"
-            yield Use("simp", Tactic(simp, (spelt(LEMMA),)), 0.25 + UNMET * unmet, 0)
+        tactic = Tactic("apply", spelt(term))
+        if unmet:
+            traits = ranked | {Trait.UNMET_PREMISE: unmet - 1, Trait.FITS_ANY_GOAL: is_general}
+            yield Move(MoveKind.APPLY_LEAVING_GOALS, tactic, traits, may_lose=True)
+        else:
+            yield Move(MoveKind.APPLY_LEMMA, tactic, at_once, may_lose=True)
+    rewrites = list(_rewrites(goal, statement))
+    if is_rule := not is_simp and _is_rule_for(goal, statement):
+        unmet = next((f.unmet for arrow, f in rewrites if not arrow), len(_premises(statement)))
+        tactic = simplifier(goal, (spelt(LEMMA),))
+        yield Move(MoveKind.SIMP_WITH_ONE, tactic, ranked | {Trait.UNMET_CONDITION: unmet})
     for arrow, found in rewrites:
         is_done_by_simp = is_rule and not (arrow or found.unmet or is_permutation(statement))
-        toll = 0.25 + 0.25 * is_done_by_simp + UNMET * found.unmet
+        traits = ranked | {Trait.DONE_BY_SIMP: is_done_by_simp, Trait.UNMET_PREMISE: found.unmet}
         if not (arrow and is_permutation(statement)):
-            yield Use("rewrite", Tactic(f"rw [{arrow}{spelt(found.term)}]"), 0.25 + toll, toll)
-    for term in islice(_consequences(goal, statement), 2):
-        yield Use("forward", Tactic(f"have {goal.fresh('h')} := {spelt(term)}"), 0.75, 0.375)
+            yield Move(MoveKind.REWRITE_BY_SELECTED, _rewriting(arrow, spelt(found.term)), traits)
+    for term in islice(_consequences(goal, statement), MAX_CONSEQUENCES):
+        yield Move(MoveKind.FORWARD, Tactic("have", spelt(term), label=goal.fresh("h")), ranked)
+
+
+def _is_rule_for(goal: GoalFacts, statement: Expr) -> bool:
+    """As a lemma of `simp` it would apply somewhere, and would not loop."""
+    both = sides(statement)
+    if both is None or is_flexible(both[0]) or not goal.has(both[0], anywhere=True):
+        return False
+    loops = goal.vocabulary.matcher.occurs(both[0], list(subterms(both[1])))
+    return is_permutation(statement) or not loops
 
 
 @lru_cache(maxsize=1 << 12)
@@ -122,7 +146,7 @@ def _independent(statement: Expr) -> tuple[int, ...]:
     return tuple(at for at, mark in enumerate(marks) if mark not in used)
 
 
-def _instance(goal: Features, statement: Expr, values: Values) -> _Instance:
+def _instance(goal: GoalFacts, statement: Expr, values: Values) -> _Instance:
     bound, given = binders(statement), dict[int, FVar]()
     for at, binder in enumerate(bound):
         if binder.info or at in values or is_flexible(binder.type):
@@ -142,7 +166,7 @@ def _instance(goal: Features, statement: Expr, values: Values) -> _Instance:
     return _Instance(term, unmet, passed == explicit)
 
 
-def _rewrites(goal: Features, statement: Expr) -> Iterator[tuple[str, _Instance]]:
+def _rewrites(goal: GoalFacts, statement: Expr) -> Iterator[tuple[str, _Instance]]:
     scope = len(binders(statement))
     for arrow, side in zip(("", "← "), sides(statement) or (), strict=False):
         if not is_flexible(side) and (values := goal.first_match(side, scope)) is not None:
@@ -152,7 +176,7 @@ def _rewrites(goal: Features, statement: Expr) -> Iterator[tuple[str, _Instance]
             yield arrow, found if is_whole else found._replace(term=LEMMA)
 
 
-def _applications(goal: Features, statement: Expr) -> Iterator[tuple[str, int, bool]]:
+def _applications(goal: GoalFacts, statement: Expr) -> Iterator[tuple[str, int, bool]]:
     """Terms around `LEMMA`, with the goals that each leaves, and whether it fits any such goal."""
     target, end, matcher = goal.target, conclusion(statement), goal.vocabulary.matcher
     head, scope, premises = head_name(end), len(binders(statement)), len(_premises(statement))
@@ -168,8 +192,12 @@ def _applications(goal: Features, statement: Expr) -> Iterator[tuple[str, int, b
     elif head in goal.definitions and goal.vocabulary.may_give(head, target):
         yield LEMMA, premises + 1, is_general
     elif (both := sides(statement)) is not None:
-        for way, side in zip(("mpr", "mp"), both, strict=True) if head == "Iff" else ():
-            if is_specific(side) and (values := matcher.bind(side, scope, target, {})) is not None:
+        for way, side in zip(("mpr", "mp"), both, strict=True):
+            if (
+                head == "Iff"
+                and is_specific(side)
+                and (values := matcher.bind(side, scope, target, {})) is not None
+            ):
                 found = _instance(goal, statement, values)
                 yield f"{found.whole}.{way}", found.unmet + 1, False
         if (ours := sides(target)) and not is_general:
@@ -179,7 +207,7 @@ def _applications(goal: Features, statement: Expr) -> Iterator[tuple[str, int, b
                 yield f"{found.whole}.symm", found.unmet, False
 
 
-def _consequences(goal: Features, statement: Expr) -> Iterator[str]:
+def _consequences(goal: GoalFacts, statement: Expr) -> Iterator[str]:
     """What the lemma makes of the hypotheses, as terms around `LEMMA`."""
     bound, matcher = binders(statement), goal.vocabulary.matcher
     if not goal.proofs:
@@ -190,45 +218,46 @@ def _consequences(goal: Features, statement: Expr) -> Iterator[str]:
             yield found.term
     if head_name(conclusion(statement)) == "Iff" and (both := sides(statement)):
         for way, side in zip(("mp", "mpr"), both, strict=True):
-            for h in goal.proofs if is_specific(side) else ():
+            if not is_specific(side):
+                continue
+            for h in goal.proofs:
                 values = matcher.bind(side, len(bound), h.type, {}) if head_name(h.type) else None
                 if values is not None and not (found := _instance(goal, statement, values)).unmet:
                     yield f"{found.whole}.{way} {quoted(h.name)}"
 
 
-def hypothesis_moves(goal: Features) -> Iterator[Move]:
+def hypothesis_moves(goal: GoalFacts) -> Iterator[Move]:
     facts = [(quoted(h.name), h.type) for h in goal.proofs]
-    yield from uses_of(goal, facts, "hypotheses", 1, 0.5)
+    yield from uses_of(goal, facts, source=None)
 
 
-def open_moves(goal: Features, lemmas: Sequence[str]) -> Iterator[Move]:
+def open_moves(goal: GoalFacts, lemmas: Sequence[str]) -> Iterator[Move]:
     """For a goal with metavariables, which only unification can fill."""
-
-    def move(text: str, cost: float) -> Move:
-        return Move("unification", Tactic(text), cost, toll=cost)
-
-    target, fits = goal.target, goal.vocabulary.matcher.fits
+    target, vocabulary, fits = goal.target, goal.vocabulary, goal.vocabulary.matcher.fits
     if isinstance(target, Pi):
-        yield Move("unification", Tactic("intros", form=Form.INTRO), 0, is_safe=True)
+        yield Move(MoveKind.UNIFY, Tactic("intros", form=Form.INTRO), is_safe=True)
     for h in goal.proofs:
-        if not is_flexible(end := conclusion(h.type)) and fits(end, target):
-            is_rule = isinstance(h.type, Pi)
-            yield move(f"{'apply' if is_rule else 'exact'} {quoted(h.name)}", 0.25 * is_rule)
-        elif head_name(end) in goal.definitions and goal.vocabulary.may_give(
-            head_name(end), target
-        ):
-            yield move(f"apply {quoted(h.name)}", 0.5)
+        name, end = quoted(h.name), conclusion(h.type)
+        if not is_flexible(end) and fits(end, target):
+            if isinstance(h.type, Pi):
+                yield Move(MoveKind.UNIFY_BY_RULE, Tactic("apply", name))
+            else:
+                yield Move(MoveKind.UNIFY, Tactic("exact", name))
+        elif head_name(end) in goal.definitions and vocabulary.may_give(head_name(end), target):
+            yield Move(MoveKind.UNIFY_BY_DEFINITION, Tactic("apply", name))
     if head_name(target) in ("Eq", "Iff", "LE.le"):
-        yield move("rfl", 0)
+        yield Move(MoveKind.UNIFY, Tactic("rfl"))
     found = goal.inductive(target) if goal.view.is_proposition else None
     if found and found[0].name not in ("Eq", "Nat.le"):
-        constructors = found[0].constructors
-        for name in constructors:
-            spelt = "constructor" if len(constructors) == 1 else f"apply {goal.spell(name)}"
-            yield move(spelt, 0.0625 if len(constructors) == 1 else 0.125)
+        if len(found[0].constructors) == 1:
+            yield Move(MoveKind.UNIFY_BY_ONLY_CONSTRUCTOR, Tactic("constructor"))
+        else:
+            for name in found[0].constructors:
+                yield Move(MoveKind.UNIFY_BY_CONSTRUCTOR, Tactic("apply", goal.spell(name)))
     ends = ((name, conclusion(goal.env[name].type)) for name in lemmas)
-    for name in [n for n, end in ends if is_specific(end) and fits(end, target)][:4]:
-        yield move(f"apply {goal.spell(name)}", 1)
+    for name in [n for n, end in ends if is_specific(end) and fits(end, target)][:MAX_UNIFIED]:
+        yield Move(MoveKind.UNIFY_BY_LEMMA, Tactic("apply", goal.spell(name)))
     if UNKNOWN not in goal.target_symbols:
-        yield move("omega", 0.25)
-        yield Move("unification", Tactic("simp_all", goal.spell_all(goal.simp_definitions)), 0.5)
+        yield Move(MoveKind.UNIFY_BY_OMEGA, Tactic("omega"))
+        definitions = goal.spell_all(goal.simp_definitions)
+        yield Move(MoveKind.UNIFY_BY_SIMP, Tactic("simp_all", lemmas=definitions))

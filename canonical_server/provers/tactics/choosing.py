@@ -1,47 +1,49 @@
-"""All the moves for one goal. The dear kinds are listed only once the budget reaches them."""
+"""All the moves for one goal. The dear families are listed only once the budget reaches them."""
 
 from __future__ import annotations
 
 import logging
 import re
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import NamedTuple
 
 from canonical_server.engine.syntax import ProblemError
+from canonical_server.evaluation.testing import find_counterexample
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait
 from canonical_server.provers.interface import Problem
-from canonical_server.provers.scripts import Tactic
 from canonical_server.provers.tactics.applying import hypothesis_moves, open_moves
-from canonical_server.provers.tactics.features import Features, Vocabulary
+from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, leaves
 from canonical_server.provers.tactics.lemmas import LemmaChooser
-from canonical_server.provers.tactics.moves import PRECEDENTS, SIBLINGS, USUAL, Move
+from canonical_server.provers.tactics.moves import Move
+from canonical_server.provers.tactics.search import Family
 from canonical_server.provers.tactics.structure import (
-    asks_for_hole,
-    joint_moves,
+    facts,
     safe_moves,
     structural_moves,
 )
+from canonical_server.provers.tactics.witnesses import asks_for_hole, joint_moves
+from canonical_server.steps.running import USUAL
+from canonical_server.steps.tactics import Tactic
+from canonical_server.steps.vocabulary import Vocabulary
 
-STRUCTURE, NAMED, USERS = 0.25, 0.75, 1.0
-"""The budgets at which each kind of move is listed."""
-SELECTED, UNDOCUMENTED_TOP, UNDOCUMENTED_BELOW = 0.5, 1.0, 2.0
-"""That for selected lemmas; and where they matter less, those at the top and below it."""
+STRUCTURE = 0.25
+"""The budget at which the moves that take a goal apart are listed."""
 MAX_BORROWED = 10
+TESTING_SECONDS, TESTING_CREDIT = 0.004, 0.2
+"""For one subgoal, and for all of them: that is given again with each that is found false."""
 _TELLING = re.compile(r"\w[_.]\w")
 """A step that names no lemma is one that the search would try anyway."""
 
+Lister = Callable[[GoalFacts], Iterator[Move]]
+
 log = logging.getLogger(__name__)
-
-
-class Kind(NamedTuple):
-    budget: float
-    moves: Callable[[Features], Iterator[Move]]
 
 
 class Chooser:
@@ -53,21 +55,39 @@ class Chooser:
         self._vocabulary = Vocabulary(self._states.view(self._root), self._has_equations)
         self.offered = frozenset(self._states.offered(self._root, LIBRARY_TACTICS))
         self.top = {self._root.key}
-        """The goal itself, and what only safe moves have made of it."""
-        self._features: dict[int, Features] = {}
+        self._features: dict[int, GoalFacts] = {}
         self._left_out = tuple(w.removeprefix("tactics.") + "." for w in problem.options.without)
         self.lemmas = LemmaChooser(
             problem, self.features(self._root), hints, self.offered, self.is_wanted
         )
 
+        self._is_testing = self.is_wanted("testing") and not self._vocabulary.is_abstract
+        self._testing_credit = TESTING_CREDIT
+
     def _has_equations(self, name: str) -> bool:
         tactic = f"have : True := by simp only [_root_.{names.user_name(name)}]"
         return isinstance(self._states.run(self._root, tactic, USUAL), Step)
 
-    def features(self, state: ProofState) -> Features:
+    def usable(self, tactic: Tactic) -> Tactic | None:
+        return self.lemmas.without_refused(tactic)
+
+    def learns_from(self, tactic: Tactic, message: str) -> bool:
+        return self.lemmas.note_refusal(tactic, message)
+
+    def is_false(self, state: ProofState) -> bool:
+        if state.is_open or not self._is_testing or self._testing_credit <= 0:
+            return False
+        started = time.monotonic()
+        found = find_counterexample(self._states.view(state).goal, TESTING_SECONDS)
+        self._testing_credit -= time.monotonic() - started
+        if found is not None:
+            self._testing_credit += TESTING_CREDIT
+        return found is not None
+
+    def features(self, state: ProofState) -> GoalFacts:
         if state.key not in self._features:
             printer = partial(self._states.show, state)
-            self._features[state.key] = Features(
+            self._features[state.key] = GoalFacts(
                 self._states.view(state), self._vocabulary, printer
             )
         self._vocabulary.kernel.renew()
@@ -76,66 +96,73 @@ class Chooser:
     def is_wanted(self, name: str) -> bool:
         return not f"{name}.".startswith(self._left_out)
 
-    def kinds(self, state: ProofState) -> list[Kind]:
-        """By their budgets."""
+    def families(self, state: ProofState) -> list[Family]:
+        listers = sorted(self._listers(state), key=lambda pair: pair[0])
+        return [Family(budget, partial(self._moves, state, lister)) for budget, lister in listers]
+
+    def _listers(self, state: ProofState) -> list[tuple[float, Lister]]:
         goal, lemmas, is_top = self.features(state), self.lemmas, state.key in self.top
         if asks_for_hole(goal.target):
-            return [Kind(0, joint_moves)]
+            return [(0, joint_moves)]
         if state.is_open:
-            return [Kind(0, lambda goal: open_moves(goal, lemmas.at_hand()))]
+            return [(0, lambda goal: open_moves(goal, lemmas.at_hand()))]
         if not goal.view.is_proposition:
-            return [Kind(0, _data_moves)]
-        selected = SELECTED
-        if not self.features(self._root).is_documented:
-            selected = UNDOCUMENTED_TOP if is_top else UNDOCUMENTED_BELOW
-        kinds = [
-            Kind(0, partial(self._first_moves, is_top=is_top)),
-            Kind(STRUCTURE, self._structural_moves),
-            Kind(NAMED, partial(lemmas.named_moves, cost=NAMED, is_top=is_top)),
-            Kind(USERS, partial(lemmas.users_moves, cost=USERS)),
-            Kind(selected, partial(lemmas.selected_moves, cost=selected, is_top=is_top)),
+            return [(0, _data_moves)]
+        selected = Trait.SELECTED_FOR_SUBGOAL_BESIDE_DEFINITIONS
+        if self.features(self._root).relies_on_lemmas:
+            selected = Trait.SELECTED
+        elif is_top:
+            selected = Trait.SELECTED_BESIDE_DEFINITIONS
+        listers: list[tuple[float, Lister]] = [
+            (0, partial(self._first_moves, is_top=is_top)),
+            (STRUCTURE, self._structural_moves),
+            (Trait.NAMED.cost, partial(lemmas.named_moves, is_top=is_top)),
+            (Trait.USERS.cost, lemmas.users_moves),
+            (selected.cost, partial(lemmas.selected_moves, source=selected, is_top=is_top)),
         ]
         if self._problem.calls_siblings:
-            kinds.insert(0, Kind(0, partial(self._sibling_moves, state)))
+            listers.insert(0, (0, partial(self._sibling_moves, state)))
         if self.is_wanted(PRECEDENTS):
-            kinds.append(Kind(selected + 0.5, partial(self._borrowed_moves, cost=selected + 0.5)))
-        return sorted(kinds, key=lambda kind: kind.budget)
+            budget = selected.cost + MoveKind.BORROWED_STEP.cost
+            listers.append((budget, partial(self._borrowed_moves, source=selected)))
+        return listers
 
-    def moves(self, state: ProofState, kind: Kind) -> list[Move]:
+    def _moves(self, state: ProofState, lister: Lister) -> list[Move]:
         found: list[Move] = []
         try:
-            for move in kind.moves(self.features(state)):
-                found += [move] if self.is_wanted(move.name) else []
+            for move in lister(self.features(state)):
+                if self.is_wanted(move.kind.strategy):
+                    found.append(move)
         except (KernelError, ProblemError, RecursionError) as error:
             log.debug("some moves cannot be listed: %r", error)
         return found
 
-    def _first_moves(self, goal: Features, is_top: bool) -> Iterator[Move]:
+    def _first_moves(self, goal: GoalFacts, is_top: bool) -> Iterator[Move]:
         logical = list(safe_moves(goal))
         # What a leaf leaves of the goal is then reached after the safe move.
         must_close = any(move.is_safe for move in logical)
         for move in leaves(goal, self.offered, is_top):
-            yield replace(move, must_close=True) if must_close else move
+            yield replace(move, max_cases=0) if must_close else move
         yield from logical
 
-    def _structural_moves(self, goal: Features) -> Iterator[Move]:
+    def _structural_moves(self, goal: GoalFacts) -> Iterator[Move]:
         yield from structural_moves(goal, self.offered)
         yield from hypothesis_moves(goal)
 
-    def _sibling_moves(self, state: ProofState, goal: Features) -> Iterator[Move]:
+    def _sibling_moves(self, state: ProofState, goal: GoalFacts) -> Iterator[Move]:
         """What an induction would give, where Lean has none."""
         if any(h.name.startswith("ih") for h in goal.hypotheses):
             return
-        calls = self._states.sibling_calls(state)
-        lines = [f"have {goal.fresh('ih', at)} := {call}" for at, call in enumerate(calls)]
-        if lines:
-            yield Move(SIBLINGS, Tactic("\n".join(lines)), 0, toll=0)
+        if calls := self._states.sibling_calls(state):
+            yield Move(MoveKind.SIBLING_CALLS, facts(goal, "ih", calls))
 
-    def _borrowed_moves(self, _goal: Features, cost: float) -> Iterator[Move]:
+    def _borrowed_moves(self, _goal: GoalFacts, source: Trait) -> Iterator[Move]:
         steps = (step for step in self._problem.precedents().steps if _TELLING.search(step))
         for rank, step in enumerate(islice(steps, MAX_BORROWED)):
-            yield Move(PRECEDENTS, Tactic.read(step), cost + rank / 12, toll=0.75, may_lose=True)
+            traits = {source: 1, Trait.LATER_STEP: rank}
+            yield Move(MoveKind.BORROWED_STEP, Tactic.read(step), traits, may_lose=True)
 
 
-def _data_moves(_goal: Features) -> Iterator[Move]:
-    return (Move("data", Tactic(text), 0) for text in ("assumption", "exact default"))
+def _data_moves(_goal: GoalFacts) -> Iterator[Move]:
+    yield Move(MoveKind.DATA, Tactic("assumption"))
+    yield Move(MoveKind.DATA, Tactic("exact", "default"))

@@ -1,8 +1,9 @@
-"""Cases and induction on data, derivations and calls, and what each costs. Policy only."""
+"""Cases and induction on data, derivations and calls."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Constructor, Inductive
@@ -16,38 +17,44 @@ from canonical_server.kernel.expr import (
 )
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.substitution import constants, free_variables
-from canonical_server.provers.scripts import Form, Tactic
-from canonical_server.provers.tactics import matching
-from canonical_server.provers.tactics.features import LOGIC, Features
+from canonical_server.learning.prices import MoveKind, Trait
+from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.moves import Move
+from canonical_server.steps import matching
+from canonical_server.steps.tactics import Form, Tactic
+from canonical_server.steps.vocabulary import LOGIC
 
+MAX_CALLS = 6
 NUMBERS = ("Int", "Fin", "BitVec", "String", "Char", "Rat", "Real")
 _POWERS = frozenset({"HPow.hPow", "HSMul.hSMul"})
 _PRINCIPLES = ("cons_induction", "induction_on", "inductionOn")
 NOT_INVERTED = LOGIC | {"Nat.le", "Int.NonNeg", "Acc", "WellFounded"}
 
 
-def _binders(goal: Features, found: Inductive, induces: bool) -> dict[str, tuple[bool, ...]]:
+def _binders(goal: GoalFacts, found: Inductive, induces: bool) -> dict[str, tuple[bool, ...]]:
     """The fields of each constructor, then its hypotheses of induction."""
     binders = {}
     for name in found.constructors:
         constructor = goal.env[name]
         assert isinstance(constructor, Constructor)
         fields = matching.binders(constructor.type)[constructor.params :]
-        recursive = sum(found.name in constants(field.type) for field in fields) * induces
-        explicit = (field.info == BinderInfo.EXPLICIT for field in fields)
-        binders[names.last(name)] = (*explicit, *[True] * recursive)
+        explicit = [field.info == BinderInfo.EXPLICIT for field in fields]
+        if induces:
+            explicit += [True for field in fields if found.name in constants(field.type)]
+        binders[names.last(name)] = tuple(explicit)
     return binders
 
 
-def eliminate(
-    goal: Features, tactic: str, major: str, found: Inductive, others: tuple[str, ...] = ()
-) -> Tactic:
-    binders = _binders(goal, found, tactic == "induction")
-    return Tactic(f"{tactic} {major}", generalizing=others, form=Form.ALTERNATIVES, binders=binders)
+def eliminate(goal: GoalFacts, kind: str, major: str, found: Inductive, label: str = "") -> Tactic:
+    binders = _binders(goal, found, kind == "induction")
+    return Tactic(kind, major, label=label, form=Form.ALTERNATIVES, binders=binders)
 
 
-def _others(goal: Features, fixed: list[Expr]) -> tuple[str, ...]:
+def obtain(pattern: str, proof: str) -> Tactic:
+    return Tactic("obtain", proof, pattern=pattern, form=Form.PATTERN)
+
+
+def _others(goal: GoalFacts, fixed: list[Expr]) -> tuple[str, ...]:
     """The variables that an induction can generalize. Functions stay as they are."""
     pinned = free_variables(*fixed)
     pinned += free_variables(*(variable.type for variable in pinned))
@@ -55,15 +62,16 @@ def _others(goal: Features, fixed: list[Expr]) -> tuple[str, ...]:
     return tuple(quoted(variable.name) for variable in free)
 
 
-def on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+def on_hypotheses(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
     """To open a hypothesis with one constructor loses nothing, so one order of them is enough."""
-    rank, has_opened = 0.0, False
+    rank, has_opened = 0, False
     for h in goal.proofs[::-1]:
         name = quoted(h.name)
         if head_name(h.type) == "Or":
-            yield Move("logic", Tactic(f"rcases {name} with _ | _", form=Form.PATTERN), 1, toll=0.5)
+            tactic = Tactic("rcases", name, pattern="_ | _", form=Form.PATTERN)
+            yield Move(MoveKind.DISJUNCTION, tactic)
         if head_name(h.type) == "Eq" and all(map(goal.is_built, unapply(h.type)[1][1:])):
-            yield Move("inversion", Tactic(f"cases {name}"), 1, toll=0.25)
+            yield Move(MoveKind.INVERT_EQUATION, Tactic("cases", name))
         if head_name(h.type) in LOGIC or isinstance(h.type, Pi):
             continue
         found = goal.inductive(h.type)
@@ -71,8 +79,8 @@ def on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
             continue
         predicate, indices = found[0], found[1][found[0].params :]
         if predicate.name in ("And", "Exists"):
-            tactic = Tactic(f"obtain ⟨_, _⟩ := {name}", form=Form.PATTERN)
-            yield from [] if has_opened else [Move("logic", tactic, 0.25, toll=0.125)]
+            if not has_opened:
+                yield Move(MoveKind.HIDDEN_PAIR, obtain("⟨_, _⟩", name))
             has_opened = True
             continue
         if predicate.name in NOT_INVERTED - {"Or"}:
@@ -80,24 +88,29 @@ def on_hypotheses(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         cases = eliminate(goal, "cases", name, predicate)
         unrolls = _unrolls(goal, predicate, indices)
         if unrolls:
-            yield Move("inversion", cases, 2, toll=1.5)
+            yield Move(MoveKind.INVERT_LOOP, cases)
         elif predicate.is_structure:
-            yield from [] if has_opened else [Move("inversion", cases, 0.5, toll=0.25)]
+            if not has_opened:
+                yield Move(MoveKind.INVERT_STRUCTURE, cases)
             has_opened = True
         elif any(map(goal.is_built, indices)):
-            yield Move("inversion", cases, 0.25, max_cases=1)
-            yield Move("inversion", cases, 1, toll=0.75)
+            yield Move(MoveKind.INVERT_TO_ONE_CASE, cases, max_cases=1)
+            yield Move(MoveKind.INVERT_AT_CONSTRUCTOR, cases)
         else:
-            yield Move("inversion", cases, 2 if predicate.is_recursive else 1)
+            yield Move(
+                MoveKind.INVERT_RECURSIVE if predicate.is_recursive else MoveKind.INVERT, cases
+            )
         if predicate.is_recursive:
-            yield from _rule_inductions(goal, h, found, -0.25 if unrolls else 1 + rank, unrolls)
-            rank += 0.25
+            yield from _rule_inductions(goal, h, found, rank, unrolls)
+            rank += 1
 
 
-def _unrolls(goal: Features, predicate: Inductive, indices: tuple[Expr, ...]) -> bool:
+def _unrolls(goal: GoalFacts, predicate: Inductive, indices: tuple[Expr, ...]) -> bool:
     """A rule for these indices has a premise just like its conclusion, as that of a loop does."""
     built = [at for at, index in enumerate(indices) if goal.is_built(index)]
-    for name in predicate.constructors if built else ():
+    if not built:
+        return False
+    for name in predicate.constructors:
         type_ = goal.env[name].type
         variables, end = goal.kernel.telescope(type_)
         concluded = unapply(end)[1][predicate.params :]
@@ -110,31 +123,32 @@ def _unrolls(goal: Features, predicate: Inductive, indices: tuple[Expr, ...]) ->
 
 
 def _rule_inductions(
-    goal: Features, h: FVar, found: tuple[Inductive, tuple[Expr, ...]], cost: float, unrolls: bool
+    goal: GoalFacts, h: FVar, found: tuple[Inductive, tuple[Expr, ...]], rank: int, unrolls: bool
 ) -> Iterator[Move]:
     predicate, args = found
     indices, name = args[predicate.params :], quoted(h.name)
     awkward = [e for at, e in enumerate(indices) if not isinstance(e, FVar) or e in indices[:at]]
     # A loop stays the same loop.
     others = _others(goal, [e for e in args if unrolls or e not in awkward])
-    for general, extra in ((others, 0.0), ((), 0.5)) if others else (((), 0.0),):
-        tactic = eliminate(goal, "induction", name, predicate, general)
-        if awkward:
-            # An index that is no variable is remembered by an equation.
-            texts = [goal.show(e) for e in dict.fromkeys(awkward)]
-            if None in texts:
-                return
-            equations = (
-                f"{goal.fresh('e', n)} : {t} = {goal.fresh('i', n)}" for n, t in enumerate(texts)
-            )
-            tactic = tactic.after(f"generalize {', '.join(equations)} at {name}")
-        yield Move(
-            "induction.rules", tactic, cost + extra + bool(awkward), toll=0.75, is_induction=True
+    tactic = eliminate(goal, "induction", name, predicate)
+    if awkward:
+        # An index that is no variable is remembered by an equation.
+        texts = [goal.show(e) for e in dict.fromkeys(awkward)]
+        if None in texts:
+            return
+        equations = (
+            f"{goal.fresh('e', n)} : {t} = {goal.fresh('i', n)}" for n, t in enumerate(texts)
         )
+        tactic = Tactic.sequence(Tactic("generalize", ", ".join(equations), location=name), tactic)
+    kind = MoveKind.RULE_INDUCTION_ON_LOOP if unrolls else MoveKind.RULE_INDUCTION
+    traits = {Trait.LATER_SUBJECT: 0 if unrolls else rank, Trait.INDEX_BY_EQUATION: bool(awkward)}
+    yield Move(kind, replace(tactic, generalizing=others), traits)
+    if others:
+        yield Move(kind, tactic, traits | {Trait.DERIVATION_NOT_GENERALIZED: 1})
 
 
-def on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
-    blockers, rank = goal.blockers, 0.0
+def on_data(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
+    blockers, earlier = goal.blockers, {Trait.LATER_VARIABLE: 0, Trait.LATER_SUBJECT: 0}
     in_target = free_variables(goal.target)
     derivations = (h.type for h in goal.hypotheses if head_name(h.type) in goal.predicates)
     derived = free_variables(*derivations)
@@ -145,59 +159,73 @@ def on_data(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
         type_, name, blocks = found[0], quoted(variable.name), blockers[variable] > 0
         cases = eliminate(goal, "cases", name, type_)
         if not type_.is_recursive:
-            is_number = type_.name in NUMBERS
-            cost = 0.75 if blocks or type_.name == "Bool" else 3 if is_number else 1.125
-            if type_.name == "Int" and not _POWERS.isdisjoint(goal.symbols):
-                cost = 1.5
-            toll = 0.25 if cost < 1 else 0.5 if type_.is_structure and not is_number else 1
-            dear = 0.5 * (variable in derived and not blocks)
-            yield Move("cases", cases, cost + rank + dear, toll=toll + dear)
-            rank += 0.125
+            traits = earlier | {Trait.REMOTE: variable in derived and not blocks}
+            yield Move(_kind_of_cases(goal, type_, blocks), cases, traits)
+            earlier[Trait.LATER_VARIABLE] += 1
             continue
-        yield Move("cases", cases, (1.5 if blocks else 2.5) + rank, toll=1)
-        cost = (1 if blocks else 2 if type_.name == "Nat" and blockers else 1.5) + rank
-        is_remote = (goal.is_documented or variable in derived) and not blocks
-        cost += 0.5 * is_remote
-        others = _others(goal, [variable, *found[1]])
-        for general, extra in (((), 0.0), (others, 0.25)) if others else (((), 0.0),):
-            tactic = eliminate(goal, "induction", name, type_, general)
-            toll = 1 + 0.5 * is_remote
-            yield Move("induction.data", tactic, cost + extra, toll=toll, is_induction=True)
-        rank += 0.25
+        yield Move(
+            MoveKind.CASES_ON_RECURSIVE, cases, earlier | {Trait.UNBLOCKS_NOTHING: not blocks}
+        )
+        kind = MoveKind.INDUCTION
+        if blocks:
+            kind = MoveKind.INDUCTION_THAT_UNBLOCKS
+        elif type_.name == "Nat" and blockers:
+            kind = MoveKind.INDUCTION_ON_IDLE_NUMBER
+        is_remote = (goal.relies_on_lemmas or variable in derived) and not blocks
+        traits = earlier | {Trait.REMOTE: is_remote}
+        tactic = eliminate(goal, "induction", name, type_)
+        yield Move(kind, tactic, traits)
+        if others := _others(goal, [variable, *found[1]]):
+            general = replace(tactic, generalizing=others)
+            yield Move(kind, general, traits | {Trait.GENERALIZING_DATA: 1})
+        earlier[Trait.LATER_SUBJECT] += 1
 
 
-def on_wrappers(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+def _kind_of_cases(goal: GoalFacts, type_: Inductive, blocks: bool) -> MoveKind:
+    if type_.name == "Int" and not _POWERS.isdisjoint(goal.symbols):
+        return MoveKind.CASES_ON_EXPONENT
+    if blocks or type_.name == "Bool":
+        return MoveKind.CASES_THAT_UNBLOCK
+    if type_.name in NUMBERS:
+        return MoveKind.CASES_ON_NUMBER
+    return MoveKind.CASES_ON_STRUCTURE if type_.is_structure else MoveKind.CASES
+
+
+def on_wrappers(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
     """Lemmas about two arrays, say, apply only once both have been opened."""
-    kinds: dict[str, list[str]] = {}
+    by_type: dict[str, list[Tactic]] = {}
     for variable in goal.data:
         found = goal.env.get(head_name(variable.type))
         if isinstance(found, Inductive) and found.is_structure and found.name not in NUMBERS:
-            kinds.setdefault(found.name, []).append(quoted(variable.name))
-    for several in (some for some in kinds.values() if len(some) > 1):
-        tactic = Tactic("\n".join(f"cases {name}" for name in several))
-        yield Move("cases", tactic, 1, toll=0.5)
+            by_type.setdefault(found.name, []).append(Tactic("cases", quoted(variable.name)))
+    for several in by_type.values():
+        if len(several) > 1:
+            yield Move(MoveKind.CASES_ON_WRAPPERS, Tactic.sequence(*several))
 
 
-def by_principles(goal: Features, _offered: frozenset[str]) -> Iterator[Move]:
+def by_principles(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
     """A quotient, or a type built on one, is taken apart by a theorem of its library."""
     for rank, variable in enumerate(goal.data):
-        named = (f"{head_name(variable.type)}.{last}" for last in _PRINCIPLES)
-        found = goal.inductive(variable.type)
-        if not (found and found[0].is_recursive) and head_name(variable.type):
-            for name in [name for name in named if name in goal.env][:1]:
-                head = f"induction {quoted(variable.name)} using {goal.spell(name)}"
-                tactic = Tactic(head, form=Form.ALTERNATIVES)
-                yield Move("induction.data", tactic, 1.5 + rank / 4, toll=1, is_induction=True)
+        type_, found = head_name(variable.type), goal.inductive(variable.type)
+        if not type_ or (found and found[0].is_recursive):
+            continue
+        named = (f"{type_}.{last}" for last in _PRINCIPLES)
+        if name := next((name for name in named if name in goal.env), None):
+            major, principle = quoted(variable.name), goal.spell(name)
+            tactic = Tactic("induction", major, principle=principle, form=Form.ALTERNATIVES)
+            yield Move(MoveKind.INDUCTION, tactic, {Trait.LATER_SUBJECT: rank})
 
 
-def on_calls(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
+def on_calls(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
     """A function's own principle follows its recursion and its branches."""
-    vocabulary, rank, seen = goal.vocabulary, 0.0, set[str]()
-    for e in goal.calls if "fun_induction f" in offered else ():
+    if "fun_induction f" not in offered:
+        return
+    vocabulary, rank, seen = goal.vocabulary, 0, set[str]()
+    for e in goal.calls:
         name = head_name(e)
         if name not in goal.definitions and name not in goal.library_definitions:
             continue
-        if not any(isinstance(arg, FVar) for arg in e.args) or len(seen) > 5:
+        if not any(isinstance(arg, FVar) for arg in e.args) or len(seen) >= MAX_CALLS:
             continue
         is_own, is_recursive = goal.env.is_users(name), vocabulary.is_recursive(name)
         if not is_recursive and not (is_own and vocabulary.branches(name)):
@@ -207,16 +235,17 @@ def on_calls(goal: Features, offered: frozenset[str]) -> Iterator[Move]:
         if text is None or text in seen:
             continue
         seen.add(text)
+        traits = {Trait.LATER_SUBJECT: rank}
         if not is_recursive:
-            tactic = Tactic(f"fun_cases {text}", form=Form.ALTERNATIVES)
-            yield Move("induction.functions", tactic, 2 + rank, toll=1)
+            tactic = Tactic("fun_cases", text, form=Form.ALTERNATIVES)
+            yield Move(MoveKind.FUNCTION_CASES, tactic, traits)
             continue
-        cost = 0.75 if vocabulary.is_well_founded(name) else 1.75 if is_own else 2.5
-        tactic = Tactic(f"fun_induction {text}", form=Form.ALTERNATIVES)
-        yield Move("induction.functions", tactic, cost + rank, 0.5, toll=1, is_induction=True)
+        kind = MoveKind.FUNCTION_INDUCTION if is_own else MoveKind.LIBRARY_FUNCTION_INDUCTION
+        if vocabulary.is_well_founded(name):
+            kind = MoveKind.WELL_FOUNDED_INDUCTION
+        tactic = Tactic("fun_induction", text, form=Form.ALTERNATIVES)
+        yield Move(kind, tactic, traits)
         if others := _others(goal, [e]):
-            tactic = Tactic(tactic.head, generalizing=others, form=Form.ALTERNATIVES)
-            yield Move(
-                "induction.functions", tactic, cost + rank + 0.5, 0.5, toll=1, is_induction=True
-            )
-        rank += 0.25
+            general = replace(tactic, generalizing=others)
+            yield Move(kind, general, traits | {Trait.GENERALIZING_BESIDE_CALL: 1})
+        rank += 1

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import count, islice
 
 from canonical_server.kernel import names
-from canonical_server.kernel.declarations import Constructor, Definition, Inductive, KernelError
+from canonical_server.kernel.declarations import Constructor, Inductive, KernelError
 from canonical_server.kernel.expr import (
     App,
     Binder,
@@ -17,129 +17,27 @@ from canonical_server.kernel.expr import (
     Const,
     Expr,
     FVar,
-    Lam,
     Lit,
-    Pi,
-    Sort,
     head_name,
     unapply,
 )
-from canonical_server.kernel.goal import is_abstract
-from canonical_server.kernel.names import quoted
-from canonical_server.kernel.reduction import is_match
 from canonical_server.kernel.substitution import constants, free_variables, subterms
-from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.lean.session.states import View
-from canonical_server.provers.tactics.matching import Matcher, Values, conclusion, is_flexible
-from canonical_server.translate.inlining import Inliner
+from canonical_server.steps.matching import Values
+from canonical_server.steps.vocabulary import Vocabulary
 
 MAX_DEFINITIONS = 14
-LIBRARY_LEMMAS = 8
-LOGIC = frozenset({"Eq", "HEq", "And", "Or", "Iff", "Exists", "True", "False", "Not", "Ne"})
-_NEVER_UNFOLDED = LOGIC | {"ite", "dite", "cond", "id", "GE.ge", "GT.gt", "Decidable.decide"}
+"""The user's, that a goal is about."""
+MAX_REACHED = 8 * MAX_DEFINITIONS
+"""Constants behind which more are looked for."""
+MAX_LIBRARY_DEFINITIONS, MAX_STATED, MAX_PREDICATES = 6, 5, 6
+NORMALIZING_SECONDS, UNFOLDING_SECONDS = 0.05, 0.02
+TARGET_WEIGHT = 2
+"""Of a stuck term in the target, where one in a hypothesis counts one."""
 
 
-class Vocabulary:
-    """What is the same for every goal of one hole."""
-
-    def __init__(self, view: View, has_equations: Callable[[str], bool]) -> None:
-        self._has_equations = cache(has_equations)
-        self.env, self.scope = view.goal.env, view.goal.scope
-        self.kernel = Inliner(self.env)
-        self._spellings: dict[str, str] = {}
-        self._below: dict[str, list[str]] = {}
-        self.matcher = Matcher(cache(self.env.is_instance))
-        own = self.env.own.simp if isinstance(self.env, FileEnvironment) else ()
-        self.is_library = len(own) >= LIBRARY_LEMMAS
-        """The file is written for the simplifier."""
-        self.is_abstract = is_abstract(view.goal)
-
-    def spell(self, name: str, shadowed: frozenset[str]) -> str:
-        """The shortest name that means this constant, given the local variables."""
-        if name not in self._spellings:
-            full = names.user_name(name)
-            spaces = [*self.scope.namespaces(), *self.scope.opens]
-            shorter = [full.removeprefix(f"{s}.") for s in spaces if s and full.startswith(f"{s}.")]
-            aliases = list(self.env.exported_as(name))
-            fits = (
-                spelt
-                for spelt in (*sorted([*shorter, *aliases], key=len), full)
-                if self.scope.resolve(self.env, spelt) == [name]
-                and not f".{self.scope.declaration}".endswith(f".{spelt}")
-            )
-            self._spellings[name] = quoted(next(fits, f"_root_.{full}"))
-        spelt = self._spellings[name]
-        return f"_root_.{names.user_name(name)}" if spelt.partition(".")[0] in shadowed else spelt
-
-    def is_unfoldable(self, name: str) -> bool:
-        found = self.env.get(name)
-        if not isinstance(found, Definition) or name in _NEVER_UNFOLDED:
-            return False
-        if not self.env.is_written(name) or self.kernel.projection(name):
-            return False
-        result = conclusion(found.type)
-        is_type = isinstance(result, Sort) and bool(result.flags)
-        if is_type or self.env.is_instance(name):
-            return False
-        # Lean cannot make the equations of a definition that was sealed after the fact.
-        is_sealed = found.is_irreducible and not self.is_well_founded(name)
-        return not is_sealed or self._has_equations(name)
-
-    def is_recursive(self, name: str) -> bool:
-        return self.kernel.is_recursive(name) or self.is_well_founded(name)
-
-    def is_well_founded(self, name: str) -> bool:
-        found = self.env.get(name)
-        if not isinstance(found, Definition) or self.kernel.is_recursive(name):
-            return False
-        used = constants(found.value)
-        return any(
-            n.startswith("WellFounded.") or n.endswith(("._unary", "._mutual")) for n in used
-        )
-
-    def below(self, name: str) -> list[str]:
-        """The constants in a definition's text, or in the constructors of a predicate."""
-        if name not in self._below:
-            found = self.env.get(f"{name}._sunfold") or self.env.get(name)
-            self._below[name] = []
-            if self.is_well_founded(name) and (equation := self.env.get(f"{name}.eq_def")):
-                self._below[name] = constants(equation.type)
-            elif isinstance(found, Definition):
-                self._below[name] = constants(found.value)
-            elif isinstance(found, Inductive) and self.is_predicate(name):
-                self._below[name] = constants(*(self.env[c].type for c in found.constructors))
-        return self._below[name]
-
-    def is_predicate(self, name: str) -> bool:
-        """An inductive one, but no connective and no class."""
-        found = self.env.get(name)
-        if not isinstance(found, Inductive) or found.is_class or name in LOGIC:
-            return False
-        sort = found.type
-        while isinstance(sort, Pi):
-            sort = sort.body
-        if not isinstance(sort, Sort):
-            sort = self.kernel.whnf(self.kernel.telescope(found.type)[1])
-        return isinstance(sort, Sort) and not sort.flags
-
-    def may_give(self, name: str, target: Expr) -> bool:
-        """The definition hides a quantifier, below which the target may stand."""
-        found = self.env[name]
-        body = found.value if isinstance(found, Definition) else None
-        while isinstance(body, Lam):
-            body = body.body
-        if not isinstance(body, Pi):
-            return False
-        end = conclusion(body)
-        return is_flexible(end) or head_name(end) == head_name(target)
-
-    def branches(self, name: str) -> bool:
-        """Its text has an `if` or a `match`."""
-        return any(is_match(n) or n in ("ite", "dite", "cond") for n in self.below(name))
-
-
-class Features:
+class GoalFacts:
     def __init__(
         self, view: View, vocabulary: Vocabulary, printer: Callable[[list[int]], str | None]
     ) -> None:
@@ -185,7 +83,8 @@ class Features:
                     variable.name
                 ):
                     with suppress(KernelError):
-                        found += [] if self.kernel.is_type_former(variable) else [variable]
+                        if not self.kernel.is_type_former(variable):
+                            found.append(variable)
         return found
 
     @cached_property
@@ -194,7 +93,7 @@ class Features:
         vocabulary = self.vocabulary
         found = [name for name in self.symbols if name != UNKNOWN and self.env.is_users(name)]
         for name in found:
-            if len(found) < 8 * MAX_DEFINITIONS:
+            if len(found) < MAX_REACHED:
                 below = vocabulary.below(name)
                 found += [n for n in below if n not in found and self.env.is_users(n)]
         return found
@@ -214,22 +113,25 @@ class Features:
     def library_definitions(self) -> list[str]:
         vocabulary = self.vocabulary
         found = (name for name in self.symbols if name != UNKNOWN and not self.env.is_users(name))
-        return [name for name in found if vocabulary.is_unfoldable(name)][:6]
+        return [name for name in found if vocabulary.is_unfoldable(name)][:MAX_LIBRARY_DEFINITIONS]
 
     @cached_property
     def stated_definitions(self) -> list[str]:
         """Those that the goal itself shows and that `simp` can unfold, the user's first."""
         own = [name for name in self.simp_definitions if name in self.symbols]
-        return [*own, *self.library_definitions][:5]
+        return [*own, *self.library_definitions][:MAX_STATED]
 
     @cached_property
-    def is_documented(self) -> bool:
-        """Lemmas say what its functions do, so they matter more than definitions and induction."""
+    def relies_on_lemmas(self) -> bool:
+        """It has none of the user's definitions, or stands among many `simp` lemmas. Lemmas then
+        matter more than unfolding and induction."""
         return not (self.definitions or self.predicates) or self.vocabulary.is_library
 
     @cached_property
     def predicates(self) -> list[str]:
-        return [name for name in self.reached if self.vocabulary.is_predicate(name)][:6]
+        return [name for name in self.reached if self.vocabulary.is_predicate(name)][
+            :MAX_PREDICATES
+        ]
 
     @cached_property
     def near_predicates(self) -> list[str]:
@@ -266,10 +168,10 @@ class Features:
         """The terms on which definitions are stuck. Those in the target count most."""
         kernel, found = self.kernel, Counter[Expr]()
         for number, statement in enumerate(self.statements):
-            with suppress(KernelError), kernel.hurried(0.05):
+            with suppress(KernelError), kernel.hurried(NORMALIZING_SECONDS):
                 for e in subterms(kernel.normalize(statement)):
                     if isinstance(e, App) and not e.loose and (stuck := self._stuck_on(e)):
-                        found[stuck] += 1 if number else 2
+                        found[stuck] += 1 if number else TARGET_WEIGHT
         return found
 
     def _stuck_on(self, e: App) -> Expr | None:
@@ -284,7 +186,7 @@ class Features:
         found = self.env.get(head_name(type_)) if head_name(type_) != UNKNOWN else None
         if isinstance(found, Inductive):
             return found, type_.args if isinstance(type_, App) else ()
-        with suppress(KernelError), self.kernel.hurried(0.02):
+        with suppress(KernelError), self.kernel.hurried(UNFOLDING_SECONDS):
             return self.kernel.inductive(type_)
         return None
 

@@ -6,11 +6,16 @@ import re
 from collections.abc import Generator, Sequence
 
 from canonical_server.lean.session.states import ProofState, Step
-from canonical_server.provers.scripts import Script, Tactic
-from canonical_server.provers.tactics.moves import PRECEDENTS, USUAL, Move
-from canonical_server.provers.tactics.search import Searching, TacticSearch
+from canonical_server.learning.prices import PRECEDENTS, MoveKind
+from canonical_server.provers.interface import Searching
+from canonical_server.provers.tactics.moves import Move
+from canonical_server.provers.tactics.search import TacticSearch
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Tactic
 
 MAX_BEGINNINGS = 3
+BEGINNING_TOLL = 0.5
+"""For each likelier beginning."""
 
 Beginning = list[tuple[ProofState, Tactic, Step]]
 """Steps of which each but the last leaves one goal."""
@@ -28,7 +33,8 @@ class Follower:
         self._beginnings: dict[tuple[int, ...], Beginning] = {}
 
     def _run(self, state: ProofState, tactic: Tactic) -> Generator[None, None, Step | None]:
-        return self._search.run(state, Move(PRECEDENTS, tactic, 0, USUAL))
+        yield None
+        return self._search.run(state, Move(MoveKind.FOLLOWED_STEP, tactic))
 
     def follow(self, scripts: Sequence[str]) -> Searching:
         for script in scripts:
@@ -58,8 +64,10 @@ class Follower:
         """Search from where each proof stopped. The less likely get less."""
         for rank, beginning in enumerate(self._beginnings.values()):
             cases: list[Script] = []
-            for state in beginning[-1][2].states if budget >= rank / 2 else ():
-                if (case := (yield from self._search.prove(state, budget - rank / 2))) is None:
+            if (left := budget - rank * BEGINNING_TOLL) < 0:
+                break
+            for state in beginning[-1][2].states:
+                if (case := (yield from self._search.prove(state, left))) is None:
                     break
                 cases.append(case)
             if len(cases) == len(beginning[-1][2].states):

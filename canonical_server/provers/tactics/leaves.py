@@ -1,7 +1,4 @@
-"""The tactics that may close a goal, and what each costs. Policy only.
-
-A cost is roughly the logarithm of the time that a tactic takes, over its chance.
-"""
+"""The tactics that may close a goal."""
 
 from __future__ import annotations
 
@@ -9,14 +6,19 @@ from collections.abc import Iterator, Sequence
 
 from canonical_server.kernel.expr import Expr, Pi, head_name, unapply
 from canonical_server.kernel.substitution import free_variables
-from canonical_server.provers.scripts import Tactic
-from canonical_server.provers.tactics.features import Features
-from canonical_server.provers.tactics.moves import BRIEF, GLANCE, LONG, USUAL, Move
+from canonical_server.learning.prices import MoveKind, Trait, Traits
+from canonical_server.provers.tactics.features import GoalFacts
+from canonical_server.provers.tactics.moves import Move
+from canonical_server.steps.tactics import EVERYWHERE, Tactic
 
 _ORDER = frozenset({"LE.le", "LT.lt", "GE.ge", "GT.gt"})
 _RING = frozenset({"HAdd.hAdd", "HMul.hMul", "HSub.hSub", "HPow.hPow", "Neg.neg"})
 _CASTS = frozenset({"Nat.cast", "Int.cast", "Rat.cast"})
 _LATTICE = frozenset({"Max.max", "Min.min"})
+
+TELLING, LIKELY, FAIR, POSSIBLE, UNLIKELY, RARE, LAST_RESORT = 1, 2, 2.5, 3, 4, 5, 6
+"""How little the shape of a goal speaks for a library's tactic, in degrees of `UNLIKELY_SHAPE`."""
+_CONNECTIVES = ("False", "And", "Or", "Exists", "Not")
 
 LIBRARY_TACTICS = (
     *("omega", "grind", "aesop", "ring", "linarith", "nlinarith", "norm_num", "positivity"),
@@ -26,63 +28,83 @@ LIBRARY_TACTICS = (
 """Lean is asked which of these it has."""
 
 
-def _leaf(name: str, cost: float, head: str, *lemmas: str, seconds: float = BRIEF) -> Move:
-    return Move(f"leaf.{name}", Tactic(head, lemmas), cost, seconds, must_close=True)
+def simplifier(goal: GoalFacts, lemmas: tuple[str, ...] = ()) -> Tactic:
+    return Tactic("simp_all" if goal.hypotheses else "simp", lemmas=lemmas)
 
 
-def leaves(goal: Features, offered: frozenset[str], is_top: bool) -> Iterator[Move]:
-    head, definitions = head_name(goal.target), goal.spell_all(goal.simp_definitions)
-    if any(h.type == goal.target for h in goal.hypotheses):
-        yield _leaf("basic", 0, "assumption")
-    if not isinstance(goal.target, Pi) and head not in ("False", "And", "Or", "Exists", "Not"):
-        cost = 0.5 if goal.is_documented and not is_top and head != "True" else 0
-        yield _leaf("rfl", cost, "trivial" if head == "True" else "rfl", seconds=GLANCE)
-        yield _leaf("rfl", 1.5 if is_top else 3, "rfl", seconds=USUAL)
-    if any(_may_be_absurd(goal, h.type) for h in goal.hypotheses):
-        yield _leaf("contradiction", 0, "contradiction", seconds=GLANCE)
-    if goal.compares_numbers and "omega" in offered:
-        yield _leaf("omega", 0, "omega")
-    if head == "LT.lt" and any(_is_in_a_range(h.type) for h in goal.hypotheses):
-        yield _leaf("basic", 0, "get_elem_tactic")
-    if not free_variables(goal.target) and head != "False":
-        yield _leaf("decide", 0, "decide")
-        yield _leaf("decide", 3, "decide", seconds=LONG)
-    simp = "simp_all" if goal.hypotheses else "simp"
-    # What it leaves is a goal too.
-    yield Move("leaf.simp", Tactic(simp, definitions), 0, USUAL, toll=1.0 if definitions else 0.375)
-    if definitions:
-        yield Move("leaf.simp", Tactic(simp), 0.75 if goal.is_documented else 1.5, USUAL, toll=0.75)
-    if goal.hypotheses and not definitions:
-        yield Move("leaf.simp", Tactic("simp"), 1, toll=0.75)
-    if library := goal.spell_all(goal.library_definitions):
-        yield Move("leaf.unfolding", Tactic(simp, definitions + library), 1.5, BRIEF, toll=1.0)
-    for rank, name in enumerate(goal.stated_definitions if goal.is_documented else ()):
-        cost = 1 + rank / 4
-        yield Move("leaf.unfolding", Tactic(simp, (goal.spell(name),)), cost, toll=cost - 0.25)
+def leaves(goal: GoalFacts, offered: frozenset[str], is_top: bool) -> Iterator[Move]:
+    yield from _deciders(goal, offered, is_top)
+    yield from _simplifiers(goal)
     if "BitVec" in goal.symbols and "bv_omega" in offered:
-        yield _leaf("omega", 1.25, "bv_omega")
+        yield Move(MoveKind.BV_OMEGA, Tactic("bv_omega"))
     if not _CASTS.isdisjoint(goal.symbols) and "norm_cast" in offered:
-        yield Move("leaf.casts", Tactic("norm_cast", tail="at *" * bool(goal.hypotheses)), 1.25)
+        location = EVERYWHERE if goal.hypotheses else ""
+        yield Move(MoveKind.NORM_CAST, Tactic("norm_cast", location=location))
     if "grind" in offered:
-        known = goal.spell_all([*goal.definitions, *goal.predicates])
-        structural = goal.spell_all([*goal.simp_definitions, *goal.near_predicates])
-        # It spends long on the instances of an abstract goal.
-        cost = 1.25 if goal.vocabulary.is_abstract and not is_top else 0.5
-        yield _leaf("grind", cost, "grind", *structural)
-        yield _leaf("grind", 2, "grind", *known, seconds=USUAL)
-        yield _leaf("grind", 4.5, "grind", *known, seconds=LONG)
-        if is_top:
-            yield _leaf("grind", 1.25, "grind", seconds=LONG / 2)
-        if known:
-            yield _leaf("grind", 2.5, "grind", seconds=USUAL)
-        if library:
-            yield _leaf("unfolding", 2, "grind", *known, *library, seconds=USUAL)
-    if head == "Eq" and not _RING.isdisjoint(goal.target_symbols) and "ac_rfl" in offered:
-        yield _leaf("basic", 1.5, "ac_rfl")
-    for name, cost in _by_shape(goal, is_top):
-        if name.split(";")[0] in offered:
-            yield _leaf("library", cost, name, seconds=USUAL)
-            yield _leaf("library", cost + 2.5, name, seconds=LONG)
+        yield from _grinds(goal, is_top)
+    is_equation = head_name(goal.target) == "Eq"
+    if is_equation and not _RING.isdisjoint(goal.target_symbols) and "ac_rfl" in offered:
+        yield Move(MoveKind.AC_RFL, Tactic("ac_rfl"))
+    for tactic, doubt in _by_shape(goal, is_top):
+        if tactic.kind in offered:
+            yield Move(MoveKind.LIBRARY_TACTIC, tactic, {Trait.UNLIKELY_SHAPE: doubt})
+            yield Move(MoveKind.LIBRARY_TACTIC_PATIENTLY, tactic, {Trait.UNLIKELY_SHAPE: doubt})
+
+
+def _deciders(goal: GoalFacts, offered: frozenset[str], is_top: bool) -> Iterator[Move]:
+    head = head_name(goal.target)
+    if any(h.type == goal.target for h in goal.hypotheses):
+        yield Move(MoveKind.OBVIOUS, Tactic("assumption"))
+    if head == "True":
+        yield Move(MoveKind.RFL, Tactic("trivial"))
+    elif not isinstance(goal.target, Pi) and head not in _CONNECTIVES:
+        is_unlikely = goal.relies_on_lemmas and not is_top
+        yield Move(MoveKind.RFL, Tactic("rfl"), {Trait.RFL_AMONG_LEMMAS: is_unlikely})
+        yield Move(MoveKind.RFL_PATIENTLY, Tactic("rfl"), {Trait.PATIENT_BELOW_TOP: not is_top})
+    if any(_may_be_absurd(goal, h.type) for h in goal.hypotheses):
+        yield Move(MoveKind.CONTRADICTION, Tactic("contradiction"))
+    if goal.compares_numbers and "omega" in offered:
+        yield Move(MoveKind.OMEGA, Tactic("omega"))
+    if head == "LT.lt" and any(_is_in_a_range(h.type) for h in goal.hypotheses):
+        yield Move(MoveKind.OBVIOUS, Tactic("get_elem_tactic"))
+    if not free_variables(goal.target) and head != "False":
+        yield Move(MoveKind.DECIDE, Tactic("decide"))
+        yield Move(MoveKind.DECIDE_PATIENTLY, Tactic("decide"))
+
+
+def _simplifiers(goal: GoalFacts) -> Iterator[Move]:
+    """What they leave is a goal too."""
+    if definitions := goal.spell_all(goal.simp_definitions):
+        yield Move(MoveKind.SIMP_UNFOLDING, simplifier(goal, definitions))
+        traits = {Trait.FOLDED_BESIDE_DEFINITIONS: not goal.relies_on_lemmas}
+        yield Move(MoveKind.SIMP_KEEPING_FOLDED, simplifier(goal), traits)
+    else:
+        yield Move(MoveKind.SIMP, simplifier(goal))
+        if goal.hypotheses:
+            yield Move(MoveKind.SIMP_TARGET, Tactic("simp"))
+    if library := goal.spell_all(goal.library_definitions):
+        yield Move(MoveKind.SIMP_UNFOLDING_LIBRARY, simplifier(goal, definitions + library))
+    if goal.relies_on_lemmas:
+        for rank, name in enumerate(goal.stated_definitions):
+            tactic = simplifier(goal, (goal.spell(name),))
+            yield Move(MoveKind.SIMP_UNFOLDING_ONE, tactic, {Trait.LATER_DEFINITION: rank})
+
+
+def _grinds(goal: GoalFacts, is_top: bool) -> Iterator[Move]:
+    def grind(*constants: str) -> Tactic:
+        return Tactic("grind", lemmas=goal.spell_all(list(constants)))
+
+    known = [*goal.definitions, *goal.predicates]
+    traits = {Trait.ABSTRACT_SUBGOAL: goal.vocabulary.is_abstract and not is_top}
+    yield Move(MoveKind.GRIND, grind(*goal.simp_definitions, *goal.near_predicates), traits)
+    yield Move(MoveKind.GRIND_UNFOLDING_ALL, grind(*known))
+    yield Move(MoveKind.GRIND_PATIENTLY, grind(*known))
+    if is_top:
+        yield Move(MoveKind.GRIND_PLAIN_AT_TOP, grind())
+    if known:
+        yield Move(MoveKind.GRIND_PLAIN, grind())
+    if goal.library_definitions:
+        yield Move(MoveKind.GRIND_UNFOLDING_LIBRARY, grind(*known, *goal.library_definitions))
 
 
 def _is_in_a_range(statement: Expr) -> bool:
@@ -90,7 +112,7 @@ def _is_in_a_range(statement: Expr) -> bool:
     return head_name(statement) == "Membership.mem" and head_name(unapply(statement)[1][0]) == "Nat"
 
 
-def _may_be_absurd(goal: Features, statement: Expr) -> bool:
+def _may_be_absurd(goal: GoalFacts, statement: Expr) -> bool:
     head, args = head_name(statement), unapply(statement)[1]
     if head in ("Eq", "HEq"):
         return goal.is_built(args[1]) and goal.is_built(args[-1])
@@ -99,50 +121,48 @@ def _may_be_absurd(goal: Features, statement: Expr) -> bool:
     )
 
 
-def _by_shape(goal: Features, is_top: bool) -> Iterator[tuple[str, float]]:
+def _by_shape(goal: GoalFacts, is_top: bool) -> Iterator[tuple[Tactic, float]]:
     """The tactics of Mathlib and its like."""
     head, symbols = head_name(goal.target), goal.target_symbols
-    has_ring = not _RING.isdisjoint(symbols)
-    if head == "Eq" and has_ring:
-        yield "ring", 0.5
-        if "HMul.hMul" not in symbols:
-            yield "abel", 1
+    if head == "Eq" and not _RING.isdisjoint(symbols):
+        yield Tactic("ring"), TELLING
+        if "HMul.hMul" in symbols:
+            yield Tactic("noncomm_ring"), RARE
         else:
-            yield "noncomm_ring", 2.5
+            yield Tactic("abel"), LIKELY
     if head == "Eq" and not symbols.isdisjoint(("Inv.inv", "HDiv.hDiv", "HPow.hPow")):
-        yield "group", 1
-        yield "field_simp", 1.5
-        yield "field_simp; ring", 2
+        yield Tactic("group"), LIKELY
+        yield Tactic("field_simp"), POSSIBLE
+        yield Tactic("field_simp", then=Tactic("ring")), UNLIKELY
     if head in _ORDER or (head in ("Eq", "False") and not _ORDER.isdisjoint(goal.symbols)):
-        yield "linarith", 1
-        yield "order", 1 if not _LATTICE.isdisjoint(goal.symbols) else 1.5
+        yield Tactic("linarith"), LIKELY
+        yield Tactic("order"), POSSIBLE if _LATTICE.isdisjoint(goal.symbols) else LIKELY
         if not goal.symbols.keys().isdisjoint(("HMul.hMul", "HPow.hPow")):
-            yield "nlinarith", 2.5
+            yield Tactic("nlinarith"), RARE
     if head in _ORDER or head == "Ne":
-        yield "positivity", 1
-        yield "gcongr", 1.5
-        yield "bound", 3
+        yield Tactic("positivity"), LIKELY
+        yield Tactic("gcongr"), POSSIBLE
+        yield Tactic("bound"), LAST_RESORT
     if "OfNat.ofNat" in symbols:
-        yield "norm_num", 1
+        yield Tactic("norm_num"), LIKELY
     if not goal.symbols.keys().isdisjoint(("And", "Or", "Iff", "Not")):
-        yield "tauto", 1.5
-    yield "aesop", 1.25 if is_top else 2
+        yield Tactic("tauto"), POSSIBLE
+    yield Tactic("aesop"), FAIR if is_top else UNLIKELY
 
 
 def with_lemmas(
-    goal: Features,
+    goal: GoalFacts,
     offered: frozenset[str],
-    lemmas: Sequence[str],
+    rules: Sequence[str],
     patterns: Sequence[str],
-    cost: float,
+    traits: Traits,
 ) -> Iterator[Move]:
-    """`patterns` are those of the lemmas that `grind` takes."""
-    simp = "simp_all" if goal.hypotheses else "simp"
-    definitions, spelt = goal.spell_all(goal.simp_definitions), goal.spell_all(list(lemmas))
+    """`rules` are for `simp`, and `patterns` for `grind`."""
+    definitions, spelt = goal.spell_all(goal.simp_definitions), goal.spell_all(list(rules))
     if spelt:
-        yield Move("lemmas.simp", Tactic(simp, definitions + spelt), cost, BRIEF, toll=1.25)
+        yield Move(MoveKind.SIMP_WITH_LEMMAS, simplifier(goal, definitions + spelt), traits)
     if definitions and spelt:
-        yield Move("lemmas.simp", Tactic(simp, spelt), cost + 0.5, BRIEF, toll=1.5)
+        yield Move(MoveKind.SIMP_WITH_LEMMAS_FOLDED, simplifier(goal, spelt), traits)
     if "grind" in offered and patterns:
         known = goal.spell_all([*goal.simp_definitions, *goal.near_predicates, *patterns])
-        yield Move("lemmas.grind", Tactic("grind", known), cost + 0.25, USUAL, must_close=True)
+        yield Move(MoveKind.GRIND_WITH_LEMMAS, Tactic("grind", lemmas=known), traits)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -12,13 +11,15 @@ from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Definition
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
+from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait, Traits
 from canonical_server.provers.interface import MOST_PICKS, Problem
-from canonical_server.provers.scripts import Tactic
-from canonical_server.provers.tactics.applying import Use, is_permutation, uses, uses_of
-from canonical_server.provers.tactics.features import LOGIC, Features
+from canonical_server.provers.tactics.applying import is_permutation, selected_uses, uses_of
+from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.leaves import with_lemmas
-from canonical_server.provers.tactics.matching import conclusion, is_conditional, sides
-from canonical_server.provers.tactics.moves import GLANCE, PRECEDENTS, Move
+from canonical_server.provers.tactics.moves import Move
+from canonical_server.steps.matching import conclusion, is_conditional, sides
+from canonical_server.steps.tactics import Tactic
+from canonical_server.steps.vocabulary import LOGIC
 
 FEW_LEMMAS, MANY_LEMMAS, MAX_USERS_LEMMAS = 6, 18, 40
 LOOKED_AT, MAX_USED, MAX_GUESSED = 90, 20, 8
@@ -26,10 +27,15 @@ LOOKED_AT, MAX_USED, MAX_GUESSED = 90, 20, 8
 tried, and how many are tried at the top although they do not match."""
 BREADTH_BELOW = 0.4
 """Of the selection for a subgoal."""
-RANK_TOLL = 0.25
-"""For each doubling of a lemma's rank."""
-UNDOCUMENTED_RANK = 3
+RANK_BESIDE_DEFINITIONS = 3
 """That of the likeliest selected lemma, where the user's own definitions matter more."""
+WORST_RANK_OF_SWAP = 2
+"""Selection cannot tell when a goal is a lemma with its operands swapped."""
+BEFORE_PRECEDENTS, AMONG_PRECEDENTS = 2, 12
+"""So many selected lemmas go before the first few of the precedents', and before the rest."""
+MAX_APPLICABLE, MAX_UNFOLDED, MAX_FOLLOWED, MAX_SORTED = 3, 2, 8, 2
+"""In one `simp`: lemmas that apply at once beside later ones, definitions, and lemmas of the
+precedents. Last, the operations whose operands it may sort."""
 
 _NO_PATTERN = re.compile(r"pattern|invalid `grind`|redundant|E-matching")
 _QUOTED = re.compile(r"`@?([^`\s]+)`")
@@ -39,7 +45,7 @@ class LemmaChooser:
     def __init__(
         self,
         problem: Problem,
-        root: Features,
+        root: GoalFacts,
         hints: Sequence[str],
         offered: frozenset[str],
         is_wanted: Callable[[str], bool],
@@ -61,29 +67,32 @@ class LemmaChooser:
     def at_hand(self) -> list[str]:
         return list(dict.fromkeys([*self.named, *self.users, *self.picked()]))
 
-    def named_moves(self, goal: Features, cost: float, is_top: bool) -> Iterator[Move]:
-        yield from self._with(goal, self.named, cost, 0.5)
-        yield from _guesses(goal, self.named * is_top, cost)
+    def named_moves(self, goal: GoalFacts, is_top: bool) -> Iterator[Move]:
+        yield from self._with(goal, self.named, Trait.NAMED)
+        if is_top:
+            yield from _guesses(goal, self.named, {Trait.NAMED: 1})
 
-    def users_moves(self, goal: Features, cost: float) -> Iterator[Move]:
-        return self._with(goal, self.relevant(goal), cost, 0.75)
+    def users_moves(self, goal: GoalFacts) -> Iterator[Move]:
+        return self._with(goal, self.relevant(goal), Trait.USERS)
 
-    def _with(self, goal: Features, lemmas: list[str], cost: float, toll: float) -> Iterator[Move]:
+    def _with(self, goal: GoalFacts, lemmas: list[str], source: Trait) -> Iterator[Move]:
         facts = [(goal.spell(name), goal.env[name].type) for name in lemmas]
-        yield from uses_of(goal, facts, "lemmas", cost, toll)
-        yield from self._together(goal, self._rules(lemmas), lemmas, cost)
+        yield from uses_of(goal, facts, source)
+        yield from self._together(goal, self._rules(lemmas), lemmas, {source: 1})
 
     def _together(
-        self, goal: Features, rules: list[str], lemmas: list[str], cost: float
+        self, goal: GoalFacts, rules: list[str], lemmas: list[str], traits: Traits
     ) -> Iterator[Move]:
-        for size, extra in ((FEW_LEMMAS, 0.0), (MANY_LEMMAS, 1.0)):
-            if len(lemmas) > FEW_LEMMAS * (size > FEW_LEMMAS):
-                patterns = list(dict.fromkeys([*self.named, *lemmas[:size]]))
-                yield from with_lemmas(
-                    goal, self._offered, rules[: 2 * size], patterns, cost + extra
-                )
+        def first(count: int, traits: Traits) -> Iterator[Move]:
+            patterns = list(dict.fromkeys([*self.named, *lemmas[:count]]))
+            return with_lemmas(goal, self._offered, rules[: 2 * count], patterns, traits)
 
-    def selected_moves(self, goal: Features, cost: float, is_top: bool) -> Iterator[Move]:
+        if lemmas:
+            yield from first(FEW_LEMMAS, traits)
+        if len(lemmas) > FEW_LEMMAS:
+            yield from first(MANY_LEMMAS, {**traits, Trait.MANY_LEMMAS: 1})
+
+    def selected_moves(self, goal: GoalFacts, source: Trait, is_top: bool) -> Iterator[Move]:
         """A move that may end the proof is tried early, and the search goes on from it later."""
         if not self._selects:
             return
@@ -92,28 +101,34 @@ class LemmaChooser:
         for name in ranked:
             if len(matching) == MAX_USED:
                 break
-            found = list(uses(goal, name, name in is_simp))
+            rank = self._rank(name, len(matching))
+            found = list(selected_uses(goal, name, name in is_simp, source, rank))
             if found and self._is_usable(name):
-                # Selection cannot tell when a goal is a lemma with its operands swapped.
-                rank = min(len(matching), 2) if name.endswith("_comm") else len(matching)
-                rank += 0 if self._root.is_documented else UNDOCUMENTED_RANK
-                yield from (_ranked_move(use, cost, rank) for use in found)
+                yield from found
                 matching.append(name)
         likeliest = list(islice(filter(self._is_usable, ranked), MANY_LEMMAS))
-        yield from _guesses(goal, likeliest * (is_top and goal.is_documented), cost + 0.5)
+        if is_top and goal.relies_on_lemmas:
+            yield from _guesses(goal, likeliest, {source: 1, Trait.SELECTED_GUESS: 1})
         rules = self._rules([n for n in matching if n not in is_simp and self._applies(goal, n)])
-        yield from self._together(goal, rules, likeliest, cost + 0.75)
+        together = {source: 1, Trait.SELECTED_TOGETHER: 1}
+        yield from self._together(goal, rules, likeliest, together)
         if is_top:
             # These may come to apply once others have been used.
-            later = self._rules([*rules[:3], *(n for n in likeliest if n not in is_simp)])
-            for unfolded in dict.fromkeys(((), tuple(goal.stated_definitions[:2]))):
-                listed = [*unfolded, *later[: 2 * FEW_LEMMAS]]
-                yield from with_lemmas(goal, self._offered, listed, (), cost + 1)
-            if followed := self._rules([n for n in self._followed if n not in is_simp]):
-                yield from with_lemmas(goal, self._offered, followed[:8], (), cost + 0.75)
-        yield from self._sorting(goal, [*matching, *likeliest], rules, cost + 0.75)
+            others = (n for n in likeliest if n not in is_simp)
+            later = self._rules([*rules[:MAX_APPLICABLE], *others])[: 2 * FEW_LEMMAS]
+            traits = {source: 1, Trait.NOT_YET_APPLICABLE: 1}
+            yield from with_lemmas(goal, self._offered, later, (), traits)
+            if unfolded := goal.stated_definitions[:MAX_UNFOLDED]:
+                yield from with_lemmas(goal, self._offered, [*unfolded, *later], (), traits)
+            followed = self._rules([n for n in self._followed if n not in is_simp])
+            yield from with_lemmas(goal, self._offered, followed[:MAX_FOLLOWED], (), together)
+        yield from self._sorting(goal, [*matching, *likeliest], rules, together)
 
-    def _ranked(self, goal: Features, is_top: bool) -> tuple[list[str], set[str]]:
+    def _rank(self, name: str, likelier: int) -> int:
+        rank = min(likelier, WORST_RANK_OF_SWAP) if name.endswith("_comm") else likelier
+        return rank if self._root.relies_on_lemmas else rank + RANK_BESIDE_DEFINITIONS
+
+    def _ranked(self, goal: GoalFacts, is_top: bool) -> tuple[list[str], set[str]]:
         """The likeliest lemmas, and those of them that `simp` has already."""
         problem = self._problem
         with problem.host.off_the_clock():
@@ -121,10 +136,11 @@ class LemmaChooser:
         ranked = problem.selector.rank(goal.view.goal, 1.0 if is_top else BREADTH_BELOW)
         followed, found = self._followed, [candidate.name for candidate in ranked[:LOOKED_AT]]
         first, later = followed[:FEW_LEMMAS], followed[FEW_LEMMAS:]
-        found = list(dict.fromkeys([*found[:2], *first, *found[2:12], *later, *found[12:]]))
+        best, good = found[:BEFORE_PRECEDENTS], found[:AMONG_PRECEDENTS]
+        found = list(dict.fromkeys([*best, *first, *good, *later, *found]))
         is_simp = {candidate.name for candidate in ranked if candidate.signals.simp}
         found = [name for name in found if name in goal.env]
-        if not self._root.is_documented:
+        if not self._root.relies_on_lemmas:
             # The leaves know logic, and a goal about the user's own definitions has enough moves.
             found = [n for n in found if not LOGIC.issuperset(constants(goal.env[n].type))]
         return found, is_simp
@@ -138,17 +154,17 @@ class LemmaChooser:
         return self._problem.selector.is_usable(self._problem.goal, name)
 
     def _sorting(
-        self, goal: Features, lemmas: list[str], rules: list[str], cost: float
+        self, goal: GoalFacts, lemmas: list[str], rules: list[str], traits: Traits
     ) -> Iterator[Move]:
         """With commutativity, associativity and their mixture, `simp` sorts operands."""
         laws = (n for n in lemmas if n.endswith("_comm") and is_permutation(goal.env[n].type))
-        for name in islice(dict.fromkeys(n for n in laws if self._applies(goal, n)), 2):
+        for name in islice(dict.fromkeys(n for n in laws if self._applies(goal, n)), MAX_SORTED):
             stem = name.removesuffix("_comm")
             family = [n for n in (name, f"{stem}_assoc", f"{stem}_left_comm") if n in goal.env]
             if len(family) > 1:
                 for others in dict.fromkeys(((), tuple(rules[:1]), tuple(rules[:FEW_LEMMAS]))):
                     listed = list(dict.fromkeys([*others, *family]))
-                    yield from with_lemmas(goal, self._offered, listed, (), cost)
+                    yield from with_lemmas(goal, self._offered, listed, (), traits)
 
     def _rules(self, lemmas: Sequence[str]) -> list[str]:
         key = tuple(dict.fromkeys([*self.named, *lemmas]))
@@ -157,7 +173,7 @@ class LemmaChooser:
             self._rule_sets[key] = self._vocabulary.matcher.terminating(statements)
         return self._rule_sets[key]
 
-    def _applies(self, goal: Features, name: str) -> bool:
+    def _applies(self, goal: GoalFacts, name: str) -> bool:
         """At once, somewhere in the goal."""
         statement = goal.env[name].type
         both = sides(statement)
@@ -168,7 +184,7 @@ class LemmaChooser:
         """The lemmas of the user's own file and project, the likeliest first. In a library there
         are too many, and selection alone decides."""
         env, root = self._env, self._root
-        if not self._selects or not isinstance(env, FileEnvironment) or root.is_documented:
+        if not self._selects or not isinstance(env, FileEnvironment) or root.relies_on_lemmas:
             return []
         own = [name for name in env.own.names if name not in self.named]
         if not own and not any(map(env.library.is_users, env.library.modules)):
@@ -188,21 +204,21 @@ class LemmaChooser:
         ranked = dict.fromkeys(n for n in (*picked, *own) if distinct.get(env[n].type) == n)
         return sorted(ranked, key=distance)
 
-    def relevant(self, goal: Features) -> list[str]:
+    def relevant(self, goal: GoalFacts) -> list[str]:
         """Of the user's likeliest, those that apply to this goal at once come first."""
         likeliest = sorted(self.users[: 2 * MANY_LEMMAS], key=lambda n: not self._applies(goal, n))
         return [*likeliest, *self.users[2 * MANY_LEMMAS :]]
 
     def without_refused(self, tactic: Tactic) -> Tactic | None:
         """One lemma in which `grind` finds no pattern would fail the whole call."""
-        if tactic.head != "grind":
+        if tactic.kind != "grind":
             return tactic
         kept = tuple(lemma for lemma in tactic.lemmas if lemma not in self._refused)
-        return tactic.using(kept) if self._has_grind else None
+        return tactic.with_lemmas(kept) if self._has_grind else None
 
     def note_refusal(self, tactic: Tactic, message: str) -> bool:
         """Whether the tactic is worth trying again."""
-        if tactic.head != "grind":
+        if tactic.kind != "grind":
             return False
         # A file may import its syntax and not its theory.
         self._has_grind &= "Unknown constant `Lean.Grind" not in message
@@ -214,15 +230,8 @@ class LemmaChooser:
         return bool(refused)
 
 
-def _guesses(goal: Features, lemmas: Sequence[str], cost: float) -> Iterator[Move]:
+def _guesses(goal: GoalFacts, lemmas: Sequence[str], traits: Traits) -> Iterator[Move]:
     """A lemma may be the goal once definitions are unfolded."""
+    then = Tactic("assumption") if goal.hypotheses else None
     for name in lemmas[:MAX_GUESSED]:
-        tactic = Tactic(f"apply {goal.spell(name)}{' <;> assumption' * bool(goal.hypotheses)}")
-        yield Move("lemmas.apply", tactic, cost, GLANCE, must_close=True)
-
-
-def _ranked_move(use: Use, cost: float, rank: int) -> Move:
-    toll = 0.5 + use.toll + RANK_TOLL * math.log2(1 + rank)
-    delay = use.cost and use.cost + rank / 16
-    may_lose = use.kind == "apply"
-    return Move(f"lemmas.{use.kind}", use.tactic, cost + delay, toll=toll, may_lose=may_lose)
+        yield Move(MoveKind.APPLY_ON_A_GUESS, Tactic("apply", goal.spell(name), then=then), traits)

@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from canonical_server.provers.scripts import Tactic
+from canonical_server.learning.prices import MoveKind, Traits, cost_of, toll_of
+from canonical_server.steps.tactics import Tactic
 
-GLANCE, BRIEF, USUAL, LONG = 0.08, 0.25, 0.5, 2.0
-"""Seconds that a step may take."""
-PRECEDENTS = "precedents"
-"""The strategy of the steps that come from the file's own proofs."""
-SIBLINGS = "siblings"
-"""That of the calls between the theorems of a `mutual` block."""
+MAX_CASES = 40
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Move:
-    name: str
-    """Of its strategy, for the option `without`."""
+    kind: MoveKind
     tactic: Tactic
-    cost: float
-    """The budget at which it is first tried."""
-    seconds: float = BRIEF
-    must_close: bool = False
-    toll: float | None = None
-    """What its subgoals lose of the budget, if not its cost."""
+    traits: Traits = field(default_factory=dict)
     is_safe: bool = False
     """Its subgoals say just what the goal did, in a simpler way. If it works, no other is tried."""
     may_lose: bool = False
     """Its subgoals may be false although the goal is true."""
-    is_induction: bool = False
-    max_cases: int = 40
+    max_cases: int = MAX_CASES
+
+    @cached_property
+    def cost(self) -> float:
+        return cost_of(self.kind, self.traits)
+
+    @cached_property
+    def toll(self) -> float:
+        return toll_of(self.kind, self.traits)
+
+    def allows(self, cases: int) -> bool:
+        return cases == 0 or (self.kind.toll is not None and cases <= self.max_cases)

@@ -7,19 +7,19 @@ so an induction with a hopeless case costs only that case.
 
 from __future__ import annotations
 
-import logging
 import time
 from collections import Counter, defaultdict
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Protocol
 
-from canonical_server.kernel.goal import is_abstract
-from canonical_server.lean.session.states import Failure, ProofState, Step
-from canonical_server.provers.interface import Problem
-from canonical_server.provers.refutation.testing import find_counterexample
-from canonical_server.provers.scripts import SORRY, Script, Tactic
-from canonical_server.provers.tactics.choosing import Chooser, Kind
+from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.provers.interface import Searching
 from canonical_server.provers.tactics.moves import Move
+from canonical_server.provers.tactics.teamwork import Fate, Team
+from canonical_server.steps.running import StepRunner
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Tactic
 
 LEVEL = 0.5
 """What the budget grows by."""
@@ -30,18 +30,39 @@ PROGRESS_BONUS = 0.5
 """For the last open case of a move whose other cases are closed."""
 WASTED_SECONDS, MAX_SURCHARGE = 0.8, 1.5
 """A strategy costs one more for each such time that it has wasted for a success."""
-TESTING_SECONDS, TESTING_CREDIT = 0.004, 0.2
-"""For one subgoal, and for all of them: that is given again with each that is found false."""
 
-Searching = Generator[None, None, Script | None]
 
-log = logging.getLogger(__name__)
+class Family(NamedTuple):
+    """Moves that are listed together, once the search has this budget."""
+
+    budget: float
+    moves: Callable[[], list[Move]]
+
+
+class Adviser(Protocol):
+    """All that the search knows of a goal, beyond what its steps lead to."""
+
+    top: set[int]
+    """The keys of the goal itself, and of what only safe moves have made of it."""
+
+    def families(self, state: ProofState) -> list[Family]:
+        """By their budgets."""
+
+    def is_false(self, state: ProofState) -> bool: ...
+
+    def usable(self, tactic: Tactic) -> Tactic | None:
+        """Without what Lean is known to refuse."""
+
+    def learns_from(self, tactic: Tactic, message: str) -> bool:
+        """Whether this failure has changed what is usable of the tactic."""
 
 
 @dataclass(slots=True)
-class _Node:
+class Subgoal:
+    unlisted: list[Family] | None = None
     moves: list[Move] = field(default_factory=list)
-    unlisted: list[Kind] | None = None
+    begun: set[int] = field(default_factory=set)
+    """The places of the moves that this worker has run."""
     failed_at: float = -1.0
     proof: Script | None = None
     is_false: bool | None = None
@@ -49,159 +70,172 @@ class _Node:
     """The moves that lose nothing, for an outline."""
 
 
+class _Path(NamedTuple):
+    """From the root to a state."""
+
+    keys: tuple[int, ...] = ()
+    inductions: int = 0
+
+
 class TacticSearch:
-    def __init__(self, problem: Problem, hints: Sequence[str] = ()) -> None:
-        """`hints` are lemmas that are known to serve."""
-        assert problem.states is not None
-        self._problem, self._states = problem, problem.states
-        self.chooser = Chooser(problem, hints)
-        self._nodes: dict[int, _Node] = {}
+    def __init__(self, runner: StepRunner, adviser: Adviser, team: Team | None = None) -> None:
+        self._runner, self._adviser, self.team = runner, adviser, team or Team()
+        self.subgoals: dict[int, Subgoal] = {}
         self._wasted: defaultdict[str, float] = defaultdict(float)
         self._successes: Counter[str] = Counter()
-        self._tests = self.chooser.is_wanted("testing") and not is_abstract(problem.goal)
-        self._testing = 0.0
 
     def budgets(self) -> Iterator[float]:
         return (level * LEVEL for level in range(1, int(MAX_BUDGET / LEVEL) + 1))
 
     def prove(self, state: ProofState, budget: float) -> Searching:
         """Within one budget. Raise it to go on."""
-        return self._solve(state, budget, (), 0)
+        if budget >= MAX_BUDGET:
+            # To give up, a worker must not count on a step that another is still running.
+            self.team = Team()
+        return self._solve(state, budget, _Path())
 
-    def _node(self, state: ProofState) -> _Node:
-        return self._nodes.setdefault(state.key, _Node())
+    def _subgoal(self, state: ProofState) -> Subgoal:
+        return self.subgoals.setdefault(state.key, Subgoal())
 
-    def _solve(
-        self, state: ProofState, budget: float, above: tuple[int, ...], inductions: int
-    ) -> Searching:
-        node = self._node(state)
+    def _solve(self, state: ProofState, budget: float, path: _Path) -> Searching:
+        node = self._subgoal(state)
         if node.proof is not None:
             return replace(node.proof, state=state)
-        if (
-            budget <= node.failed_at
-            or node.is_false
-            or state.key in above
-            or len(above) > MAX_DEPTH
-        ):
+        is_hopeless = budget <= node.failed_at or node.is_false
+        if is_hopeless or state.key in path.keys or len(path.keys) > MAX_DEPTH:
             return None
-        tried: set[int] = set()
-        while (move := self._next_move(state, node, budget, tried)) is not None:
-            extra = NESTING_COST * inductions * move.is_induction
-            if move.cost + extra + self._surcharge(state, move) > budget:
+        if node.unlisted is None:
+            node.unlisted = self._adviser.families(state)
+        for at in self._turns(state, node, budget):
+            move = node.moves[at]
+            nesting = NESTING_COST * path.inductions if move.tactic.is_induction else 0
+            if move.cost + nesting + self._surcharge(state, move) > budget:
                 continue
-            step = yield from self.run(state, move)
-            if step is None or any(case.key == state.key for case in step.states):
+            left = budget - nesting - move.toll
+            step = yield from self._begin(state, node, at)
+            if step is None or (step.states and left < 0) or not self._leads_on(state, move, step):
                 continue
-            left = budget - extra - (move.cost if move.toll is None else move.toll)
-            if step.states and (move.must_close or left < 0 or len(step.states) > move.max_cases):
-                continue
-            if move.may_lose and any(map(self._is_false, step.states)):
-                continue
-            if not move.may_lose and move.name.partition(".")[0] not in ("leaf", "lemmas"):
-                node.splits[move.tactic] = step
-            if move.is_safe and state.key in self.chooser.top:
-                self.chooser.top.update(case.key for case in step.states)
-            below = (*above, state.key)
-            cases = yield from self._solve_all(step, left, below, inductions + move.is_induction)
-            if cases is not None:
-                tactic = self.chooser.lemmas.without_refused(move.tactic) or move.tactic
-                node.proof = Script(state, tactic, cases, step.basis, move.name)
+            below = _Path((*path.keys, state.key), path.inductions + move.tactic.is_induction)
+            if (cases := (yield from self._solve_all(step, left, below))) is not None:
+                tactic = self._adviser.usable(move.tactic) or move.tactic
+                node.proof = Script(state, tactic, cases, step.basis, move.kind.strategy)
                 return node.proof
             if move.is_safe:
                 break
+            self.team.note_failure(state, move, budget)
         node.failed_at = budget
         return None
 
+    def _leads_on(self, state: ProofState, move: Move, step: Step) -> bool:
+        """Whether its subgoals are worth a search. If so, what they are is noted."""
+        if not move.allows(len(step.states)) or any(s.key == state.key for s in step.states):
+            return False
+        if move.may_lose:
+            return not any(map(self._is_false, step.states))
+        if not move.kind.strategy.startswith(("leaf.", "lemmas.")):
+            self.subgoals[state.key].splits[move.tactic] = step
+        if move.is_safe and state.key in self._adviser.top:
+            self._adviser.top.update(case.key for case in step.states)
+        return True
+
+    def _turns(self, state: ProofState, node: Subgoal, budget: float) -> Iterator[int]:
+        """The places of the moves to try. Those that another worker has begun come last."""
+        others = []
+        for at in _cheapest_first(node, budget):
+            move = node.moves[at]
+            if move.is_safe:
+                yield at
+            elif self.team.has_failed(state, move, budget):
+                continue
+            elif at in node.begun or self.team.fate(state, move) in (Fate.UNTRIED, Fate.CLOSES):
+                yield at
+            else:
+                others.append(at)
+        for at in others:
+            move = node.moves[at]
+            has_worked = self.team.fate(state, move) in (Fate.CLOSES, Fate.LEAVES_GOALS)
+            if has_worked and not self.team.has_failed(state, move, budget):
+                yield at
+
     def _surcharge(self, state: ProofState, move: Move) -> float:
         """A strategy that has been slow to fail on this hole waits for a larger budget."""
-        if self._states.result(state, str(move.tactic)) is not None:
+        if self._runner.has_run(state, move.tactic):
             return 0.0
-        wasted = self._wasted[move.name] / (1 + self._successes[move.name])
+        strategy = move.kind.strategy
+        wasted = self._wasted[strategy] / (1 + self._successes[strategy])
         return min(wasted / WASTED_SECONDS // LEVEL * LEVEL, MAX_SURCHARGE)
 
-    def _next_move(
-        self, state: ProofState, node: _Node, budget: float, tried: set[int]
-    ) -> Move | None:
-        """The cheapest that has not been tried. A kind is listed when its turn has come."""
-        while True:
-            left = (at for at in range(len(node.moves)) if at not in tried)
-            best = min(left, key=lambda at: node.moves[at].cost, default=None)
-            cost = float("inf") if best is None else node.moves[best].cost
-            if node.unlisted is None:
-                node.unlisted = self.chooser.kinds(state)
-            if node.unlisted and node.unlisted[0].budget <= min(budget, cost):
-                node.moves += self.chooser.moves(state, node.unlisted.pop(0))
-            elif best is None or cost > budget:
-                return None
-            else:
-                tried.add(best)
-                return node.moves[best]
+    def _begin(
+        self, state: ProofState, node: Subgoal, at: int
+    ) -> Generator[None, None, Step | None]:
+        """Run a move's step, and tell the team before this worker may be paused."""
+        move, is_first = node.moves[at], at not in node.begun
+        node.begun.add(at)
+        if is_first and self.team.fate(state, move) is Fate.UNTRIED:
+            self.team.note_fate(state, move, Fate.RUNNING)
+        step = self.run(state, move)
+        if is_first:
+            self.team.note_fate(state, move, _fate(move, step))
+            yield None
+        return step
 
-    def run(self, state: ProofState, move: Move) -> Generator[None, None, Step | None]:
+    def run(self, state: ProofState, move: Move) -> Step | None:
         """`None` if it fails, or rests on what is not allowed."""
-        while (tactic := self.chooser.lemmas.without_refused(move.tactic)) is not None:
-            result = yield from self._run(state, replace(move, tactic=tactic))
+        while (tactic := self._adviser.usable(move.tactic)) is not None:
+            started, before = time.monotonic(), self._runner.states.steps
+            result = self._runner.run(state, tactic, move.kind.seconds)
+            if self._runner.states.steps > before:
+                if isinstance(result, Step) and not result.states:
+                    self._successes[move.kind.strategy] += 1
+                else:
+                    self._wasted[move.kind.strategy] += time.monotonic() - started
             if isinstance(result, Step):
-                return result if self._problem.allowance.permits(result.basis) else None
-            if not self.chooser.lemmas.note_refusal(tactic, result.message):
+                return result
+            if not self._adviser.learns_from(tactic, result.message):
                 break
         return None
 
-    def _run(self, state: ProofState, move: Move) -> Generator[None, None, Step | Failure]:
-        text, before = str(move.tactic), self._states.steps
-        left = max(self._problem.host.deadline - time.monotonic(), 0.05)
-        started = time.monotonic()
-        result = self._states.run(state, text, min(move.seconds, left))
-        if self._states.steps > before:
-            ending = (
-                [s.id for s in result.states] if isinstance(result, Step) else result.message[:60]
-            )
-            log.debug("%d: %s: %s (%.3f s)", state.id, text, ending, time.monotonic() - started)
-            if isinstance(result, Step) and not result.states:
-                self._successes[move.name] += 1
-            else:
-                self._wasted[move.name] += time.monotonic() - started
-            yield None
-        return result
-
     def _solve_all(
-        self, step: Step, budget: float, above: tuple[int, ...], inductions: int
+        self, step: Step, budget: float, path: _Path
     ) -> Generator[None, None, tuple[Script, ...] | None]:
         cases = []
         for state in step.states:
-            is_last = sum(self._node(s).proof is None for s in step.states) == 1 < len(step.states)
-            if (case := (yield from self._solve(state, budget, above, inductions))) is None:
-                if is_last and budget < MAX_BUDGET:
-                    case = yield from self._solve(state, budget + PROGRESS_BONUS, above, inductions)
-                if case is None:
-                    return None
+            is_last = len(step.states) > 1 and sum(map(self._is_open, step.states)) == 1
+            case = yield from self._solve(state, budget, path)
+            if case is None and is_last and budget < MAX_BUDGET:
+                case = yield from self._solve(state, budget + PROGRESS_BONUS, path)
+            if case is None:
+                return None
             cases.append(case)
         return tuple(cases)
 
-    def _is_false(self, state: ProofState) -> bool:
-        node = self._node(state)
-        if node.is_false is None and not state.is_open and self._tests:
-            started = time.monotonic()
-            found = find_counterexample(self._states.view(state).goal, TESTING_SECONDS)
-            node.is_false = found is not None
-            self._testing += time.monotonic() - started - (TESTING_CREDIT if found else 0)
-            self._tests = self._testing < TESTING_CREDIT
-        return bool(node.is_false)
+    def _is_open(self, state: ProofState) -> bool:
+        return self._subgoal(state).proof is None
 
-    def outline(self, state: ProofState, depth: int = 4) -> tuple[float, Script]:
-        """The script that closes most of the goal, and how much of it that is."""
-        node = self._node(state)
-        if node.proof is not None:
-            return 1.0, replace(node.proof, state=state)
-        best = 0.0, Script(state, SORRY)
-        for tactic, step in node.splits.items() if depth and not state.is_open else ():
-            if len(step.states) == 1 and tactic.head.startswith(("rw", "unfold", "apply")):
-                continue
-            deeper = depth - 1 if len(step.states) == 1 else min(depth - 1, 1)
-            parts = [self.outline(case, deeper) for case in step.states]
-            share = sum(part[0] for part in parts) / len(parts)
-            # An induction that has begun is worth more than cases that merely close.
-            share *= 0.9 if "induction" in tactic.head else 0.6 if len(parts) > 1 else 0.99
-            if share > best[0] and not any(case.is_open for case in step.states):
-                best = share, Script(state, tactic, tuple(part[1] for part in parts), step.basis)
-        return best
+    def _is_false(self, state: ProofState) -> bool:
+        node = self._subgoal(state)
+        if node.is_false is None:
+            node.is_false = self._adviser.is_false(state)
+        return node.is_false
+
+
+def _cheapest_first(node: Subgoal, budget: float) -> Iterator[int]:
+    """The places of the moves within the budget. A family is listed when its turn has come."""
+    tried: set[int] = set()
+    while True:
+        left = (at for at in range(len(node.moves)) if at not in tried)
+        best = min(left, key=lambda at: node.moves[at].cost, default=None)
+        cost = float("inf") if best is None else node.moves[best].cost
+        if node.unlisted and node.unlisted[0].budget <= min(budget, cost):
+            node.moves += node.unlisted.pop(0).moves()
+        elif best is None or cost > budget:
+            return
+        else:
+            tried.add(best)
+            yield best
+
+
+def _fate(move: Move, step: Step | None) -> Fate:
+    if step is None or not move.allows(len(step.states)):
+        return Fate.FAILS
+    return Fate.LEAVES_GOALS if step.states else Fate.CLOSES

@@ -10,16 +10,18 @@ from canonical_server.kernel.expr import App, Const, Expr, FVar, call
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import pis
 from canonical_server.kernel.substitution import replace as rewritten
-from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.interface import Attempt, Problem
-from canonical_server.provers.scripts import Script, Tactic
-from canonical_server.provers.tactics.moves import BRIEF
+from canonical_server.provers.tactics.choosing import Chooser
 from canonical_server.provers.tactics.search import TacticSearch
+from canonical_server.steps.running import BRIEF
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Tactic
 from canonical_server.translate.problem import translate
 from canonical_server.translate.shortcuts import Gap
 from canonical_server.translate.strategy import Strategy
 
-MAX_TERMS, PICKS = 24, 6
+MAX_TERMS, MAX_FORMS, PICKS = 24, 2, 6
 LEAF_BUDGET = 0.5
 PAUSE_SECONDS = 0.005
 
@@ -30,9 +32,10 @@ class SideConditions:
         if problem.states is None or problem.root is None:
             return True
         root = problem.states.named(problem.root)
-        goal, leaves = problem.states.view(root).goal, TacticSearch(problem)
-        if not leaves.chooser.features(root).is_arithmetic:
+        goal, chooser = problem.states.view(root).goal, Chooser(problem)
+        if not chooser.features(root).is_arithmetic:
             return True
+        leaves = TacticSearch(problem.runner, chooser)
         # The engine may assume any inequality of numbers.
         m, n = FVar("m", Const("Nat")), FVar("n", Const("Nat"))
         assumed = FVar("assumed", pis([m, n], call("Nat.le", m, n)))
@@ -53,9 +56,11 @@ class SideConditions:
                 continue
             tried += 1
             term = rewritten(translation.read(answer), gap)
-            for text in problem.write_term(goal, term)[:2] if not isinstance(term, Gap) else ():
+            if isinstance(term, Gap):
+                continue
+            for text in problem.write_term(goal, term)[:MAX_FORMS]:
                 if text.startswith("exact ") and "sorry" in text and "assumed" not in text:
-                    tactic = Tactic("refine " + text.removeprefix("exact ").replace("sorry", "?_"))
+                    tactic = Tactic("refine", text.removeprefix("exact ").replace("sorry", "?_"))
                     if script := (yield from _finished(problem, leaves, root, tactic)):
                         yield script
                         return False
@@ -65,9 +70,8 @@ class SideConditions:
 def _finished(
     problem: Problem, leaves: TacticSearch, root: ProofState, tactic: Tactic
 ) -> Generator[None, None, Script | None]:
-    assert problem.states is not None
-    step, cases = problem.states.run(root, str(tactic), BRIEF), []
-    if not isinstance(step, Step):
+    step, cases = problem.runner.attempt(root, tactic, BRIEF), []
+    if step is None:
         return None
     for state in step.states:
         if (case := (yield from leaves.prove(state, LEAF_BUDGET))) is None:

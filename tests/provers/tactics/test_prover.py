@@ -85,7 +85,7 @@ def test_a_hole_sees_leans_state_at_that_hole(prove):
     )
     assert records["before"]["suggestions"] == ["rfl"]
     assert records["unsealed"]["suggestions"] == ["rfl"]
-    assert records["sealed"].get("prover") != "refinement" or "rfl" not in str(records["sealed"])
+    assert records["sealed"]["status"] in ("timeout", "exhausted")
 
 
 def test_a_failure_offers_an_outline_that_is_not_written(full, tmp_path):

@@ -8,6 +8,17 @@ from functools import cache
 from itertools import chain, repeat
 from typing import TypeVar, cast
 
+from canonical_server.evaluation.compiling import Compiler, Signature, guarded
+from canonical_server.evaluation.primitives import RUNTIME, Primitives
+from canonical_server.evaluation.values import (
+    Arrow,
+    Constant,
+    Data,
+    Meaning,
+    Value,
+    are_apart,
+    stuck,
+)
 from canonical_server.kernel import levels
 from canonical_server.kernel.declarations import (
     Constructor,
@@ -20,17 +31,6 @@ from canonical_server.kernel.expr import Expr, FVar, Pi, Sort, apply, head_name,
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.structures import as_projection
 from canonical_server.kernel.substitution import lambdas, open_binder, open_lambdas
-from canonical_server.provers.refutation.compiling import Compiler, Signature, guarded
-from canonical_server.provers.refutation.primitives import RUNTIME, Primitives
-from canonical_server.provers.refutation.values import (
-    Arrow,
-    Constant,
-    Data,
-    Meaning,
-    Value,
-    are_apart,
-    stuck,
-)
 
 STEPS = 20_000
 """Calls of recursive definitions in one test: a few milliseconds."""

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from canonical_server.kernel import names
-from canonical_server.kernel.expr import BinderInfo, Pi
-from canonical_server.kernel.names import quoted
-from canonical_server.kernel.precedence import APPLICATION, ATOM, LOOSE, Text, wrap
-from canonical_server.provers.refutation.generating import signed
-from canonical_server.provers.refutation.logic import Logic
-from canonical_server.provers.refutation.primitives import items
-from canonical_server.provers.refutation.values import (
+from canonical_server.evaluation.generating import signed
+from canonical_server.evaluation.logic import Logic
+from canonical_server.evaluation.primitives import items
+from canonical_server.evaluation.values import (
     NOTHING,
     Arrow,
     Data,
@@ -19,6 +15,10 @@ from canonical_server.provers.refutation.values import (
     Universe,
     Value,
 )
+from canonical_server.kernel import names
+from canonical_server.kernel.expr import BinderInfo, Pi
+from canonical_server.kernel.names import quoted
+from canonical_server.kernel.precedence import APPLICATION, ATOM, LOOSE, Text, wrap
 
 _ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", "\\": "\\\\"}
 _LAST_ESCAPABLE = 0xFFFF

@@ -7,8 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from canonical_server.kernel.declarations import Constructor, Environment, Inductive
-from canonical_server.provers.refutation.values import (
+from canonical_server.evaluation.values import (
     PROOF,
     Quotient,
     Stuck,
@@ -17,6 +16,7 @@ from canonical_server.provers.refutation.values import (
     is_first_order,
     stuck,
 )
+from canonical_server.kernel.declarations import Constructor, Environment, Inductive
 
 MAX_BITS = 1 << 14
 MAX_DECIMAL_BITS = 1 << 12

@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from canonical_server.provers.refutation import testing
+from canonical_server.evaluation import testing
+from canonical_server.evaluation.sampling import Sampler
+from canonical_server.evaluation.testing import find_counterexample, survives
 from canonical_server.provers.refutation.certifying import Certifier
-from canonical_server.provers.refutation.sampling import Sampler
-from canonical_server.provers.refutation.testing import find_counterexample, survives
 from tests.support import lean
 from tests.support.statements import statements
 

@@ -5,15 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from canonical_server.kernel import levels
-from canonical_server.kernel.declarations import Inductive
-from canonical_server.kernel.expr import BinderInfo, Const, Expr, FVar, Sort
-from canonical_server.kernel.instances import Synthesizer
-from canonical_server.kernel.substitution import substitute
-from canonical_server.provers.refutation.generating import Generator, Rejected
-from canonical_server.provers.refutation.logic import Logic
-from canonical_server.provers.refutation.plans import Action, Step, decision, plan
-from canonical_server.provers.refutation.values import (
+from canonical_server.evaluation.generating import Generator, Rejected
+from canonical_server.evaluation.logic import Logic
+from canonical_server.evaluation.plans import Action, Instruction, decision, plan
+from canonical_server.evaluation.values import (
     PROOF,
     Constant,
     Data,
@@ -21,6 +16,11 @@ from canonical_server.provers.refutation.values import (
     Stuck,
     Value,
 )
+from canonical_server.kernel import levels
+from canonical_server.kernel.declarations import Inductive
+from canonical_server.kernel.expr import BinderInfo, Const, Expr, FVar, Sort
+from canonical_server.kernel.instances import Synthesizer
+from canonical_server.kernel.substitution import substitute
 
 CARRIERS = ("Nat", "Bool", "Int")
 """What a type variable may stand for. On a finite type, laws can be checked."""
@@ -40,7 +40,7 @@ class Model:
     """A type for each type variable, and the instances that Lean would find for those."""
 
     fixed: dict[FVar, Value]
-    steps: Sequence[Step]
+    steps: Sequence[Instruction]
     is_complete: bool
     """No instance has to be made up."""
 
@@ -49,7 +49,7 @@ class Sampler:
     def __init__(self, logic: Logic, variables: Sequence[FVar], seed: int = 0) -> None:
         self.logic, self.variables = logic, variables
         self.generator = Generator(logic, seed)
-        self._plans: dict[frozenset[FVar], list[Step]] = {}
+        self._plans: dict[frozenset[FVar], list[Instruction]] = {}
 
     def models(self) -> list[Model]:
         """The most telling first."""

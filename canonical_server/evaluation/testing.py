@@ -7,19 +7,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
+from canonical_server.evaluation.alphabet import Alphabet
+from canonical_server.evaluation.definitions import definitions_below
+from canonical_server.evaluation.faults import Trial
+from canonical_server.evaluation.generating import Rejected
+from canonical_server.evaluation.logic import Logic, logic_of
+from canonical_server.evaluation.plans import Action, decision
+from canonical_server.evaluation.sampling import Model, Sampler
+from canonical_server.evaluation.spelling import Speller
+from canonical_server.evaluation.values import Value, settled
 from canonical_server.kernel import names
 from canonical_server.kernel.expr import Expr, FVar, Pi
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.substitution import free_variables, open_binder
-from canonical_server.provers.refutation.alphabet import Alphabet
-from canonical_server.provers.refutation.definitions import definitions_below
-from canonical_server.provers.refutation.faults import Trial
-from canonical_server.provers.refutation.generating import Rejected
-from canonical_server.provers.refutation.logic import Logic, logic_of
-from canonical_server.provers.refutation.plans import Action, decision
-from canonical_server.provers.refutation.sampling import Model, Sampler
-from canonical_server.provers.refutation.spelling import Speller
-from canonical_server.provers.refutation.values import Value, settled
 
 TESTS = 300
 """Enough for most false statements, when little time is given."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from types import TracebackType
 
-from canonical_server.provers.refutation.values import FAILURES
+from canonical_server.evaluation.values import FAILURES
 
 FAULTS = (AssertionError, AttributeError, LookupError, StopIteration, TypeError, ValueError)
 

@@ -6,12 +6,12 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from canonical_server.evaluation.evaluator import Evaluator, Variant
+from canonical_server.evaluation.values import Value
 from canonical_server.kernel import literals
 from canonical_server.kernel.declarations import Constructor, KernelError
 from canonical_server.kernel.expr import BinderInfo, Expr, FVar, call, head_name, unapply
 from canonical_server.kernel.substitution import free_variables, lambdas
-from canonical_server.provers.refutation.evaluation import Evaluator, Variant
-from canonical_server.provers.refutation.values import Value
 
 
 class Action(Enum):
@@ -21,7 +21,7 @@ class Action(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class Instruction:
     action: Action
     place: int
     run: Callable[..., Value]
@@ -38,7 +38,9 @@ def decision(evaluator: Evaluator, variable: FVar) -> Expr | None:
     return lambdas(parameters, call("Classical.propDecidable", *unapply(result)[1]))
 
 
-def plan(evaluator: Evaluator, variables: Sequence[FVar], given: Collection[FVar]) -> list[Step]:
+def plan(
+    evaluator: Evaluator, variables: Sequence[FVar], given: Collection[FVar]
+) -> list[Instruction]:
     """A variable that a hypothesis equates with a term is computed, not chosen."""
     waiting = [v for v in variables if v not in given]
     needs = {v: set(free_variables(v.type, v.value or v.type)) for v in waiting}
@@ -62,12 +64,12 @@ def plan(evaluator: Evaluator, variables: Sequence[FVar], given: Collection[FVar
         else:
             variable = min(ready, key=lambda v: v in defined)
             action, run = Action.CHOOSE, evaluator.meaning(variables, variable.type)
-        steps.append(Step(action, variables.index(variable), run))
+        steps.append(Instruction(action, variables.index(variable), run))
         waiting.remove(variable)
     return steps
 
 
-class Rule:
+class InvertedConstructor:
     """A constructor of an inductive family, read from its indices back to its fields."""
 
     def __init__(self, evaluator: Evaluator, constructor: Constructor) -> None:

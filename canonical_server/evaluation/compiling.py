@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Protocol
 
+from canonical_server.evaluation.primitives import Primitives
+from canonical_server.evaluation.values import Universe
 from canonical_server.kernel import levels
 from canonical_server.kernel.declarations import (
     Constructor,
@@ -43,8 +45,6 @@ from canonical_server.kernel.substitution import (
     occurs,
     open_binder,
 )
-from canonical_server.provers.refutation.primitives import Primitives
-from canonical_server.provers.refutation.values import Universe
 
 STUCK = "stuck()"
 _INLINED = frozenset({"dite", "Eq.ndrec", "letFun", "id", "inferInstance", "GE.ge", "GT.gt"})

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from canonical_server.evaluation.evaluator import Evaluator
 from canonical_server.kernel.declarations import Definition
 from canonical_server.kernel.expr import Expr
 from canonical_server.kernel.reduction import is_matcher
 from canonical_server.kernel.structures import as_projection
 from canonical_server.kernel.substitution import constants
-from canonical_server.provers.refutation.evaluation import Evaluator
 
 MAX_DEFINITIONS = 24
 

@@ -6,12 +6,11 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from random import Random
 
-from canonical_server.kernel.declarations import Constructor
-from canonical_server.provers.refutation.alphabet import PLAIN_CHARACTERS, Alphabet
-from canonical_server.provers.refutation.evaluation import Evaluator, Variant
-from canonical_server.provers.refutation.plans import Action, Rule
-from canonical_server.provers.refutation.primitives import SIGNED_WORDS, WORDS
-from canonical_server.provers.refutation.values import (
+from canonical_server.evaluation.alphabet import PLAIN_CHARACTERS, Alphabet
+from canonical_server.evaluation.evaluator import Evaluator, Variant
+from canonical_server.evaluation.plans import Action, InvertedConstructor
+from canonical_server.evaluation.primitives import SIGNED_WORDS, WORDS
+from canonical_server.evaluation.values import (
     NOTHING,
     PROOF,
     Arrow,
@@ -24,6 +23,7 @@ from canonical_server.provers.refutation.values import (
     Value,
     is_first_order,
 )
+from canonical_server.kernel.declarations import Constructor
 
 MAX_FINITE = 256
 MAX_OVERDRAFT = 8
@@ -176,13 +176,17 @@ class Generator:
                 return variant.build(*fields)
         raise Rejected
 
-    def rules(self, name: str) -> list[Rule]:
+    def rules(self, name: str) -> list[InvertedConstructor]:
         return self._evaluator.remembered(f"rules {name}", lambda: self._rules(name))
 
-    def _rules(self, name: str) -> list[Rule]:
+    def _rules(self, name: str) -> list[InvertedConstructor]:
         env = self._evaluator.kernel.env
         constructors = map(env.get, getattr(env[name], "constructors", ()))
-        return [Rule(self._evaluator, c) for c in constructors if isinstance(c, Constructor)]
+        return [
+            InvertedConstructor(self._evaluator, c)
+            for c in constructors
+            if isinstance(c, Constructor)
+        ]
 
     def _indexed(self, type_: Data, size: int) -> Value:
         rules = self.random.sample(self.rules(type_.name), len(type_.inductive.constructors))

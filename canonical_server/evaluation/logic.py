@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Sequence
 
-from canonical_server.kernel.declarations import Environment, Inductive
-from canonical_server.provers.refutation.evaluation import Evaluator
-from canonical_server.provers.refutation.generating import Generator, Rejected
-from canonical_server.provers.refutation.plans import Action, Rule, Step
-from canonical_server.provers.refutation.values import (
+from canonical_server.evaluation.evaluator import Evaluator
+from canonical_server.evaluation.generating import Generator, Rejected
+from canonical_server.evaluation.plans import Action, Instruction, InvertedConstructor
+from canonical_server.evaluation.values import (
     PROOF,
     Arrow,
     Data,
@@ -20,6 +19,7 @@ from canonical_server.provers.refutation.values import (
     are_apart,
     settled,
 )
+from canonical_server.kernel.declarations import Environment, Inductive
 
 MAX_ENVIRONMENTS = 8
 MAX_DERIVATION = 120
@@ -102,7 +102,7 @@ class Logic(Evaluator):
 
     def derive(
         self, predicate: Inductive, args: tuple[Value, ...]
-    ) -> tuple[Rule, Sequence[Value]] | Truth:
+    ) -> tuple[InvertedConstructor, Sequence[Value]] | Truth:
         """The last rule of a derivation, with its fields; or else whether there may be one."""
         claim = (predicate.name, *args)
         if claim in self._deriving:
@@ -123,7 +123,7 @@ class Logic(Evaluator):
         finally:
             self._deriving.pop()
 
-    def _satisfy(self, steps: Sequence[Step], values: list[Value]) -> Truth:
+    def _satisfy(self, steps: Sequence[Instruction], values: list[Value]) -> Truth:
         """If true, it leaves the witnesses in `values`."""
         if not steps:
             return True

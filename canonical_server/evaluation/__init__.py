@@ -1,0 +1,1 @@
+"""Running terms, generating values, and testing a statement on them."""

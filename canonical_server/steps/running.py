@@ -1,0 +1,56 @@
+"""Running a step for a search: within its time, and on nothing that it may not rest on."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from canonical_server.lean.session.states import Failure, ProofState, ProofStates, Step
+from canonical_server.premises.allowance import Allowance
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Tactic
+
+GLANCE, BRIEF, USUAL, LONG = 0.08, 0.25, 0.5, 2.0
+"""Seconds that a step may take."""
+LEAST_SECONDS = 0.05
+"""A step that begins at the deadline still gets these."""
+LOGGED_CHARACTERS = 60
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class StepRunner:
+    states: ProofStates
+    allowance: Allowance
+    deadline: Callable[[], float] = lambda: float("inf")
+
+    def has_run(self, state: ProofState, tactic: Tactic) -> bool:
+        return self.states.result(state, str(tactic)) is not None
+
+    def run(self, state: ProofState, tactic: Tactic, seconds: float) -> Step | Failure:
+        started, before = time.monotonic(), self.states.steps
+        left = max(self.deadline() - started, LEAST_SECONDS)
+        result = self.states.run(state, str(tactic), min(seconds, left))
+        if isinstance(result, Step) and not self.allowance.permits(result.basis):
+            result = Failure("it rests on what is not allowed")
+        if self.states.steps > before:
+            taken = time.monotonic() - started
+            log.debug("%d: %s: %s (%.3f s)", state.id, tactic, _ending(result), taken)
+        return result
+
+    def attempt(self, state: ProofState, tactic: Tactic, seconds: float) -> Step | None:
+        result = self.run(state, tactic, seconds)
+        return result if isinstance(result, Step) else None
+
+    def close(self, state: ProofState, tactic: Tactic, seconds: float) -> Script | None:
+        step = self.attempt(state, tactic, seconds)
+        return Script(state, tactic, (), step.basis) if step and not step.states else None
+
+
+def _ending(result: Step | Failure) -> object:
+    if isinstance(result, Failure):
+        return result.message[:LOGGED_CHARACTERS]
+    return [state.id for state in result.states]

@@ -1,0 +1,127 @@
+"""How the constants of one hole are spelt, and which of them unfold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+from canonical_server.kernel import names
+from canonical_server.kernel.declarations import Definition, Inductive
+from canonical_server.kernel.expr import (
+    Expr,
+    Lam,
+    Pi,
+    Sort,
+    head_name,
+)
+from canonical_server.kernel.goal import is_abstract
+from canonical_server.kernel.names import quoted
+from canonical_server.kernel.reduction import is_match
+from canonical_server.kernel.substitution import constants
+from canonical_server.lean.library.environment import FileEnvironment
+from canonical_server.lean.session.states import View
+from canonical_server.steps.matching import Matcher, conclusion, is_flexible
+from canonical_server.translate.inlining import Inliner
+
+LIBRARY_LEMMAS = 8
+"""A file with so many `simp` lemmas is written for the simplifier."""
+LOGIC = frozenset({"Eq", "HEq", "And", "Or", "Iff", "Exists", "True", "False", "Not", "Ne"})
+_NEVER_UNFOLDED = LOGIC | {"ite", "dite", "cond", "id", "GE.ge", "GT.gt", "Decidable.decide"}
+
+
+class Vocabulary:
+    """What is the same for every goal of one hole."""
+
+    def __init__(self, view: View, has_equations: Callable[[str], bool]) -> None:
+        self._has_equations = cache(has_equations)
+        self.env, self.scope = view.goal.env, view.goal.scope
+        self.kernel = Inliner(self.env)
+        self._spellings: dict[str, str] = {}
+        self._below: dict[str, list[str]] = {}
+        self.matcher = Matcher(cache(self.env.is_instance))
+        own = self.env.own.simp if isinstance(self.env, FileEnvironment) else ()
+        self.is_library = len(own) >= LIBRARY_LEMMAS
+        self.is_abstract = is_abstract(view.goal)
+
+    def spell(self, name: str, shadowed: frozenset[str]) -> str:
+        """The shortest name that means this constant, given the local variables."""
+        if name not in self._spellings:
+            full = names.user_name(name)
+            spaces = [*self.scope.namespaces(), *self.scope.opens]
+            shorter = [full.removeprefix(f"{s}.") for s in spaces if s and full.startswith(f"{s}.")]
+            aliases = list(self.env.exported_as(name))
+            fits = (
+                spelt
+                for spelt in (*sorted([*shorter, *aliases], key=len), full)
+                if self.scope.resolve(self.env, spelt) == [name]
+                and not f".{self.scope.declaration}".endswith(f".{spelt}")
+            )
+            self._spellings[name] = quoted(next(fits, f"_root_.{full}"))
+        spelt = self._spellings[name]
+        return f"_root_.{names.user_name(name)}" if spelt.partition(".")[0] in shadowed else spelt
+
+    def is_unfoldable(self, name: str) -> bool:
+        found = self.env.get(name)
+        if not isinstance(found, Definition) or name in _NEVER_UNFOLDED:
+            return False
+        if not self.env.is_written(name) or self.kernel.projection(name):
+            return False
+        result = conclusion(found.type)
+        is_type = isinstance(result, Sort) and bool(result.flags)
+        if is_type or self.env.is_instance(name):
+            return False
+        # Lean cannot make the equations of a definition that was sealed after the fact.
+        is_sealed = found.is_irreducible and not self.is_well_founded(name)
+        return not is_sealed or self._has_equations(name)
+
+    def is_recursive(self, name: str) -> bool:
+        return self.kernel.is_recursive(name) or self.is_well_founded(name)
+
+    def is_well_founded(self, name: str) -> bool:
+        found = self.env.get(name)
+        if not isinstance(found, Definition) or self.kernel.is_recursive(name):
+            return False
+        used = constants(found.value)
+        return any(
+            n.startswith("WellFounded.") or n.endswith(("._unary", "._mutual")) for n in used
+        )
+
+    def below(self, name: str) -> list[str]:
+        """The constants in a definition's text, or in the constructors of a predicate."""
+        if name not in self._below:
+            found = self.env.get(f"{name}._sunfold") or self.env.get(name)
+            self._below[name] = []
+            if self.is_well_founded(name) and (equation := self.env.get(f"{name}.eq_def")):
+                self._below[name] = constants(equation.type)
+            elif isinstance(found, Definition):
+                self._below[name] = constants(found.value)
+            elif isinstance(found, Inductive) and self.is_predicate(name):
+                self._below[name] = constants(*(self.env[c].type for c in found.constructors))
+        return self._below[name]
+
+    def is_predicate(self, name: str) -> bool:
+        """An inductive one, but no connective and no class."""
+        found = self.env.get(name)
+        if not isinstance(found, Inductive) or found.is_class or name in LOGIC:
+            return False
+        sort = found.type
+        while isinstance(sort, Pi):
+            sort = sort.body
+        if not isinstance(sort, Sort):
+            sort = self.kernel.whnf(self.kernel.telescope(found.type)[1])
+        return isinstance(sort, Sort) and not sort.flags
+
+    def may_give(self, name: str, target: Expr) -> bool:
+        """The definition hides a quantifier, below which the target may stand."""
+        found = self.env[name]
+        body = found.value if isinstance(found, Definition) else None
+        while isinstance(body, Lam):
+            body = body.body
+        if not isinstance(body, Pi):
+            return False
+        end = conclusion(body)
+        return is_flexible(end) or head_name(end) == head_name(target)
+
+    def branches(self, name: str) -> bool:
+        """Its text has an `if` or a `match`."""
+        return any(is_match(n) or n in ("ite", "dite", "cond") for n in self.below(name))

@@ -1,0 +1,159 @@
+"""The search, alone and in a team, on graphs of states."""
+
+import mmap
+import random
+from itertools import cycle
+
+import pytest
+
+from canonical_server.learning.prices import MoveKind
+from canonical_server.premises.allowance import Allowance
+from canonical_server.provers.tactics.moves import Move
+from canonical_server.provers.tactics.outlining import outline
+from canonical_server.provers.tactics.search import Family, TacticSearch
+from canonical_server.provers.tactics.teamwork import Team
+from canonical_server.steps.running import StepRunner
+from canonical_server.steps.tactics import Tactic
+from tests.support.graphs import Graph, edge, finish, state
+
+MOVES = [
+    Move(MoveKind.OMEGA, Tactic("omega")),
+    Move(MoveKind.SAFE, Tactic("intros"), is_safe=True),
+    Move(MoveKind.GRIND, Tactic("grind")),
+    Move(MoveKind.CONJUNCTS, Tactic("constructor")),
+    Move(MoveKind.SPLIT, Tactic("split")),
+    Move(MoveKind.INDUCTION, Tactic("induction")),
+    Move(MoveKind.DISJUNCT, Tactic("left"), may_lose=True),
+]
+
+
+class SameMoves:
+    def __init__(self, false=()):
+        self.top, self._false = set(), false
+
+    def families(self, _state):
+        return [Family(0, lambda: MOVES[::-1])]
+
+    def is_false(self, at):
+        return at.key in self._false
+
+    def usable(self, tactic):
+        return tactic
+
+    def learns_from(self, _tactic, _message):
+        return False
+
+
+def searching(graph, team=None, false=()):
+    return TacticSearch(StepRunner(graph, Allowance()), SameMoves(false), team)
+
+
+def deepening(search):
+    for budget in search.budgets():
+        if script := (yield from search.prove(state(0), budget)):
+            return script
+    return None
+
+
+def proof(graph, **settings):
+    script = finish(deepening(searching(graph, **settings)))
+    return script and [str(step.tactic) for step in script.steps()]
+
+
+def test_the_cheapest_proof_is_found_and_no_dearer_move_is_run():
+    graph = Graph({(0, "split"): [1], (1, "omega"): [], (0, "induction"): []})
+    assert proof(graph) == ["split", "omega"]
+    assert (0, "induction") not in graph.ran
+
+
+def test_a_hopeless_case_costs_only_that_case():
+    graph = Graph({(0, "induction"): [1, 2], (2, "omega"): []})
+    assert proof(graph) is None
+    assert {key for key, _ in graph.ran} == {0, 1}
+
+
+def test_no_other_move_follows_a_safe_one():
+    assert proof(Graph({(0, "intros"): [1], (0, "split"): []})) is None
+
+
+def test_a_closer_that_leaves_goals_leads_nowhere():
+    assert proof(Graph({(0, "grind"): [1], (1, "omega"): []})) is None
+
+
+def test_a_subgoal_that_is_false_is_not_searched():
+    graph = Graph({(0, "left"): [1], (1, "omega"): []})
+    assert proof(graph, false={1}) is None
+    assert proof(graph) == ["left", "omega"]
+
+
+def test_a_step_that_rests_on_a_sorry_is_no_step():
+    graph = Graph({(0, "omega"): edge(admitted=["open"]), (0, "split"): []})
+    assert proof(graph) == ["split"]
+
+
+def test_an_outline_prefers_an_induction_and_keeps_what_is_closed():
+    edges = {(0, "split"): [1, 2], (0, "induction"): [1, 3], (1, "omega"): []}
+    search = searching(Graph(edges))
+    assert finish(deepening(search)) is None
+    steps = outline(search.subgoals, state(0)).script.steps()
+    assert [str(step.tactic) for step in steps] == ["induction", "omega", "sorry"]
+
+
+def random_edges(rng, size=14):
+    """With cycles, and with no path longer than a budget can pay for."""
+    edges = {}
+    for key in range(size):
+        if key and rng.random() < 0.2:
+            edges[key, rng.choice(["omega", "grind"])] = []
+        for text in ("constructor", "split"):
+            if rng.random() < 0.7:
+                edges[key, text] = rng.sample(range(size), rng.randint(1, 2))
+    return edges
+
+
+def is_provable(edges):
+    proved = set()
+    while more := {key for (key, _), cases in edges.items() if proved.issuperset(cases)} - proved:
+        proved |= more
+    return 0 in proved
+
+
+def together(edges, rng):
+    """Two workers take turns of random length. The first to end has the last word."""
+    board, graphs = mmap.mmap(-1, 1 << 16), [Graph(edges), Graph(edges)]
+    for work in cycle([deepening(searching(graph, Team(board))) for graph in graphs]):
+        try:
+            for _ in range(rng.randint(1, 4)):
+                next(work)
+        except StopIteration as end:
+            return end.value, graphs
+    raise AssertionError
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_just_the_provable_goals_are_proved(workers):
+    rng, verdicts = random.Random(24), []
+    for _ in range(150):
+        edges = random_edges(rng)
+        if workers == 1:
+            script = finish(deepening(searching(Graph(edges))))
+        else:
+            script = together(edges, rng)[0]
+        verdicts.append(script is not None)
+        assert verdicts[-1] == is_provable(edges)
+        for step in script.steps() if script else ():
+            assert edges[step.state.key, str(step.tactic)] == [c.state.key for c in step.cases]
+    assert 30 < sum(verdicts) < 120
+
+
+def test_two_workers_divide_the_steps_that_fail():
+    edges = {(key, "constructor"): [2 * key + 1] for key in range(31)}
+    edges |= {(key, "split"): [2 * key + 2] for key in range(31)}
+    edges[62, "grind"] = []
+    alone = Graph(edges)
+    assert proof(alone) == [*["split"] * 5, "grind"]
+    script, graphs = together(edges, random.Random(0))
+    assert script is not None
+    failed = [{step for step in graph.ran if step not in edges} for graph in graphs]
+    assert {text for _, text in failed[0] & failed[1]} <= {"intros"}
+    assert max(graph.steps for graph in graphs) < 0.7 * alone.steps
