@@ -1,1 +1,1 @@
-"""What each move of a search is worth."""
+"""The tables that price moves and stages."""

@@ -1,12 +1,16 @@
-"""Which provers to try on a goal, when each joins, and its share of the workers. Policy only."""
+"""Which provers suit a goal. `learning/timetable.py` says when each joins, and its share."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import isinf
 
+from canonical_server.learning import timetable
+from canonical_server.learning.timetable import Company, Slot
 from canonical_server.pipeline.subjects import Opening
 from canonical_server.provers.congruence.prover import Congruence
-from canonical_server.provers.interface import MOST_PICKS, Prover
+from canonical_server.provers.interface import MOST_PICKS, Prover, selects
 from canonical_server.provers.lemmas.prover import LemmaInvention
 from canonical_server.provers.refinement.prover import Refinement
 from canonical_server.provers.refutation.prover import Refutation
@@ -16,8 +20,12 @@ from canonical_server.provers.tactics.side_conditions import SideConditions
 from canonical_server.translate.strategy import Strategy
 from protocol_schemas.options import Options
 
-_IDLE_BESIDE_TACTICS = ("refinement.selected", "refinement.simp")
-"""The search over proof states is sooner with the same lemmas."""
+FEW_FOR_ENGINE, PICKS_FOR_SIMP, MANY_FOR_ENGINE, FEW_FOR_CONGRUENCE = 4, 12, 16, 10
+"""Premises that are selected for a stage."""
+_QUICK_TESTS, _LONG_TESTS = Refutation(400, 0.03), Refutation(40_000, 0.15)
+_ABSTRACT_TESTS = Refutation(400, 0.1)
+
+Entrant = tuple[Slot, Prover]
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,78 +60,72 @@ def first_strategy(options: Options) -> Strategy:
 
 def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
     options = goal.options
-    found = [] if goal.fault else _engine(goal)
-    if options.count == 1:
-        found.append(Stage("congruence", Congruence(), 0.05))
-    if options.suggestions or (options.suggestions is None and not options.premises):
-        found.append(Stage("congruence", Congruence(picks=10), 0.12, 3.0))
-        found.append(Stage("rewriting", Rewriting(), 0.08, 5.0))
-        found.append(Stage("congruence", Congruence(picks=MOST_PICKS), 0.3, 2.0))
-        if goal.has_tactics:
-            # Translating a library's definitions is slow, and would hold up the simplifier.
-            found = [replace(s, start=s.start * 3) if s.start >= 0.2 else s for s in found]
-    if may_run_tactics and options.tactics and options.count == 1 and goal.is_proposition:
-        if goal.runs_tactics:
-            found = [stage for stage in found if stage.name not in _IDLE_BESIDE_TACTICS]
-        # Most goals end with Lean's automation within this time, which is then not shared.
-        found = [_after_tactics(stage, goal.is_abstract) for stage in found]
-        # For a goal that came as data, Lean has yet to read the file.
-        start = 0.5 if options.synth else 0.01 if goal.runs_tactics else 0.15
-        found.append(Stage("tactics", Tactics(), start, 12.0, runs_tactics=True, leads=True))
-        if not goal.is_abstract:
-            found.append(
-                Stage(
-                    "lemmas",
-                    LemmaInvention(state_search),
-                    start + 0.7,
-                    8.0,
-                    runs_tactics=True,
-                    leads=True,
-                )
-            )
-    elif may_run_tactics and options.tactics and options.count == 1 and not goal.fault:
-        found.append(Stage("side_conditions", SideConditions(), 0.5, 1.0, runs_tactics=True))
-    if goal.is_proposition and not goal.fault and goal.is_abstract:
-        found.append(Stage("refutation", Refutation(400, 0.1), 4.0, 2.0, may_run_tactics))
-    elif goal.is_proposition and not goal.fault:
-        start = 0.25 if goal.runs_tactics and options.tactics else 0.1
-        found.append(Stage("refutation", Refutation(400, 0.03), start, 12.0, may_run_tactics))
-        found.append(Stage("refutation", Refutation(40_000, 0.15), 0.8, 2.0, may_run_tactics))
-    scale = min(options.timeout / 5, 1.0)
-    kept = (s for s in found if not any(f"{s.name}.".startswith(f"{w}.") for w in options.without))
-    return sorted((replace(s, start=s.start * scale) for s in kept), key=lambda s: s.start)
+    searches_tactics = may_run_tactics and options.tactics and options.count == 1
+    company = Company.LIBRARY if goal.has_tactics and selects(options) else Company.BARE
+    if searches_tactics and goal.is_proposition:
+        company = Company.ABSTRACT if goal.is_abstract else Company.TACTICS
+    scale, found = min(options.timeout / timetable.USUAL_TIMEOUT, 1.0), []
+    for slot, prover in _entrants(goal, searches_tactics):
+        stage = Stage(slot.name, prover, slot.starts[company.value], slot.weight)
+        if isinstance(prover, (Tactics, LemmaInvention)):
+            stage = replace(stage, start=stage.start + _delay(goal), runs_tactics=True, leads=True)
+        elif isinstance(prover, (Refutation, SideConditions)):
+            stage = replace(stage, runs_tactics=may_run_tactics)
+        elif company in (Company.TACTICS, Company.ABSTRACT):
+            stage = replace(stage, weight=stage.weight * timetable.WEIGHT_BESIDE_TACTICS)
+        is_left_out = any(f"{stage.name}.".startswith(f"{name}.") for name in options.without)
+        if not (is_left_out or isinf(stage.start)):
+            found.append(replace(stage, start=stage.start * scale))
+    return sorted(found, key=lambda stage: stage.start)
 
 
-def _after_tactics(stage: Stage, is_abstract: bool) -> Stage:
-    """A stage's first slice translates the goal, whatever its weight, so they join far apart."""
-    if isinstance(stage.prover, Rewriting):
-        return replace(stage, start=2.0 if is_abstract else 1.2, weight=3.0)
-    first, others = (0.8, 3.0) if is_abstract else (0.0, 2.0)
-    start = others + 4 * stage.start if stage.start else first
-    return replace(stage, start=start, weight=stage.weight / 2)
+def _delay(goal: Opening) -> float:
+    if goal.options.synth:
+        return timetable.LATE_FOR_SYNTHESIS
+    return 0.0 if goal.runs_tactics else timetable.LATE_FOR_SENT_GOAL
 
 
-def _engine(goal: Opening) -> list[Stage]:
+def _entrants(goal: Opening, searches_tactics: bool) -> Iterator[Entrant]:
     options = goal.options
-    first, single = first_strategy(options), options.count == 1
-    found = [Stage("refinement", Refinement(first))]
+    if not goal.fault:
+        yield from _engine(goal)
+    if options.count == 1:
+        yield timetable.NAMED_CONGRUENCE, Congruence()
+    if selects(options):
+        yield timetable.FEW_CONGRUENCE, Congruence(FEW_FOR_CONGRUENCE)
+        yield timetable.REWRITING, Rewriting()
+        yield timetable.MANY_CONGRUENCE, Congruence(MOST_PICKS)
+    if searches_tactics and goal.is_proposition:
+        yield timetable.TACTICS, Tactics()
+        yield timetable.LEMMAS, LemmaInvention(state_search)
+    elif searches_tactics and not goal.fault:
+        yield timetable.SIDE_CONDITIONS, SideConditions()
+    if goal.is_proposition and not goal.fault:
+        if goal.is_abstract:
+            yield timetable.ABSTRACT_TESTS, _ABSTRACT_TESTS
+        else:
+            yield timetable.QUICK_TESTS, _QUICK_TESTS
+            yield timetable.LONG_TESTS, _LONG_TESTS
 
-    def add(name: str, strategy: Strategy, start: float, weight: float, picks: int = 0) -> None:
-        found.append(Stage(f"refinement.{name}", Refinement(strategy, picks), start, weight))
 
-    if single and goal.has_rules:
-        add("openings", replace(first, openings=True), 0.03, 0.6)
+def _engine(goal: Opening) -> Iterator[Entrant]:
+    options = goal.options
+    first, is_single = first_strategy(options), options.count == 1
+    yield timetable.AS_ASKED, Refinement(first)
+    if is_single and goal.has_rules:
+        yield timetable.OPENINGS, Refinement(replace(first, openings=True))
     # The plain, complete search always keeps a share.
-    if not goal.is_whole or (single and goal.has_rules):
-        add("plain", replace(first, wide=True, shortcuts=False), 0.3 if single else 1.0, 0.3)
-    if options.simp is None and goal.has_premises and single:
-        add("simp", replace(first, simp=True), 0.15, 0.4)
+    if not goal.is_whole or (is_single and goal.has_rules):
+        slot = timetable.COMPLETE if is_single else timetable.COMPLETE_LISTING
+        yield slot, Refinement(replace(first, wide=True, shortcuts=False))
+    if options.simp is None and goal.has_premises and is_single:
+        yield timetable.NAMED_SIMP, Refinement(replace(first, simp=True))
     if options.synth is None and goal.has_rules:
-        add("synth", replace(first, synth=True), 0.2, 0.3)
+        yield timetable.SYNTHESIS, Refinement(replace(first, synth=True))
     if options.pi is None and goal.has_rules:
-        add("pi", replace(first, pi=True), 0.6, 0.2)
-    if options.suggestions or (options.suggestions is None and not options.premises):
-        add("selected", first, 0.1, 0.7, picks=4)
-        add("simp", replace(first, simp=options.simp is not False), 0.25, 0.5, picks=12)
-        add("selected", first, 0.4, 0.5, picks=16)
-    return found
+        yield timetable.PI, Refinement(replace(first, pi=True))
+    if selects(options):
+        simplifying = replace(first, simp=options.simp is not False)
+        yield timetable.FEW_SELECTED, Refinement(first, FEW_FOR_ENGINE)
+        yield timetable.SELECTED_SIMP, Refinement(simplifying, PICKS_FOR_SIMP)
+        yield timetable.MANY_SELECTED, Refinement(first, MANY_FOR_ENGINE)

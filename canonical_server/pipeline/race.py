@@ -9,6 +9,7 @@ from dataclasses import replace
 from canonical_server.engine.syntax import ProblemError
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.lean.errors import SetupError
+from canonical_server.learning.timetable import LEADING_SHARE
 from canonical_server.pipeline.open_goal import NoGoal
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.polishing import seconds_for
@@ -27,7 +28,6 @@ Listener = Callable[[Found, Found | None], None]
 
 REJECTION_SECONDS = 0.05
 """What a rejected candidate costs of the timeout. An accepted one costs nothing."""
-LEADING_SHARE = 0.68
 
 log = logging.getLogger(__name__)
 

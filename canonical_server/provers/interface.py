@@ -24,6 +24,11 @@ from protocol_schemas.options import Options
 MOST_PICKS = 48
 
 
+def selects(options: Options) -> bool:
+    """Whether premises are selected, beyond those that were named."""
+    return bool(options.suggestions or (options.suggestions is None and not options.premises))
+
+
 @dataclass(frozen=True, slots=True)
 class Disproof:
     """Lean has confirmed that the goal is false at these values."""
@@ -91,8 +96,7 @@ class Problem:
 
     @property
     def selects(self) -> bool:
-        options = self.options
-        return bool(options.suggestions or (options.suggestions is None and not options.premises))
+        return selects(self.options)
 
     def with_picks(self, count: int) -> list[str]:
         """The named premises, and up to so many selected ones."""
