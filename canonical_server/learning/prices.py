@@ -125,7 +125,8 @@ class MoveKind(_Row):
     REWRITE_BY_HYPOTHESIS = "hypotheses.rewrite", 1.25, 0.75
     APPLY_LEMMA = "lemmas.apply", 0, 0.5
     APPLY_LEAVING_GOALS = "lemmas.apply", 0.25, 0.5
-    APPLY_ON_A_GUESS = "lemmas.apply", 0, None, GLANCE
+    CLOSE_UP_TO_UNFOLDING = "lemmas.unfolded", 0
+    APPLY_UP_TO_UNFOLDING = "lemmas.unfolded", 0.75, 1
     REWRITE_BY_LEMMA = "lemmas.rewrite", 0.25, 0.75
     REWRITE_BY_SELECTED = "lemmas.rewrite", 0.5, 0.75
     FORWARD = "lemmas.forward", 0.75, 0.875
@@ -169,7 +170,6 @@ class Trait(_Row):
     WAITS_FOR_CONDITION = 0.75
     BACKWARDS = 0.5
     DONE_BY_SIMP = 0.25, 0.25
-    SELECTED_GUESS = 0.5
     SELECTED_TOGETHER = 0.75
     NOT_YET_APPLICABLE = 1
     MANY_LEMMAS = 1
@@ -187,6 +187,10 @@ class Trait(_Row):
     DOUBLED_RANK = 0, 0.25
 
     # Of closers.
+    SECOND_TRY = 1.5
+    """With all its seconds, after a hasty first try has run out of time."""
+    GRINDING_SUBGOAL = 0.75
+    """With lemmas it takes a tenth of the search's time there, and seldom closes one."""
     RFL_AMONG_LEMMAS = 0.5
     PATIENT_BELOW_TOP = 1.5
     FOLDED_BESIDE_DEFINITIONS = 0.75

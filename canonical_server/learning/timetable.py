@@ -15,6 +15,8 @@ WEIGHT_BESIDE_TACTICS = 0.5
 LATE_FOR_SYNTHESIS, LATE_FOR_SENT_GOAL = 0.5, 0.15
 """Seconds by which the stages that run tactics are put off: where the user has asked for the
 engine's `synth`, and where the goal came as data, so that Lean has yet to read its file."""
+START_IN_CASE = 2.5
+"""Of a stage that never joins tactics, for such a goal: Lean may turn out unable to run them."""
 
 
 class Company(Enum):
@@ -52,8 +54,8 @@ MANY_SELECTED =    Slot("refinement.selected",      0.5,   (0.4,   1.2,    NEVER
 PI =               Slot("refinement.pi",            0.2,   (0.6,   1.8,    9.2,    10.2))
 COMPLETE_LISTING = Slot("refinement.plain",         0.3,   (1.0,   3.0,    NEVER,  NEVER))
 NAMED_CONGRUENCE = Slot("congruence",               1.0,   (0.05,  0.05,   2.2,    3.2))
-FEW_CONGRUENCE =   Slot("congruence",               3.0,   (0.12,  0.12,   2.5,    3.5))
-MANY_CONGRUENCE =  Slot("congruence",               2.0,   (0.3,   0.9,    5.6,    6.6))
+FEW_CONGRUENCE =   Slot("congruence",               3.0,   (0.12,  0.12,   NEVER,  NEVER))
+MANY_CONGRUENCE =  Slot("congruence",               2.0,   (0.3,   0.9,    NEVER,  NEVER))
 REWRITING =        Slot("rewriting",                5.0,   (0.08,  0.08,   1.2,    2.0))
 TACTICS =          Slot("tactics",                 12.0,   (NEVER, NEVER,  0.01,   0.01))
 LEMMAS =           Slot("lemmas",                   8.0,   (NEVER, NEVER,  0.7,    NEVER))

@@ -73,6 +73,8 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
             stage = replace(stage, runs_tactics=may_run_tactics)
         elif company in (Company.TACTICS, Company.ABSTRACT):
             stage = replace(stage, weight=stage.weight * timetable.WEIGHT_BESIDE_TACTICS)
+            if isinf(stage.start) and not goal.runs_tactics:
+                stage = replace(stage, start=timetable.START_IN_CASE)
         is_left_out = any(f"{stage.name}.".startswith(f"{name}.") for name in options.without)
         if not (is_left_out or isinf(stage.start)):
             found.append(replace(stage, start=stage.start * scale))
@@ -89,7 +91,11 @@ def _entrants(goal: Opening, searches_tactics: bool) -> Iterator[Entrant]:
     options = goal.options
     if not goal.fault:
         yield from _engine(goal)
-    if options.count == 1:
+    # Beside tactics, one prover of equations is enough.
+    has_rewriting = (
+        selects(options) and goal.runs_tactics and searches_tactics and goal.is_proposition
+    )
+    if options.count == 1 and not has_rewriting:
         yield timetable.NAMED_CONGRUENCE, Congruence()
     if selects(options):
         yield timetable.FEW_CONGRUENCE, Congruence(FEW_FOR_CONGRUENCE)

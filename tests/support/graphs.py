@@ -35,15 +35,18 @@ class Graph:
     def result(self, at, text):
         return self._results.get((at.key, text))
 
-    def run(self, at, text, _seconds):
+    def run(self, at, text, seconds):
         found = self._edges.get((at.key, text), Failure("no such edge"))
         result = edge(*found) if isinstance(found, list) else found
-        return self._results.setdefault((at.key, text), result)
+        if isinstance(result, Step) and result.seconds > seconds:
+            result = Failure("interrupted", seconds)
+        self._results[at.key, text] = result
+        return result
 
     def view(self, _at):
         return View(Goal(None, (), None), (), True)
 
 
-def edge(*cases, used=(), said="", admitted=()):
+def edge(*cases, used=(), said="", admitted=(), seconds=0.0):
     basis = Basis(admitted=frozenset(admitted))
-    return Step(tuple(map(state, cases)), frozenset(used), basis, said, 0.0)
+    return Step(tuple(map(state, cases)), frozenset(used), basis, said, seconds)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -82,6 +82,16 @@ class Settled:
     is_value: bool
     """The text is the hole's value. Otherwise it is the hole's goal, with the witnesses in it."""
     text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Fit:
+    """A lemma that `apply` takes."""
+
+    name: str
+    goals: int
+    unmet: int
+    """Of those goals, the ones that no hypothesis closes."""
 
 
 class ProofStates:
@@ -193,6 +203,16 @@ class ProofStates:
             "refute", seconds, patient=False, state=state.id, levels=[*levels.items()], text=proof
         )
         return self.verified(state, read_basis(answer))
+
+    def fitting(self, state: ProofState, lemmas: Sequence[str], seconds: float) -> list[Fit]:
+        """Those that apply to the goal, if need be once definitions are unfolded."""
+        wanted = [names.components(name) for name in lemmas]
+        with contextlib.suppress(Refused, Interrupted):
+            sent = self._process.ask(
+                "fitting", seconds, patient=False, state=state.id, names=wanted
+            )
+            return [Fit(name, *fit) for name, fit in zip(lemmas, sent, strict=True) if fit]
+        return []
 
     def sibling_calls(self, state: ProofState) -> list[str]:
         """The theorems of a `mutual` block, applied to the goal's smaller variables."""

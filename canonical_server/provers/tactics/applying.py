@@ -116,6 +116,11 @@ def selected_uses(
         yield Move(MoveKind.FORWARD, Tactic("have", spelt(term), label=goal.fresh("h")), ranked)
 
 
+def may_fit_unfolded(goal: GoalFacts, statement: Expr) -> bool:
+    """It has no move as it is written, and does not fit every goal."""
+    return not is_flexible(conclusion(statement)) and not any(_applications(goal, statement))
+
+
 def _is_rule_for(goal: GoalFacts, statement: Expr) -> bool:
     """As a lemma of `simp` it would apply somewhere, and would not loop."""
     both = sides(statement)

@@ -86,9 +86,8 @@ class Chooser:
 
     def features(self, state: ProofState) -> GoalFacts:
         if state.key not in self._features:
-            printer = partial(self._states.show, state)
             self._features[state.key] = GoalFacts(
-                self._states.view(state), self._vocabulary, printer
+                self._states, state, self._vocabulary, state.key in self.top
             )
         self._vocabulary.kernel.renew()
         return self._features[state.key]
@@ -101,7 +100,7 @@ class Chooser:
         return [Family(budget, partial(self._moves, state, lister)) for budget, lister in listers]
 
     def _listers(self, state: ProofState) -> list[tuple[float, Lister]]:
-        goal, lemmas, is_top = self.features(state), self.lemmas, state.key in self.top
+        goal, lemmas = self.features(state), self.lemmas
         if asks_for_hole(goal.target):
             return [(0, joint_moves)]
         if state.is_open:
@@ -111,14 +110,14 @@ class Chooser:
         selected = Trait.SELECTED_FOR_SUBGOAL_BESIDE_DEFINITIONS
         if self.features(self._root).relies_on_lemmas:
             selected = Trait.SELECTED
-        elif is_top:
+        elif goal.is_top:
             selected = Trait.SELECTED_BESIDE_DEFINITIONS
         listers: list[tuple[float, Lister]] = [
-            (0, partial(self._first_moves, is_top=is_top)),
+            (0, self._first_moves),
             (STRUCTURE, self._structural_moves),
-            (Trait.NAMED.cost, partial(lemmas.named_moves, is_top=is_top)),
+            (Trait.NAMED.cost, lemmas.named_moves),
             (Trait.USERS.cost, lemmas.users_moves),
-            (selected.cost, partial(lemmas.selected_moves, source=selected, is_top=is_top)),
+            (selected.cost, partial(lemmas.selected_moves, source=selected)),
         ]
         if self._problem.calls_siblings:
             listers.insert(0, (0, partial(self._sibling_moves, state)))
@@ -137,11 +136,11 @@ class Chooser:
             log.debug("some moves cannot be listed: %r", error)
         return found
 
-    def _first_moves(self, goal: GoalFacts, is_top: bool) -> Iterator[Move]:
+    def _first_moves(self, goal: GoalFacts) -> Iterator[Move]:
         logical = list(safe_moves(goal))
         # What a leaf leaves of the goal is then reached after the safe move.
         must_close = any(move.is_safe for move in logical)
-        for move in leaves(goal, self.offered, is_top):
+        for move in leaves(goal, self.offered):
             yield replace(move, max_cases=0) if must_close else move
         yield from logical
 

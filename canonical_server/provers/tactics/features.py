@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from itertools import count, islice
@@ -23,8 +22,9 @@ from canonical_server.kernel.expr import (
 )
 from canonical_server.kernel.substitution import constants, free_variables, subterms
 from canonical_server.lean.session.rows import UNKNOWN
-from canonical_server.lean.session.states import View
+from canonical_server.lean.session.states import Fit, ProofState, ProofStates
 from canonical_server.steps.matching import Values
+from canonical_server.steps.running import BRIEF
 from canonical_server.steps.vocabulary import Vocabulary
 
 MAX_DEFINITIONS = 14
@@ -39,9 +39,11 @@ TARGET_WEIGHT = 2
 
 class GoalFacts:
     def __init__(
-        self, view: View, vocabulary: Vocabulary, printer: Callable[[list[int]], str | None]
+        self, states: ProofStates, state: ProofState, vocabulary: Vocabulary, is_top: bool
     ) -> None:
-        self._printer = printer
+        self._states, self._state, view = states, state, states.view(state)
+        self.is_top = is_top
+        """It is the goal itself, or what only safe moves have made of it."""
         self.view, self.vocabulary, self.kernel = view, vocabulary, vocabulary.kernel
         self.env, self.target, self.hypotheses = view.goal.env, view.goal.target, view.hypotheses
         self.statements = [self.target, *(h.type for h in self.hypotheses)]
@@ -57,8 +59,11 @@ class GoalFacts:
         context = self.view.goal.context
         for number, statement in enumerate([*(v.type for v in context), self.target]):
             if (path := _path(statement, e)) is not None:
-                return self._printer([number, *path])
+                return self._states.show(self._state, [number, *path])
         return None
+
+    def fitting(self, lemmas: list[str]) -> list[Fit]:
+        return self._states.fitting(self._state, lemmas, BRIEF) if lemmas else []
 
     def fresh(self, stem: str, skip: int = 0) -> str:
         numbered = (stem + "'" * primes for primes in count())

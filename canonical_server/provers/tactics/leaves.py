@@ -32,8 +32,8 @@ def simplifier(goal: GoalFacts, lemmas: tuple[str, ...] = ()) -> Tactic:
     return Tactic("simp_all" if goal.hypotheses else "simp", lemmas=lemmas)
 
 
-def leaves(goal: GoalFacts, offered: frozenset[str], is_top: bool) -> Iterator[Move]:
-    yield from _deciders(goal, offered, is_top)
+def leaves(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
+    yield from _deciders(goal, offered)
     yield from _simplifiers(goal)
     if "BitVec" in goal.symbols and "bv_omega" in offered:
         yield Move(MoveKind.BV_OMEGA, Tactic("bv_omega"))
@@ -41,26 +41,28 @@ def leaves(goal: GoalFacts, offered: frozenset[str], is_top: bool) -> Iterator[M
         location = EVERYWHERE if goal.hypotheses else ""
         yield Move(MoveKind.NORM_CAST, Tactic("norm_cast", location=location))
     if "grind" in offered:
-        yield from _grinds(goal, is_top)
+        yield from _grinds(goal)
     is_equation = head_name(goal.target) == "Eq"
     if is_equation and not _RING.isdisjoint(goal.target_symbols) and "ac_rfl" in offered:
         yield Move(MoveKind.AC_RFL, Tactic("ac_rfl"))
-    for tactic, doubt in _by_shape(goal, is_top):
+    for tactic, doubt in _by_shape(goal):
         if tactic.kind in offered:
             yield Move(MoveKind.LIBRARY_TACTIC, tactic, {Trait.UNLIKELY_SHAPE: doubt})
             yield Move(MoveKind.LIBRARY_TACTIC_PATIENTLY, tactic, {Trait.UNLIKELY_SHAPE: doubt})
 
 
-def _deciders(goal: GoalFacts, offered: frozenset[str], is_top: bool) -> Iterator[Move]:
+def _deciders(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
     head = head_name(goal.target)
     if any(h.type == goal.target for h in goal.hypotheses):
         yield Move(MoveKind.OBVIOUS, Tactic("assumption"))
     if head == "True":
         yield Move(MoveKind.RFL, Tactic("trivial"))
     elif not isinstance(goal.target, Pi) and head not in _CONNECTIVES:
-        is_unlikely = goal.relies_on_lemmas and not is_top
+        is_unlikely = goal.relies_on_lemmas and not goal.is_top
         yield Move(MoveKind.RFL, Tactic("rfl"), {Trait.RFL_AMONG_LEMMAS: is_unlikely})
-        yield Move(MoveKind.RFL_PATIENTLY, Tactic("rfl"), {Trait.PATIENT_BELOW_TOP: not is_top})
+        yield Move(
+            MoveKind.RFL_PATIENTLY, Tactic("rfl"), {Trait.PATIENT_BELOW_TOP: not goal.is_top}
+        )
     if any(_may_be_absurd(goal, h.type) for h in goal.hypotheses):
         yield Move(MoveKind.CONTRADICTION, Tactic("contradiction"))
     if goal.compares_numbers and "omega" in offered:
@@ -90,16 +92,16 @@ def _simplifiers(goal: GoalFacts) -> Iterator[Move]:
             yield Move(MoveKind.SIMP_UNFOLDING_ONE, tactic, {Trait.LATER_DEFINITION: rank})
 
 
-def _grinds(goal: GoalFacts, is_top: bool) -> Iterator[Move]:
+def _grinds(goal: GoalFacts) -> Iterator[Move]:
     def grind(*constants: str) -> Tactic:
         return Tactic("grind", lemmas=goal.spell_all(list(constants)))
 
     known = [*goal.definitions, *goal.predicates]
-    traits = {Trait.ABSTRACT_SUBGOAL: goal.vocabulary.is_abstract and not is_top}
+    traits = {Trait.ABSTRACT_SUBGOAL: goal.vocabulary.is_abstract and not goal.is_top}
     yield Move(MoveKind.GRIND, grind(*goal.simp_definitions, *goal.near_predicates), traits)
     yield Move(MoveKind.GRIND_UNFOLDING_ALL, grind(*known))
     yield Move(MoveKind.GRIND_PATIENTLY, grind(*known))
-    if is_top:
+    if goal.is_top:
         yield Move(MoveKind.GRIND_PLAIN_AT_TOP, grind())
     if known:
         yield Move(MoveKind.GRIND_PLAIN, grind())
@@ -121,7 +123,7 @@ def _may_be_absurd(goal: GoalFacts, statement: Expr) -> bool:
     )
 
 
-def _by_shape(goal: GoalFacts, is_top: bool) -> Iterator[tuple[Tactic, float]]:
+def _by_shape(goal: GoalFacts) -> Iterator[tuple[Tactic, float]]:
     """The tactics of Mathlib and its like."""
     head, symbols = head_name(goal.target), goal.target_symbols
     if head == "Eq" and not _RING.isdisjoint(symbols):
@@ -147,7 +149,7 @@ def _by_shape(goal: GoalFacts, is_top: bool) -> Iterator[tuple[Tactic, float]]:
         yield Tactic("norm_num"), LIKELY
     if not goal.symbols.keys().isdisjoint(("And", "Or", "Iff", "Not")):
         yield Tactic("tauto"), POSSIBLE
-    yield Tactic("aesop"), FAIR if is_top else UNLIKELY
+    yield Tactic("aesop"), FAIR if goal.is_top else UNLIKELY
 
 
 def with_lemmas(
@@ -165,4 +167,5 @@ def with_lemmas(
         yield Move(MoveKind.SIMP_WITH_LEMMAS_FOLDED, simplifier(goal, spelt), traits)
     if "grind" in offered and patterns:
         known = goal.spell_all([*goal.simp_definitions, *goal.near_predicates, *patterns])
+        traits = {**traits, Trait.GRINDING_SUBGOAL: not goal.is_top}
         yield Move(MoveKind.GRIND_WITH_LEMMAS, Tactic("grind", lemmas=known), traits)

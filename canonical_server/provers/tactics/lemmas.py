@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
@@ -13,7 +14,12 @@ from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait, Traits
 from canonical_server.provers.interface import MOST_PICKS, Problem
-from canonical_server.provers.tactics.applying import is_permutation, selected_uses, uses_of
+from canonical_server.provers.tactics.applying import (
+    is_permutation,
+    may_fit_unfolded,
+    selected_uses,
+    uses_of,
+)
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.leaves import with_lemmas
 from canonical_server.provers.tactics.moves import Move
@@ -22,9 +28,10 @@ from canonical_server.steps.tactics import Tactic
 from canonical_server.steps.vocabulary import LOGIC
 
 FEW_LEMMAS, MANY_LEMMAS, MAX_USERS_LEMMAS = 6, 18, 40
-LOOKED_AT, MAX_USED, MAX_GUESSED = 90, 20, 8
-"""Of the selected lemmas: how many are matched with a goal, how many of those that match are
-tried, and how many are tried at the top although they do not match."""
+LOOKED_AT, MAX_USED = 90, 20
+"""Of the selected lemmas: how many are matched with a goal, and how many that match are tried."""
+MAX_UNMET = 3
+"""The goals that a lemma may leave, if it fits only once definitions are unfolded."""
 BREADTH_BELOW = 0.4
 """Of the selection for a subgoal."""
 RANK_BESIDE_DEFINITIONS = 3
@@ -67,10 +74,9 @@ class LemmaChooser:
     def at_hand(self) -> list[str]:
         return list(dict.fromkeys([*self.named, *self.users, *self.picked()]))
 
-    def named_moves(self, goal: GoalFacts, is_top: bool) -> Iterator[Move]:
+    def named_moves(self, goal: GoalFacts) -> Iterator[Move]:
         yield from self._with(goal, self.named, Trait.NAMED)
-        if is_top:
-            yield from _guesses(goal, self.named, {Trait.NAMED: 1})
+        yield from _up_to_unfolding(goal, self.named, {Trait.NAMED: 1})
 
     def users_moves(self, goal: GoalFacts) -> Iterator[Move]:
         return self._with(goal, self.relevant(goal), Trait.USERS)
@@ -92,11 +98,11 @@ class LemmaChooser:
         if len(lemmas) > FEW_LEMMAS:
             yield from first(MANY_LEMMAS, {**traits, Trait.MANY_LEMMAS: 1})
 
-    def selected_moves(self, goal: GoalFacts, source: Trait, is_top: bool) -> Iterator[Move]:
+    def selected_moves(self, goal: GoalFacts, source: Trait) -> Iterator[Move]:
         """A move that may end the proof is tried early, and the search goes on from it later."""
         if not self._selects:
             return
-        ranked, is_simp = self._ranked(goal, is_top)
+        ranked, is_simp = self._ranked(goal)
         matching: list[str] = []
         for name in ranked:
             if len(matching) == MAX_USED:
@@ -107,12 +113,12 @@ class LemmaChooser:
                 yield from found
                 matching.append(name)
         likeliest = list(islice(filter(self._is_usable, ranked), MANY_LEMMAS))
-        if is_top and goal.relies_on_lemmas:
-            yield from _guesses(goal, likeliest, {source: 1, Trait.SELECTED_GUESS: 1})
+        if goal.is_top:
+            yield from _up_to_unfolding(goal, likeliest, {source: 1})
         rules = self._rules([n for n in matching if n not in is_simp and self._applies(goal, n)])
         together = {source: 1, Trait.SELECTED_TOGETHER: 1}
         yield from self._together(goal, rules, likeliest, together)
-        if is_top:
+        if goal.is_top:
             # These may come to apply once others have been used.
             others = (n for n in likeliest if n not in is_simp)
             later = self._rules([*rules[:MAX_APPLICABLE], *others])[: 2 * FEW_LEMMAS]
@@ -128,12 +134,12 @@ class LemmaChooser:
         rank = min(likelier, WORST_RANK_OF_SWAP) if name.endswith("_comm") else likelier
         return rank if self._root.relies_on_lemmas else rank + RANK_BESIDE_DEFINITIONS
 
-    def _ranked(self, goal: GoalFacts, is_top: bool) -> tuple[list[str], set[str]]:
+    def _ranked(self, goal: GoalFacts) -> tuple[list[str], set[str]]:
         """The likeliest lemmas, and those of them that `simp` has already."""
         problem = self._problem
         with problem.host.off_the_clock():
             problem.selector.imported(problem.goal)
-        ranked = problem.selector.rank(goal.view.goal, 1.0 if is_top else BREADTH_BELOW)
+        ranked = problem.selector.rank(goal.view.goal, 1.0 if goal.is_top else BREADTH_BELOW)
         followed, found = self._followed, [candidate.name for candidate in ranked[:LOOKED_AT]]
         first, later = followed[:FEW_LEMMAS], followed[FEW_LEMMAS:]
         best, good = found[:BEFORE_PRECEDENTS], found[:AMONG_PRECEDENTS]
@@ -230,8 +236,14 @@ class LemmaChooser:
         return bool(refused)
 
 
-def _guesses(goal: GoalFacts, lemmas: Sequence[str], traits: Traits) -> Iterator[Move]:
-    """A lemma may be the goal once definitions are unfolded."""
-    then = Tactic("assumption") if goal.hypotheses else None
-    for name in lemmas[:MAX_GUESSED]:
-        yield Move(MoveKind.APPLY_ON_A_GUESS, Tactic("apply", goal.spell(name), then=then), traits)
+def _up_to_unfolding(goal: GoalFacts, lemmas: Sequence[str], traits: Traits) -> Iterator[Move]:
+    """Lean is asked about those that do not fit as they are written."""
+    hidden = [name for name in lemmas if may_fit_unfolded(goal, goal.env[name].type)]
+    for rank, fit in enumerate(goal.fitting(hidden)):
+        tactic = Tactic("apply", goal.spell(fit.name))
+        if not fit.unmet:
+            then = Tactic("assumption") if fit.goals else None
+            yield Move(MoveKind.CLOSE_UP_TO_UNFOLDING, replace(tactic, then=then), traits)
+        elif fit.unmet <= MAX_UNMET:
+            more = {**traits, Trait.UNMET_PREMISE: fit.unmet - 1, Trait.LATER_LEMMA: rank}
+            yield Move(MoveKind.APPLY_UP_TO_UNFOLDING, tactic, more, may_lose=True)

@@ -13,7 +13,8 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
-from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.lean.session.states import Failure, ProofState, Step
+from canonical_server.learning.prices import Trait
 from canonical_server.provers.interface import Searching
 from canonical_server.provers.tactics.moves import Move
 from canonical_server.provers.tactics.teamwork import Fate, Team
@@ -30,6 +31,9 @@ PROGRESS_BONUS = 0.5
 """For the last open case of a move whose other cases are closed."""
 WASTED_SECONDS, MAX_SURCHARGE = 0.8, 1.5
 """A strategy costs one more for each such time that it has wasted for a success."""
+HASTY_SECONDS, HASTE_MARGIN = 0.12, 2.0
+"""A first try on a subgoal gets those seconds, or that multiple of the slowest step that has closed
+a goal of this hole. Nearly every step of a proof is quicker, and what fails is often far slower."""
 
 
 class Family(NamedTuple):
@@ -61,8 +65,8 @@ class Adviser(Protocol):
 class Subgoal:
     unlisted: list[Family] | None = None
     moves: list[Move] = field(default_factory=list)
-    begun: set[int] = field(default_factory=set)
-    """The places of the moves that this worker has run."""
+    steps: dict[int, Step | None] = field(default_factory=dict)
+    """By their places, of the moves that this worker has run."""
     failed_at: float = -1.0
     proof: Script | None = None
     is_false: bool | None = None
@@ -83,6 +87,7 @@ class TacticSearch:
         self.subgoals: dict[int, Subgoal] = {}
         self._wasted: defaultdict[str, float] = defaultdict(float)
         self._successes: Counter[str] = Counter()
+        self._hasty_seconds = HASTY_SECONDS
 
     def budgets(self) -> Iterator[float]:
         return (level * LEVEL for level in range(1, int(MAX_BUDGET / LEVEL) + 1))
@@ -112,7 +117,7 @@ class TacticSearch:
             if move.cost + nesting + self._surcharge(state, move) > budget:
                 continue
             left = budget - nesting - move.toll
-            step = yield from self._begin(state, node, at)
+            step = yield from self._step(state, node, at)
             if step is None or (step.states and left < 0) or not self._leads_on(state, move, step):
                 continue
             below = _Path((*path.keys, state.key), path.inductions + move.tactic.is_induction)
@@ -147,7 +152,7 @@ class TacticSearch:
                 yield at
             elif self.team.has_failed(state, move, budget):
                 continue
-            elif at in node.begun or self.team.fate(state, move) in (Fate.UNTRIED, Fate.CLOSES):
+            elif at in node.steps or self.team.fate(state, move) in (Fate.UNTRIED, Fate.CLOSES):
                 yield at
             else:
                 others.append(at)
@@ -165,35 +170,44 @@ class TacticSearch:
         wasted = self._wasted[strategy] / (1 + self._successes[strategy])
         return min(wasted / WASTED_SECONDS // LEVEL * LEVEL, MAX_SURCHARGE)
 
-    def _begin(
+    def _step(
         self, state: ProofState, node: Subgoal, at: int
     ) -> Generator[None, None, Step | None]:
-        """Run a move's step, and tell the team before this worker may be paused."""
-        move, is_first = node.moves[at], at not in node.begun
-        node.begun.add(at)
-        if is_first and self.team.fate(state, move) is Fate.UNTRIED:
+        """A move's own step. The team is told of it before this worker may be paused."""
+        if at in node.steps:
+            return node.steps[at]
+        move, seconds = node.moves[at], node.moves[at].kind.seconds
+        if not (move.is_safe or state.key in self._adviser.top or Trait.SECOND_TRY in move.traits):
+            seconds = min(seconds, self._hasty_seconds)
+        if self.team.fate(state, move) is Fate.UNTRIED:
             self.team.note_fate(state, move, Fate.RUNNING)
-        step = self.run(state, move)
-        if is_first:
-            self.team.note_fate(state, move, _fate(move, step))
-            yield None
+        result = self._run(state, move, seconds)
+        if isinstance(result, Failure) and result.limit and seconds < move.kind.seconds:
+            node.moves.append(replace(move, traits={**move.traits, Trait.SECOND_TRY: 1}))
+        step = node.steps[at] = result if isinstance(result, Step) else None
+        self.team.note_fate(state, move, _fate(move, step))
+        yield None
         return step
 
     def run(self, state: ProofState, move: Move) -> Step | None:
         """`None` if it fails, or rests on what is not allowed."""
+        result = self._run(state, move, move.kind.seconds)
+        return result if isinstance(result, Step) else None
+
+    def _run(self, state: ProofState, move: Move, seconds: float) -> Step | Failure:
         while (tactic := self._adviser.usable(move.tactic)) is not None:
             started, before = time.monotonic(), self._runner.states.steps
-            result = self._runner.run(state, tactic, move.kind.seconds)
+            result = self._runner.run(state, tactic, seconds)
+            taken = time.monotonic() - started
             if self._runner.states.steps > before:
                 if isinstance(result, Step) and not result.states:
                     self._successes[move.kind.strategy] += 1
+                    self._hasty_seconds = max(self._hasty_seconds, HASTE_MARGIN * taken)
                 else:
-                    self._wasted[move.kind.strategy] += time.monotonic() - started
-            if isinstance(result, Step):
+                    self._wasted[move.kind.strategy] += taken
+            if isinstance(result, Step) or not self._adviser.learns_from(tactic, result.message):
                 return result
-            if not self._adviser.learns_from(tactic, result.message):
-                break
-        return None
+        return Failure("Lean refuses it")
 
     def _solve_all(
         self, step: Step, budget: float, path: _Path

@@ -82,4 +82,4 @@ class Team:
 
 
 def _subject(topic: str, state: ProofState, move: Move) -> str:
-    return f"{topic} {state.key} {move.kind.name} {move.tactic}"
+    return f"{topic} {state.key} {move.kind.name} {move.cost} {move.tactic}"

@@ -91,6 +91,12 @@ def test_a_step_that_rests_on_a_sorry_is_no_step():
     assert proof(graph) == ["split"]
 
 
+def test_a_slow_step_on_a_subgoal_is_put_off_and_not_lost():
+    edges = {(0, "split"): [1], (1, "grind"): edge(seconds=0.2)}
+    assert proof(Graph(edges)) == ["split", "grind"]
+    assert proof(Graph(edges | {(0, "induction"): [2], (2, "omega"): []})) == ["induction", "omega"]
+
+
 def test_an_outline_prefers_an_induction_and_keeps_what_is_closed():
     edges = {(0, "split"): [1, 2], (0, "induction"): [1, 3], (1, "omega"): []}
     search = searching(Graph(edges))

@@ -1,5 +1,6 @@
 prelude
 import CanonicalHelper.Coupling
+import CanonicalHelper.Fitting
 import CanonicalHelper.Refuting
 import CanonicalHelper.Scope
 import Lean.Meta.Tactic.Simp.Attr
@@ -129,6 +130,9 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
     let levels : List (String × Nat) ← field request "levels"
     let theorem_ ← refute goals.head! levels (← field request "text")
     Json.mkObj <$> basisOf state.origins #[theorem_]
+  | "fitting" =>
+    let wanted : Array Json ← field request "names"
+    toJson <$> wanted.mapM (applied goals.head! <| readName ·)
   | "siblings" => toJson <$> siblingCalls goals.head!
   | "witnesses" =>
     let some settle := state.settle | throwError "this is no joint goal"
