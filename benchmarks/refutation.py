@@ -22,7 +22,7 @@ MODULES = (
     *("Init.Data.Option.Lemmas", "Init.Data.Bool"),
 )
 QUICKLY = 1.0
-OTHER_PROVERS = ["refinement", "congruence", "rewriting", "tactics", "lemmas"]
+OTHER_PROVERS = ["refinement", "congruence", "tactics", "lemmas"]
 
 
 def mutated(seed: int, count: int) -> str:

@@ -194,11 +194,3 @@ def find_counterexample(
     with Trial():
         return Tester(goal, presume).run(seconds, tests)
     return None
-
-
-def survives(goal: Goal, seconds: float, tests: int = TESTS, passes: int = 8) -> bool:
-    """Whether it could be tested, its hypotheses were met that often, and it never failed."""
-    with Trial():
-        tester = Tester(goal, presume=True)
-        return tester.run(seconds, tests) is None and tester.passed >= min(passes, tester.tried)
-    return False

@@ -56,7 +56,6 @@ COMPLETE_LISTING = Slot("refinement.plain",         0.3,   (1.0,   3.0,    NEVER
 NAMED_CONGRUENCE = Slot("congruence",               1.0,   (0.05,  0.05,   2.2,    3.2))
 FEW_CONGRUENCE =   Slot("congruence",               3.0,   (0.12,  0.12,   NEVER,  NEVER))
 MANY_CONGRUENCE =  Slot("congruence",               2.0,   (0.3,   0.9,    NEVER,  NEVER))
-REWRITING =        Slot("rewriting",                5.0,   (0.08,  0.08,   1.2,    2.0))
 TACTICS =          Slot("tactics",                 12.0,   (NEVER, NEVER,  0.01,   0.01))
 LEMMAS =           Slot("lemmas",                   8.0,   (NEVER, NEVER,  0.7,    NEVER))
 SIDE_CONDITIONS =  Slot("side_conditions",          1.0,   (0.5,   0.5,    NEVER,  NEVER))

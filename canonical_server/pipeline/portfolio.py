@@ -14,7 +14,6 @@ from canonical_server.provers.interface import MOST_PICKS, Prover, selects
 from canonical_server.provers.lemmas.prover import LemmaInvention
 from canonical_server.provers.refinement.prover import Refinement
 from canonical_server.provers.refutation.prover import Refutation
-from canonical_server.provers.rewriting.prover import Rewriting
 from canonical_server.provers.tactics.prover import Tactics, state_search
 from canonical_server.provers.tactics.side_conditions import SideConditions
 from canonical_server.translate.strategy import Strategy
@@ -91,15 +90,10 @@ def _entrants(goal: Opening, searches_tactics: bool) -> Iterator[Entrant]:
     options = goal.options
     if not goal.fault:
         yield from _engine(goal)
-    # Beside tactics, one prover of equations is enough.
-    has_rewriting = (
-        selects(options) and goal.runs_tactics and searches_tactics and goal.is_proposition
-    )
-    if options.count == 1 and not has_rewriting:
+    if options.count == 1:
         yield timetable.NAMED_CONGRUENCE, Congruence()
     if selects(options):
         yield timetable.FEW_CONGRUENCE, Congruence(FEW_FOR_CONGRUENCE)
-        yield timetable.REWRITING, Rewriting()
         yield timetable.MANY_CONGRUENCE, Congruence(MOST_PICKS)
     if searches_tactics and goal.is_proposition:
         yield timetable.TACTICS, Tactics()

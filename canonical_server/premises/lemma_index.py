@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import math
 from array import array
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from functools import cache, cached_property
 from itertools import accumulate
 from operator import sub
@@ -14,7 +14,6 @@ from weakref import WeakKeyDictionary
 
 from canonical_server.lean.library.cache import Columns, Tables
 from canonical_server.lean.library.imports import Library
-from canonical_server.lean.library.scanning import KIND, SYMBOL
 from canonical_server.premises import postings
 from canonical_server.premises.features import Statement
 from canonical_server.premises.summaries import FORMAT, IS_COMPILED, UNCOMPILED, Summarizer
@@ -62,14 +61,6 @@ def _merge(summaries: list[Tables]) -> Columns:
     weights, totals = array("f", map(weigh, map(sub, starts[1:], starts))), _zeros("f", size)
     postings.add_up(features, feature_ends, weights, totals)
 
-    keys, side_starts, sides = (
-        _zeros("I", 2 * size),
-        _zeros("I", buckets + 1),
-        _zeros("I", 2 * size),
-    )
-    postings.file_sides(features, feature_ends, heads, is_simp, weights, keys)
-    postings.invert(keys, array("I", range(2 * size + 1)), 1, side_starts, sides)
-
     uses, use_ends, use_counts = joined("uses"), ends("use"), _zeros("I", size)
     del uses[postings.resolve_uses(hashes, _zeros("I", buckets), uses, use_ends, use_counts) :]
     return {
@@ -83,8 +74,6 @@ def _merge(summaries: list[Tables]) -> Columns:
         "starts": starts,
         "owners": owners,
         "totals": totals,
-        "side_starts": side_starts,
-        "sides": sides,
         "uses": uses,
         "use_ends": use_ends,
         "use_counts": use_counts,
@@ -163,20 +152,6 @@ class LemmaIndex:
         marks, tables = _marks(features), self._tables
         postings.derive(tables["rule_heads"], tables["rules"], tables["rule_ends"], marks)
         return frozenset(key for key in self.classes if marks[key % postings.MARKS])
-
-    def sides(
-        self, head: int, symbols: frozenset[int], is_simp: bool
-    ) -> Iterator[tuple[int, bool]]:
-        """The lemmas with a side that may match a term, and whether that is the right one."""
-        starts, heads = self._tables["side_starts"], self._tables["heads"]
-        buckets = {postings.filing_key(head, key, is_simp) >> 2 & self._mask for key in symbols}
-        filed = (s for b in buckets for s in self._tables["sides"][starts[b] : starts[b + 1]])
-        for side in sorted(filed, reverse=True):
-            lemma, is_right = divmod(side, 2)
-            part = 3 * lemma + 1 + is_right
-            if heads[part] == head and (self.is_simp[lemma] > is_right) == is_simp:
-                if all(k in symbols for k in self._list("features", part) if k & KIND == SYMBOL):
-                    yield lemma, bool(is_right)
 
 
 def _marks(features: Iterable[int]) -> bytearray:

@@ -2,9 +2,7 @@
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
-cdef uint32_t _KIND, _SYMBOL, _LOOSE_SYMBOL, _MARKS
-
-cpdef uint32_t filing_key(uint64_t head, uint64_t symbol, bint is_simp) noexcept
+cdef uint32_t _KIND, _LOOSE_SYMBOL, _MARKS
 
 @cython.locals(mask=uint32_t, owner=Py_ssize_t, at=Py_ssize_t, bucket=Py_ssize_t,
                total=uint32_t)
@@ -14,12 +12,6 @@ cpdef Py_ssize_t invert(const uint32_t[::1] keys, const uint32_t[::1] ends, Py_s
 @cython.locals(mask=uint32_t, lemma=Py_ssize_t, at=Py_ssize_t, total=double)
 cpdef int add_up(const uint32_t[::1] features, const uint32_t[::1] ends,
                  const float[::1] weights, float[::1] totals) except -1
-
-@cython.locals(mask=uint32_t, lemma=Py_ssize_t, side=Py_ssize_t, part=Py_ssize_t, at=Py_ssize_t,
-               rarest=uint32_t, key=uint32_t)
-cpdef int file_sides(const uint32_t[::1] features, const uint32_t[::1] ends,
-                     const uint32_t[::1] heads, const uint8_t[::1] is_simp,
-                     const float[::1] weights, uint32_t[::1] keys) except -1
 
 @cython.locals(mask=uint32_t, lemma=Py_ssize_t, slot=Py_ssize_t, at=Py_ssize_t, first=Py_ssize_t,
                kept=Py_ssize_t, key=uint32_t)

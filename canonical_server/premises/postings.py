@@ -11,19 +11,15 @@ from __future__ import annotations
 import heapq
 from collections.abc import MutableSequence, Sequence
 
-from canonical_server.lean.library.scanning import KIND, LOOSE_SYMBOL, SYMBOL
+from canonical_server.lean.library.scanning import KIND, LOOSE_SYMBOL
 
 MARKS = 1 << 20
 """The size of an array that marks keys, each at its remainder."""
 
-_KIND, _SYMBOL, _LOOSE_SYMBOL, _MARKS = KIND, SYMBOL, LOOSE_SYMBOL, MARKS
+_KIND, _LOOSE_SYMBOL, _MARKS = KIND, LOOSE_SYMBOL, MARKS
 
 Words = Sequence[int]
 Output = MutableSequence[int]
-
-
-def filing_key(head: int, symbol: int, is_simp: bool) -> int:
-    return (head * 0x2F0B4C47 + symbol * 0x1B873593 >> 20 ^ 4 * is_simp) & 0xFFFFFFFF | 1
 
 
 def invert(keys: Words, ends: Words, stride: int, starts: Output, owners: Output) -> int:
@@ -55,32 +51,6 @@ def add_up(
         for at in range(ends[3 * lemma], ends[3 * lemma + 1]):
             total += weights[features[at] >> 2 & mask]
         totals[lemma] = total
-    return 0
-
-
-def file_sides(
-    features: Words,
-    ends: Words,
-    heads: Words,
-    is_simp: Words,
-    weights: Sequence[float],
-    keys: Output,
-) -> int:
-    """A key for each side: of its head and its rarest constant."""
-    mask = len(weights) - 1
-    for lemma in range(len(is_simp)):
-        for side in range(2):
-            part = 3 * lemma + 1 + side
-            rarest = heads[part]
-            for at in range(ends[part], ends[part + 1]):
-                key = features[at]
-                if (
-                    key & _KIND == _SYMBOL
-                    and weights[key >> 2 & mask] > weights[rarest >> 2 & mask]
-                ):
-                    rarest = key
-            if heads[part]:
-                keys[2 * lemma + side] = filing_key(heads[part], rarest, is_simp[lemma] > side)
     return 0
 
 

@@ -9,7 +9,7 @@ from itertools import islice
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
-from canonical_server.kernel.expr import Const, Expr, Pi, head_name
+from canonical_server.kernel.expr import Expr, Pi, head_name
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants
@@ -20,15 +20,7 @@ from canonical_server.premises.affinity import affinity, parts_of
 from canonical_server.premises.allowance import STANDARD_AXIOMS, Allowance
 from canonical_server.premises.features import Statement, features, statement_of, symbol_key
 from canonical_server.premises.lemma_index import LemmaIndex
-from canonical_server.premises.patterns import (
-    Entry,
-    ImportedPatterns,
-    Lemmas,
-    PatternIndex,
-    entries,
-)
 from canonical_server.premises.relevance import AFFINITY_WEIGHT, Candidate, Corpus, OwnLemma, Query
-from canonical_server.premises.rules import rule_of
 
 OWN_LEMMAS_KEPT = 4096
 COMPARED = 80
@@ -75,25 +67,6 @@ class Selector:
             return []
         compared.sort(key=lambda pair: -pair[0].score - AFFINITY_WEIGHT * pair[1])
         return [*(candidate for candidate, _ in compared), *candidates[COMPARED:]]
-
-    def for_rewriting(self, goal: Goal, ranked: Sequence[str]) -> Lemmas:
-        env = goal.env
-        assert isinstance(env, FileEnvironment)
-        view = GoalView(goal, env, self.imported(goal))
-        own = PatternIndex(
-            entry
-            for name in _own_facts(env)
-            for entry in _own_entries(name, env[name].type, name in env.own.simp, view.instances)
-        )
-
-        def is_usable(name: str) -> bool:
-            return not _is_avoided(name, view.constants) and self.is_usable(goal, name)
-
-        def is_marked(name: str) -> bool:
-            found = env.library.find(name)
-            return name in env.own.simp or (found is not None and name in found[0].simp)
-
-        return Lemmas([own, ImportedPatterns(view.index, view.known)], is_usable, is_marked, ranked)
 
     def is_usable(self, goal: Goal, name: str) -> bool:
         if name not in self._usable:
@@ -190,16 +163,3 @@ def _united(imported: frozenset[str], own: frozenset[str]) -> frozenset[str]:
 @lru_cache(maxsize=OWN_LEMMAS_KEPT)
 def _own_statement(type_: Expr, instances: frozenset[str]) -> Statement:
     return statement_of(type_, instances.__contains__)
-
-
-@lru_cache(maxsize=OWN_LEMMAS_KEPT)
-def _own_entries(
-    name: str, statement: Expr, is_simp: bool, instances: frozenset[str]
-) -> tuple[Entry, ...]:
-    rules = (rule_of(Const(name), statement, backwards) for backwards in (False, True))
-    sides = [
-        [head_name(rule.pattern), *(c for c in constants(rule.pattern) if c not in instances)]
-        for rule in rules
-        if rule
-    ]
-    return tuple(entries(name, sides, is_simp))

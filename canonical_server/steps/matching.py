@@ -37,6 +37,21 @@ def sides(statement: Expr) -> tuple[Expr, Expr] | None:
     return (args[-2], args[-1]) if head_name(e) in ("Eq", "Iff") and len(args) >= 2 else None
 
 
+def is_permutation(statement: Expr) -> bool:
+    """Its sides differ only in the order of their variables, so it would rewrite for ever."""
+    both = sides(statement)
+    if both is None or isinstance(both[0], BVar):
+        return False
+    todo = [(_normal(both[0]), _normal(both[1]))]
+    while todo:
+        a, b = todo.pop()
+        if isinstance(a, App) and isinstance(b, App) and len(a.args) == len(b.args):
+            todo += zip((a.fn, *a.args), (b.fn, *b.args), strict=True)
+        elif a != b and not (isinstance(a, BVar) and isinstance(b, BVar)):
+            return False
+    return True
+
+
 def is_conditional(statement: Expr) -> bool:
     """It has an equation or an inequality among its premises."""
     while isinstance(statement, Pi):

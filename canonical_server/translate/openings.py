@@ -60,20 +60,6 @@ def inductions(kernel: Inliner, sequent: Sequent) -> list[Opening]:
     return _distinct(sequent, _eliminations(kernel, sequent, recursive_only=True))[:MAX_OPENINGS]
 
 
-def structure_cases(kernel: Inliner, sequent: Sequent) -> list[Opening]:
-    """Cases on each variable of a type that is not recursive, structures too."""
-    used = free_variables(sequent.target, *(v.type for v in sequent.variables))
-    found: list[Opening] = []
-    for major in sequent.variables:
-        type_ = kernel.inductive(major.type)
-        if type_ and not type_[0].is_recursive and not type_[0].is_class:
-            if type_[0].indices if kernel.is_proof(major) else major in used:
-                found += (
-                    _eliminate(kernel, sequent, major, type_, ()) if type_[0].name != "Eq" else ()
-                )
-    return found
-
-
 def _distinct(sequent: Sequent, found: Iterable[Opening]) -> list[Opening]:
     distinct: dict[Expr, Opening] = {}
     for opening in found:

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Inductive, Recursor
 from canonical_server.kernel.expr import (
     BinderInfo,
-    Const,
     Expr,
     FVar,
-    Lam,
     call,
     head_name,
     unapply,
 )
-from canonical_server.kernel.precedence import ATOM, LOOSE, Text
+from canonical_server.kernel.precedence import LOOSE, Text
 from canonical_server.kernel.substitution import (
     beta,
     free_variables,
@@ -26,18 +23,14 @@ from canonical_server.kernel.substitution import (
     substitute,
 )
 from canonical_server.translate.equality import reflexivity
-from canonical_server.translate.shortcuts import Simplification
 from canonical_server.writing import chains
 from canonical_server.writing.idioms import IdiomPrinter
-from canonical_server.writing.layout import BEGIN, TIE, block, phrase
+from canonical_server.writing.layout import BEGIN, block, phrase
 from canonical_server.writing.printing import Style
 from canonical_server.writing.tidying import minor_arity
 
 MIN_CALC_STEPS = {Style.IDIOMATIC: 3, Style.STRUCTURED: 2}
 """Two steps read best with `▸`, and better with `calc` than with a motive."""
-
-_IMPLIED = (Const("eq_self"), Const("iff_self"))
-"""`simp only` always has these."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,11 +62,7 @@ def closing(term: str) -> str:
 class ScriptPrinter(IdiomPrinter):
     def text(self, e: Expr) -> Text:
         if self.style <= Style.STRUCTURED and self.namer.has_tactics:
-            head, args = unapply(open_lambdas(e)[1])
-            if isinstance(head, Simplification) and head.is_forwards:
-                if not isinstance(e, Lam):
-                    return self._simplified_fact(head, args)
-            elif isinstance(head, Simplification) or head_name(head).endswith((".rec", ".casesOn")):
+            if head_name(open_lambdas(e)[1]).endswith((".rec", ".casesOn")):
                 if (script := self._script(e)) is not None:
                     return "by" + block(script), LOOSE
             if (chain := self._calc(e)) is not None:
@@ -99,10 +88,11 @@ class ScriptPrinter(IdiomPrinter):
     def _script(self, e: Expr) -> list[str] | None:
         bound, body = open_lambdas(e)
         introduced = [self.namer.bind(variable) for variable in bound]
-        lines = self._simplifications(body)
-        if not lines and (found := self._elimination(body)) is not None:
+        lines: list[str] = []
+        if (found := self._elimination(body)) is not None:
             name = self.namer.variable
-            lines += [f"clear {' '.join(map(name, found.cleared))}"] if found.cleared else []
+            if found.cleared:
+                lines.append(f"clear {' '.join(map(name, found.cleared))}")
             extra = " ".join(map(name, found.generalized))
             lines.append(
                 f"{found.tactic} {name(found.major)}{extra and ' generalizing '}{extra} with"
@@ -110,38 +100,9 @@ class ScriptPrinter(IdiomPrinter):
             lines += [self._alternative(found, one) for one in found.alternatives]
         for variable in bound:
             self.namer.release(variable)
-        return ([f"intro {' '.join(introduced)}"] if bound else []) + lines if lines else None
-
-    def _citations(self, head: Simplification, args: Sequence[Expr]) -> list[str]:
-        def cite(e: Expr) -> str:
-            if not isinstance(e, Const):
-                return self.show(e)
-            # One of simp's own procedures is no constant.
-            return self.namer.constant(e.name) if e.name in self.kernel.env else e.name
-
-        pairs = zip(head.backwards, args[4:], strict=False)
-        cited = (phrase("← " * backwards + cite(e)) for backwards, e in pairs if e not in _IMPLIED)
-        return list(dict.fromkeys(cited))
-
-    def _simplified_fact(self, head: Simplification, args: Sequence[Expr]) -> Text:
-        tactic = (
-            f"simpa only{TIE}[{', '.join(self._citations(head, args))}] using {self.show(args[3])}"
-        )
-        fact = f"(show {self.show(args[0])} by {tactic})", ATOM
-        return self.applied(fact, FVar("h", args[0]), args[4 + len(head.backwards) :])
-
-    def _simplifications(self, e: Expr) -> list[str]:
-        """The first style says in one line what the second says step by step."""
-        lists: list[list[str]] = []
-        while isinstance(head := unapply(e)[0], Simplification) and not head.is_forwards:
-            lists.append(self._citations(head, unapply(e)[1]))
-            e = unapply(e)[1][3]
-        if lists and self.style == Style.IDIOMATIC:
-            lists = [list(dict.fromkeys(name for names in lists for name in names))]
-        lines = [f"simp only{TIE}[{', '.join(cited)}]" for cited in lists]
-        if not lines or head_name(e) == "True.intro":
-            return lines
-        return lines + self._ending(e)
+        if not lines:
+            return None
+        return [f"intro {' '.join(introduced)}", *lines] if bound else lines
 
     def _ending(self, e: Expr) -> list[str]:
         """The tactics that close a goal with `e`."""

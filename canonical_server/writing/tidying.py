@@ -26,7 +26,6 @@ from canonical_server.kernel.substitution import (
     replace,
 )
 from canonical_server.kernel.unification import is_def_eq
-from canonical_server.translate.shortcuts import Simplification
 from canonical_server.writing.chains import is_link
 
 STEPS = 20_000
@@ -50,8 +49,6 @@ class Tidier:
             return lambdas([variable], self.tidy(body))
         if not isinstance(e, App):
             return e
-        if isinstance(e.fn, Simplification):
-            return apply(e.fn, *e.args[:3], self.tidy(e.args[3]), *e.args[4:])
         args = [self.tidy(arg) for arg in e.args]
         whole = apply(e.fn, *args)
         if (part := self._sufficient_part(whole, args)) is not None:

@@ -5,8 +5,10 @@ import random
 import pytest
 
 from canonical_server.evaluation import testing
+from canonical_server.evaluation.faults import Trial
 from canonical_server.evaluation.sampling import Sampler
-from canonical_server.evaluation.testing import find_counterexample, survives
+from canonical_server.evaluation.testing import Tester as GoalTester
+from canonical_server.evaluation.testing import find_counterexample
 from canonical_server.provers.refutation.certifying import Certifier
 from tests.support import lean
 from tests.support.statements import statements
@@ -54,10 +56,16 @@ def test_a_counterexample_is_a_smallest_one(bare_goals, name, values):
     assert str(find_counterexample(bare_goals[name], SECONDS)) == values
 
 
-def test_what_cannot_be_run_does_not_survive(bare_goals):
-    assert survives(bare_goals["true_mirror"], SECONDS)
-    assert not survives(bare_goals["true_opaque"], SECONDS)
-    assert not survives(bare_goals["false_turn"], SECONDS)
+def test_what_cannot_be_run_passes_no_test(bare_goals):
+    def passed(name):
+        with Trial():
+            tester = GoalTester(bare_goals[name], presume=True)
+            assert tester.run(SECONDS, 100) is None
+            return tester.passed
+        return 0
+
+    assert passed("true_mirror") >= 8
+    assert passed("true_opaque") == 0
 
 
 def test_a_presumed_hypothesis_makes_it_uncertain(bare_goals):

@@ -1,25 +1,23 @@
-"""Lemmas about weak classes, in goals about strong ones, with many other classes in the way."""
+"""Instances of weak classes, in goals about strong ones, with many other classes in the way."""
 
-from itertools import islice
-
-from canonical_server.provers.rewriting.search import simplify
-from canonical_server.writing.rendering import render
+from canonical_server.kernel.expr import call, unapply
+from canonical_server.kernel.inference import Kernel
+from canonical_server.kernel.instances import Synthesizer
 from tests.support.goals import opened
 from tests.support.lean import CASES
 
 BASES = ("CommMagma", "MulOneClass", "InvolutiveInv")
 
 
-def test_rewriting_crosses_a_deep_hierarchy(bare, folder):
+def test_instances_are_found_across_a_deep_hierarchy(bare, folder):
     theory, first, goals = (CASES / "Hierarchy.lean").read_text().partition("example")
     others = (f"class {c}{n} (α : Type) extends {c} α\n" for c in BASES for n in range(25))
     (file := folder / "Case.lean").write_text(theory + "".join(others) + first + goals)
-    proved = []
+    found = []
     with opened(bare, file, "example") as holes:
         for hole in holes:
-            goal, selector = hole.problem.goal, hole.problem.selector
-            lemmas = selector.for_rewriting(goal, selector.pick(goal, 48))
-            proof = next(filter(None, islice(simplify(goal, lemmas), 3000)), None)
-            renderings = render(goal, proof) if proof else ()
-            proved.append(any(hole.hole.accepts(rendering.term) for rendering in renderings))
-    assert proved == [True] * 3
+            goal = hole.problem.goal
+            synthesizer = Synthesizer(Kernel(goal.env), goal.context)
+            carrier = unapply(goal.target)[1][0]
+            found.append([c for c in BASES if synthesizer.synthesize(call(c, carrier))])
+    assert found == [list(BASES), list(BASES), ["CommMagma", "MulOneClass"]]

@@ -18,15 +18,11 @@ def test_tactics_join_at_once_and_hold_the_others_back():
     beside, alone = starts(), starts(may_run_tactics=False)
     assert sorted(beside, key=beside.get)[:2] == ["refinement", "tactics"]
     assert {"tactics", "lemmas"}.isdisjoint(alone)
-    assert beside["rewriting"] > alone["rewriting"]
+    assert beside["congruence"] > alone["congruence"]
 
 
-def test_one_prover_of_equations_runs_beside_tactics():
-    both = {"rewriting", "congruence"}
-    assert both & starts().keys() == {"rewriting"}
-    assert both & starts(premises=["f"]).keys() == {"congruence"}
-    assert both <= starts(may_run_tactics=False).keys()
-    assert both <= starts(goal=replace(GOAL, runs_tactics=False)).keys()
+def test_the_name_of_a_prover_that_is_gone_changes_nothing():
+    assert starts(without=["rewriting"]) == starts()
 
 
 def test_a_short_timeout_shrinks_every_start_and_a_long_one_none():

@@ -19,7 +19,6 @@ from canonical_server.lean.source.outline import Header
 from canonical_server.premises.allowance import Allowance
 from canonical_server.premises.features import statement_of, symbol_key
 from canonical_server.premises.lemma_index import LemmaIndex
-from canonical_server.premises.patterns import ImportedPatterns
 from canonical_server.premises.selection import Selector
 from tests.support import lean
 
@@ -90,9 +89,6 @@ def test_what_similar_proofs_use_is_picked_and_nothing_admitted(built):
     assert "unrelated" in picked[:8], "it shares no constant with the goal"
     assert {"admitted", "above_admitted"}.isdisjoint(picked)
     assert selector.pick(Goal(env, (), env["new"].type), 1) == ["new"]
-    patterns = ImportedPatterns(LemmaIndex.of(library), set())
-    found = patterns.query("paint", frozenset({"paint"}), is_simp=False)
-    assert [(entry.name, entry.backwards) for entry in found] == [("new", False)]
 
 
 @pytest.mark.toolchain

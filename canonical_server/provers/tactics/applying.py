@@ -8,12 +8,11 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from canonical_server.kernel.expr import Const, Expr, FVar, Pi, head_name
+from canonical_server.kernel.expr import Expr, FVar, Pi, head_name
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.substitution import free_variables, instantiate, subterms
 from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.learning.prices import MoveKind, Trait
-from canonical_server.premises.rules import rule_of
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.leaves import simplifier
 from canonical_server.provers.tactics.moves import Move
@@ -23,6 +22,7 @@ from canonical_server.steps.matching import (
     conclusion,
     is_conditional,
     is_flexible,
+    is_permutation,
     is_specific,
     sides,
 )
@@ -128,13 +128,6 @@ def _is_rule_for(goal: GoalFacts, statement: Expr) -> bool:
         return False
     loops = goal.vocabulary.matcher.occurs(both[0], list(subterms(both[1])))
     return is_permutation(statement) or not loops
-
-
-@lru_cache(maxsize=1 << 12)
-def is_permutation(statement: Expr) -> bool:
-    """Its sides differ only in the order of their variables."""
-    rule = rule_of(Const(""), statement) if sides(statement) else None
-    return rule is not None and rule.permutes
 
 
 def _premises(statement: Expr) -> list[int]:

@@ -15,7 +15,6 @@ from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait, Traits
 from canonical_server.provers.interface import MOST_PICKS, Problem
 from canonical_server.provers.tactics.applying import (
-    is_permutation,
     may_fit_unfolded,
     selected_uses,
     uses_of,
@@ -23,7 +22,7 @@ from canonical_server.provers.tactics.applying import (
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.leaves import with_lemmas
 from canonical_server.provers.tactics.moves import Move
-from canonical_server.steps.matching import conclusion, is_conditional, sides
+from canonical_server.steps.matching import conclusion, is_conditional, is_permutation, sides
 from canonical_server.steps.tactics import Tactic
 from canonical_server.steps.vocabulary import LOGIC
 
