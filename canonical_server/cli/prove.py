@@ -6,8 +6,10 @@ import os
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+from canonical_server.cli.lanes import FileWork, in_lanes
 from canonical_server.cli.output import (
     BROKEN,
     OK,
@@ -23,7 +25,7 @@ from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.saving import edited_source, replace_file
 from canonical_server.lean.source.text import BOM, read_source
 from protocol_schemas import methods
-from protocol_schemas.base import ErrorCode, Message
+from protocol_schemas.base import ErrorCode, Message, Params
 from protocol_schemas.client import Client, RpcError
 from protocol_schemas.files import HoleEvent, ProveParams, SuggestionEvent
 from protocol_schemas.options import Options
@@ -41,23 +43,31 @@ class Prove:
 
     async def run(self, files: Sequence[Path], address: str | None, output: Output) -> int:
         sources = {file: read_source(file) for file in files}
-        if self.only is not None and len(sources) > 1:
-            outlines = {file: Outline(text.removeprefix(BOM)) for file, text in sources.items()}
-            sources = {
-                f: sources[f] for f, o in outlines.items() if o.declares(self.only)
-            } or sources
-        status, started = OK, time.monotonic()
+        outlines = {file: Outline(text.removeprefix(BOM)) for file, text in sources.items()}
+        if self.only is not None:
+            outlines = {f: o for f, o in outlines.items() if o.declares(self.only)} or outlines
+        started = time.monotonic()
+
+        async def one(client: Client, file: Path, own: Output) -> int:
+            left = None if self.budget is None else self.budget - (time.monotonic() - started)
+            try:
+                return await self._file(client, file, sources[file], left, own)
+            except (RpcError, SetupError) as error:
+                if isinstance(error, RpcError) and error.code != ErrorCode.SETUP:
+                    raise
+                own.error(str(error))
+                return BROKEN
+
         async with await access.connect(address) as client:
-            for file, source in sources.items():
-                left = None if self.budget is None else self.budget - (time.monotonic() - started)
-                try:
-                    status = max(status, await self._file(client, file, source, left, output))
-                except (RpcError, SetupError) as error:
-                    if isinstance(error, RpcError) and error.code != ErrorCode.SETUP:
-                        raise
-                    output.error(str(error))
-                    status = BROKEN
-        return status
+            work = [
+                FileWork(f, outline, partial(one, client, f)) for f, outline in outlines.items()
+            ]
+            lanes = await self._lanes(client) if len(work) > 1 else 1
+            return max(await in_lanes(work, lanes, output), default=OK)
+
+    async def _lanes(self, client: Client) -> int:
+        workers = len((await client.request(methods.STATUS, Params())).worker_pids) or 1
+        return min(self.options.workers or workers, workers)
 
     async def _file(
         self, client: Client, file: Path, source: str, budget: float | None, output: Output

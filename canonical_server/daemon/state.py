@@ -53,7 +53,7 @@ class State:
         self.pipeline = Pipeline(self.scheduler, self.store, self.thread, Path(home.folder))
         self._clusters: dict[str, Cluster] = {}
         self._connecting = asyncio.Lock()
-        self.workspace = Workspace(Path(home.file("build")), self.thread)
+        self.workspace = Workspace(Path(home.file("build")), self.thread, self.pipeline)
         self.connections: set[Connection] = set()
         self.active = self.served = 0
         self.started = self.last_busy = time.monotonic()

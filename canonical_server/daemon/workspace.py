@@ -27,12 +27,13 @@ from canonical_server.lean.project.lake import Lake
 from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.project.setup import Setup, plain_setup
 from canonical_server.lean.project.toolchain import Toolchain, Toolchains
-from canonical_server.lean.session.parsing import Parser
 from canonical_server.lean.session.server import LeanServer
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import BOM, MAX_FILE_BYTES, read_source
 from canonical_server.pipeline.background import BackgroundThread
 from canonical_server.pipeline.document import Document
+from canonical_server.pipeline.parsing import Parser
+from canonical_server.pipeline.suggesting import Pipeline
 
 MAX_WARM_FILES = 4
 KEEP_BUILDS_SECONDS = 30 * 86_400
@@ -46,8 +47,11 @@ class _Warm:
 
 
 class Workspace:
-    def __init__(self, folder: Path, thread: BackgroundThread) -> None:
-        self._folder, self.thread = folder, thread
+    def __init__(
+        self, folder: Path, thread: BackgroundThread, pipeline: Pipeline | None = None
+    ) -> None:
+        """With a pipeline, texts are parsed by its workers' helpers."""
+        self._folder, self.thread, self._pipeline = folder, thread, pipeline
         self.libraries = Libraries(TableCache(folder.with_name(INDEXES)))
         self.toolchains = Toolchains()
         self._lakes: dict[tuple[Toolchain, Path], Lake] = {}
@@ -78,7 +82,9 @@ class Workspace:
         setup = await self._setup(file, outline, variables, sources, confine or Path.resolve)
         built = await self.thread.run(imports_stamp, setup.search_path, outline.header)
         key = (file, setup, (outline.header, built))
-        warm = self._warm.pop(key, None) or _Warm(LeanServer(setup, file), Parser(setup))
+        warm = self._warm.pop(key, None) or _Warm(
+            LeanServer(setup, file), Parser(file, setup, self._pipeline)
+        )
         self._warm[key] = warm
         warm.users += 1
         try:

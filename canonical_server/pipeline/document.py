@@ -10,11 +10,11 @@ from pathlib import Path
 from canonical_server.lean.library.imports import Libraries, Library
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.setup import Setup
-from canonical_server.lean.session.parsing import Parser
 from canonical_server.lean.session.server import LeanServer
-from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Edit, apply_edits, original_offset
 from canonical_server.pipeline.background import BackgroundThread
+from canonical_server.pipeline.parsing import Parser
 from canonical_server.pipeline.subjects import Source
 
 
@@ -53,6 +53,3 @@ class Document:
             Diagnostic(original_offset(e.start, edits), original_offset(e.end, edits), e.message)
             for e in await self.server.errors(text + "\n")
         ]
-
-    async def errors_in(self, command: Command, edits: Sequence[Edit] = ()) -> list[Diagnostic]:
-        return [e for e in await self.errors(edits, command.end) if e.start >= command.start]

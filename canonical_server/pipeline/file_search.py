@@ -8,12 +8,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.session.signatures import may_change
 from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement, is_whole_proof
 from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.document import Document
-from canonical_server.pipeline.file_tasks import ComparingSignatures, Coupling
+from canonical_server.pipeline.file_tasks import CheckingCommand, ComparingSignatures, Coupling
 from canonical_server.pipeline.filling import Filling, HoleRequest, fill, survey
 from canonical_server.pipeline.group_search import GroupSearch
 from canonical_server.pipeline.groups import Bond, HoleGroup, by_measure, is_mutual
@@ -66,6 +67,17 @@ class FileSearch:
         subject = self._subject(Place(document.source, command.start, granted=tuple(granted)))
         task = ComparingSignatures(subject, tuple(edits))
         return str(await self.pipeline.ask(task, subject, self._policy.urgent))
+
+    async def errors_in(
+        self, document: Document, command: Command, edits: Sequence[Edit]
+    ) -> list[Diagnostic] | None:
+        """Of the command once it is edited, if a helper can tell them."""
+        if document.setup.toolchain.library is None:
+            return None
+        subject = self._subject(Place(document.source, command.start))
+        task = CheckingCommand(subject, tuple(edits))
+        found = await self.pipeline.ask(task, subject, self._policy.urgent)
+        return found if isinstance(found, list) else None
 
     async def fill_all(self, document: Document, holes: Sequence[Hole]) -> None:
         """Easy holes first. Each is reported as it ends."""

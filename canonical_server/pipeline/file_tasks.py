@@ -44,6 +44,27 @@ class ListingHoles(FileTask):
         return file.session.listing(file.outline, self.part) or False
 
 
+class ListingTrees(FileTask):
+    """The events of each command, or `False` if this Lean gives none."""
+
+    def answer(self, file: OpenFile, place: Place) -> object:
+        found = file.session.trees(file.outline, (0, len(file.outline.text)))
+        return False if found is None else found
+
+
+@dataclass(frozen=True, slots=True)
+class CheckingCommand(FileTask):
+    """The command's errors once it is edited, or `False` if this Lean cannot tell them."""
+
+    edits: tuple[Edit, ...]
+
+    def answer(self, file: OpenFile, place: Place) -> object:
+        command = file.outline.command_at(place.start)
+        assert command is not None
+        found = file.session.errors_in(file.outline, command, self.edits)
+        return False if found is None else found
+
+
 class Coupling(FileTask):
     """The offsets of the command's holes that depend on each other, in groups."""
 

@@ -253,7 +253,7 @@ class OpenGoal:
             return Precedents()
         with problem.host.off_the_clock():
             if hole.file.theorems is None:
-                hole.file.theorems = WrittenTheorems(hole.outline)
+                hole.file.theorems = WrittenTheorems(hole.outline, hole.session)
         return hole.file.theorems.precedents(hole.hole, problem.goal)
 
     @staticmethod

@@ -10,7 +10,7 @@ import heapq
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
@@ -18,14 +18,22 @@ from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Theorem
 from canonical_server.kernel.expr import head_name
 from canonical_server.kernel.goal import Goal
+from canonical_server.lean.session.interface import Session
 from canonical_server.lean.source.holes import Hole, is_whole_proof
-from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.syntax import Offsets, read_trees
 from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.lean.source.tokens import tokenize
-from canonical_server.lean.source.written import WrittenTheorem, script_of, written_theorems
+from canonical_server.lean.source.written import (
+    WrittenProof,
+    WrittenTheorem,
+    proof_in,
+    written_theorems,
+)
 
-COMPARED, KEPT = 24, 8
-"""So many are aligned with the statement, and so many of those are adapted."""
+COMPARED, KEPT, UNCHANGED = 24, 8, 3
+"""So many are aligned with the statement, so many of those are adapted, and so many of those are
+also tried as they stand."""
 MIN_LIKENESS = 0.45
 NEARNESS = 0.12
 """What likeness the theorem just above gains; the next gains half of it, and so on."""
@@ -36,7 +44,6 @@ _PART = re.compile(r"[A-Z]+[a-z]*|[a-z]+|\d+|\S")
 """Of `toUInt8_le`: `to`, `UInt`, `8`, `_` and `le`."""
 _PUNCTUATION = frozenset("()[]{}⟨⟩⦃⦄.,:_=")
 _NAME = re.compile(names.IDENTIFIER)
-_BRANCH = re.compile(r"\s*(?:·\s*|(?:\||case|next)(?:(?!=>).)*=>\s*)*")
 
 Renaming = Mapping[tuple[str, ...], str]
 
@@ -45,12 +52,12 @@ Renaming = Mapping[tuple[str, ...], str]
 class Precedents:
     """The likeliest first."""
 
-    scripts: Sequence[str] = ()
-    """To try on the goal: whole proofs, or single lines if the goal is within a proof."""
+    scripts: Sequence[tuple[str, ...]] = ()
+    """To try on the goal: whole proofs, or single steps if the goal is within a proof."""
     constants: Sequence[str] = ()
     """Those that the proofs name."""
     steps: Sequence[str] = ()
-    """Their single lines, to try on any subgoal."""
+    """Their single steps, to try on any subgoal."""
 
 
 def renaming_between(old: str, new: str) -> Renaming:
@@ -111,7 +118,9 @@ def _constant(goal: Goal, word: str) -> str | None:
 
 
 class WrittenTheorems:
-    def __init__(self, outline: Outline) -> None:
+    def __init__(self, outline: Outline, session: Session) -> None:
+        self._session, self._offsets = session, Offsets(outline.text)
+        self._proofs: dict[Command, WrittenProof] = {}
         self._outline, self._theorems = outline, list(written_theorems(outline))
         self._numbers = {theorem.command: at for at, theorem in enumerate(self._theorems)}
         self._parts = [frozenset(_PART.findall(t.statement)) for t in self._theorems]
@@ -125,25 +134,37 @@ class WrittenTheorems:
     def precedents(self, hole: Hole, goal: Goal) -> Precedents:
         if (number := self._numbers.get(hole.command)) is None:
             return Precedents()
-        own, proofs = self._theorems[number], []
-        for theorem, script in self._nearest(number):
-            renaming = renaming_between(theorem.statement, own.statement)
-            proofs.append((adapted(script, renaming, goal), script))
-        scripts = [*(new for new, _ in proofs), *(old for _, old in proofs[:3])]
-        nearest = [new for new, _ in proofs]
+        own, proofs, originals = self._theorems[number], [], []
+        for theorem in self._nearest(number):
+            renaming, old = renaming_between(theorem.statement, own.statement), self._proof(theorem)
+            script, steps = (
+                tuple(adapted(text, renaming, goal) for text in texts)
+                for texts in (old.script, old.steps)
+            )
+            proofs.append(WrittenProof(script, steps))
+            originals.append(old)
+        scripts = [proof.script for proof in (*proofs, *originals[:UNCHANGED]) if proof.script]
         if not (is_whole := is_whole_proof(self._outline, hole)):
-            nearest.insert(0, script_of(self._outline, own) or "")
-        steps = list(dict.fromkeys(line for script in nearest for line in _lines(script)))
-        words = dict.fromkeys(token.text for script in nearest for token in tokenize(script)[0])
+            proofs.insert(0, self._proof(own))
+        every = dict.fromkeys(step for proof in proofs for step in proof.steps)
+        single = [step for step in every if not _is_admitted(step)]
+        texts = (text for proof in proofs for text in proof.script or proof.steps)
+        words = dict.fromkeys(token.text for text in texts for token in tokenize(text)[0])
         named = (_constant(goal, word) for word in words)
         return Precedents(
-            list(dict.fromkeys(scripts)) if is_whole else steps[: 2 * KEPT],
+            list(dict.fromkeys(scripts)) if is_whole else [(s,) for s in single[: 2 * KEPT]],
             list(dict.fromkeys(filter(None, named))),
-            steps,
+            single,
         )
 
-    def _nearest(self, number: int) -> list[tuple[WrittenTheorem, str]]:
-        """With their proofs."""
+    def _proof(self, theorem: WrittenTheorem) -> WrittenProof:
+        if (command := theorem.command) not in self._proofs:
+            sent = self._session.trees(self._outline, (theorem.body.start, theorem.body.start))
+            trees = read_trees(sent or (), self._offsets)
+            self._proofs[command] = proof_in(self._outline, trees[0]) if trees else WrittenProof()
+        return self._proofs[command]
+
+    def _nearest(self, number: int) -> list[WrittenTheorem]:
         own, parts = self._parts[number], _PART.findall(self._theorems[number].statement)
 
         def overlap(other: int) -> float:
@@ -155,24 +176,13 @@ class WrittenTheorems:
         aligner = SequenceMatcher(None, [], parts[:MAX_PARTS], autojunk=False)
         for other in heapq.nlargest(COMPARED, range(number), key=overlap):
             theorem = self._theorems[other]
-            script = script_of(self._outline, theorem)
-            if script and script.count("\n") < MAX_LINES and not _is_admitted(script):
+            proof = self._outline.text[theorem.body.end : theorem.command.end]
+            if proof.count("\n") <= MAX_LINES and not _is_admitted(proof):
                 aligner.set_seq1(_PART.findall(theorem.statement)[:MAX_PARTS])
-                found.append(((2 * aligner.ratio() + overlap(other)) / 3, theorem, script))
+                found.append(((2 * aligner.ratio() + overlap(other)) / 3, theorem))
         found.sort(key=lambda row: -row[0])
-        return [(theorem, script) for like, theorem, script in found[:KEPT] if like >= MIN_LIKENESS]
+        return [theorem for like, theorem in found[:KEPT] if like >= MIN_LIKENESS]
 
 
 def _is_admitted(script: str) -> bool:
     return any(token.text in ("sorry", "admit", "canonical") for token in tokenize(script)[0])
-
-
-def _lines(script: str) -> Iterator[str]:
-    """Without what opens a branch, the last first. An open bracket joins the next line."""
-    lines, depth = list[str](), 0
-    for line in script.split("\n"):
-        lines.append(f"{lines.pop()} {line.strip()}" if depth > 0 else line)
-        depth += sum(map(line.count, "([⟨")) - sum(map(line.count, ")]⟩"))
-    for line in reversed(lines):
-        if (rest := _BRANCH.sub("", line, count=1)) and not _is_admitted(rest):
-            yield rest

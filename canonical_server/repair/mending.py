@@ -62,7 +62,7 @@ class Mender:
     ) -> None:
         self._document, self._params, self._reporter = document, params, reporter
         self._file_search, self._is_selected = search, is_selected
-        self._draft = Draft(document)
+        self._draft = Draft(document, search)
         self._findings = Findings(reporter)
         self._deadline = None if params.budget is None else time.monotonic() + params.budget
         self._errors: list[Diagnostic] = []
@@ -165,16 +165,9 @@ class Mender:
     async def _signature_fault(self, failure: Failure, edits: Sequence[Edit]) -> str:
         """A proof that fails takes no variable, though it did while it worked. So the declaration
         may come to take those that its text names."""
-        command = failure.command
-        above = [edit for edit in self._draft.edits if edit.end <= command.start]
-        document = await self._document.edited(above)
-        shift = edited_offset(command.start, above) - command.start
-        moved = [Edit(edit.start + shift, edit.end + shift, edit.text) for edit in edits]
-        edited = document.outline.command_at(command.start + shift)
-        assert edited is not None
         tokens = self._outline.between(failure.body.start, failure.body.end)
         granted = [token.text.partition(".")[0] for token in tokens]
-        return await self._file_search.signature_fault(document, edited, moved, granted)
+        return await self._draft.signature_fault(failure.command, edits, granted)
 
     async def _search(self, failures: Sequence[Failure]) -> bool:
         """Whether any of them was mended."""

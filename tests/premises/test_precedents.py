@@ -4,8 +4,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from canonical_server.lean.source.outline import Outline
-from canonical_server.lean.source.written import script_of, written_theorems
 from canonical_server.premises.precedents import renamed, renaming_between
 
 WORDS = st.text("abAB12_.'≤α", min_size=1, max_size=12)
@@ -27,19 +25,3 @@ def test_what_differs_between_statements_is_renamed(old, new, word, right):
 @given(st.lists(WORDS, max_size=8).map(" ".join), WORDS)
 def test_equal_statements_rename_nothing(statement, word):
     assert renamed(word, renaming_between(statement, statement)) == word
-
-
-@pytest.mark.parametrize("newline", ["\n", "\r\n"])
-@pytest.mark.parametrize(
-    ("proof", "script"),
-    [
-        (":= by\n  cases h -- why\n\n  · simp\n    rfl\n  · rfl", "cases h\n· simp\n  rfl\n· rfl"),
-        (":= f a\n    (g b)", "exact f a (g b)"),
-        (":= by classical\n  simp\n  rfl", "classical\n  simp\n  rfl"),
-        (":= t n\ntermination_by n", None),
-        ("\n  | 0 => rfl", None),
-    ],
-)
-def test_a_proof_is_read_as_tactics(proof, script, newline):
-    outline = Outline(f"theorem t : p {proof}\n".replace("\n", newline))
-    assert [script_of(outline, theorem) for theorem in written_theorems(outline)] == [script]

@@ -24,7 +24,7 @@ from canonical_server.lean.project.setup import Setup
 
 SOURCES = Path(__file__).with_name("helper")
 MODULES = (
-    *("Terms", "Holes", "Commands", "Basis", "Goals"),
+    *("Terms", "Holes", "Commands", "Trees", "Basis", "Goals"),
     *("Refuting", "Scope", "Coupling", "Fitting", "Server"),
 )
 """Each after those that it imports."""

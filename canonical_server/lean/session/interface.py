@@ -17,6 +17,7 @@ from canonical_server.lean.session.signatures import may_change, signature_fault
 from canonical_server.lean.session.states import ProofState, ProofStates
 from canonical_server.lean.source.holes import Hole
 from canonical_server.lean.source.outline import Command, Outline, Span
+from canonical_server.lean.source.syntax import Event
 from canonical_server.lean.source.text import Edit
 
 
@@ -88,7 +89,17 @@ class Session(ABC):
     def is_running(self) -> bool: ...
 
     def listing(self, outline: Outline, part: Span) -> Listing | None:
-        """`None` if this session cannot say."""
+        """`None` if this session cannot say, as for the next two."""
+        return None
+
+    def trees(self, outline: Outline, part: Span) -> list[list[Event]] | None:
+        """Of the commands that touch a part of the text."""
+        return None
+
+    def errors_in(
+        self, outline: Outline, command: Command, edits: Sequence[Edit]
+    ) -> list[Diagnostic] | None:
+        """Once these edits within it are made, at their places before."""
         return None
 
     @abstractmethod

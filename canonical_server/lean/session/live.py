@@ -38,6 +38,7 @@ from canonical_server.lean.session.signatures import may_change
 from canonical_server.lean.session.states import ProofStates
 from canonical_server.lean.source.holes import Hole, body_start
 from canonical_server.lean.source.outline import Command, Outline, Span
+from canonical_server.lean.source.syntax import Event
 from canonical_server.lean.source.text import (
     Edit,
     Lines,
@@ -89,6 +90,25 @@ class LiveSession(Session):
             [_span(outline.lines, sent) for sent in answer[key]] for key in ("commands", "holes")
         )
         return Listing(commands, holes, answer["mayHide"])
+
+    def trees(self, outline: Outline, part: Span) -> list[list[Event]] | None:
+        first, last = (_place(outline.lines, offset) for offset in part)
+        try:
+            return list(self._on(outline).ask("trees", patient=False, place=first, last=last))
+        except Refused:
+            return None
+
+    def errors_in(
+        self, outline: Outline, command: Command, edits: Sequence[Edit]
+    ) -> list[Diagnostic] | None:
+        try:
+            answer = self._check(outline, command, edits)
+        except (Refused, Interrupted, HelperLost):
+            return None
+        if not answer["fits"]:
+            return None
+        lines = Lines(apply_edits(outline.text, edits))
+        return _diagnostics(answer["messages"], lines, edits, is_error=True)
 
     def _hole(
         self, outline: Outline, hole: Hole, thorough: bool = False, granted: Collection[str] = ()

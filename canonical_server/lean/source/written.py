@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from canonical_server.lean.source.holes import body_start
-from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
+from canonical_server.lean.source.outline import BODIES, PROOF_KEYWORDS, Command, Outline
+from canonical_server.lean.source.steps import ALL_GOALS, SEQUENCES, is_tactic, tactics_of
+from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.lean.source.tokens import Token, tokenize
 
-_AFTER_A_PROOF = ("termination_by", "decreasing_by", "where")
 _NEED_THEIR_LINES = ("by", "match", "calc", "let", "have", "suffices", "{")
 
 
@@ -24,6 +25,16 @@ class WrittenTheorem:
     """What ends the statement."""
 
 
+@dataclass(frozen=True, slots=True)
+class WrittenProof:
+    """Each text is a tactic that begins at the margin, without comments and blank lines."""
+
+    script: tuple[str, ...] = ()
+    """Empty if it cannot stand for a hole: it is by equations, or says why it terminates."""
+    steps: tuple[str, ...] = ()
+    """The tactics that hold no block of others, the last first."""
+
+
 def written_theorems(outline: Outline) -> Iterator[WrittenTheorem]:
     for command in outline.commands:
         heading = command.headings[0] if len(command.headings) == 1 else None
@@ -33,21 +44,45 @@ def written_theorems(outline: Outline) -> Iterator[WrittenTheorem]:
             yield WrittenTheorem(command, outline.text[heading.keyword.end : body.start], body)
 
 
-def script_of(outline: Outline, theorem: WrittenTheorem) -> str | None:
-    """Its proof as tactics that begin at the margin, without comments and blank lines."""
-    tokens = outline.between(theorem.body.end, theorem.command.end)
-    if theorem.body.text != ":=" or any(token.text in _AFTER_A_PROOF for token in tokens):
-        return None
-    is_script = bool(tokens) and tokens[0].text == "by"
-    if not (tokens := tokens[is_script:]):
-        return None
-    text = outline.text[tokens[0].start : tokens[-1].end]
-    text = apply_edits(text, [Edit(c.start, c.end, "") for c in tokenize(text)[1]])
+def proof_in(outline: Outline, tree: Node) -> WrittenProof:
+    """Of the command with this tree."""
+    body = next((node for node in tree.walk() if node.kind in BODIES), None)
+    if body is None:
+        return WrittenProof()
+    steps = tuple(_text(outline, node) for node in body.walk() if _is_step(node))[::-1]
+    if len(body.children) != 2 or body.children[0].text != ":=":
+        return WrittenProof((), steps)
+    value = body.children[1]
+    if value.kind != "Term.byTactic":
+        script = (_text(outline, value, "exact "),)
+        return WrittenProof(script, (*script, *steps))
+    sequence = next((node for node in value.walk() if node.kind in SEQUENCES), None)
+    tactics = tactics_of(sequence) if sequence else []
+    return WrittenProof(tuple(_text(outline, tactic) for tactic in tactics), steps)
+
+
+def _is_step(node: Node) -> bool:
+    if not is_tactic(node) or (node.parent is not None and node.parent.kind == ALL_GOALS):
+        return False
+    blocks = (inner for inner in node.walk() if inner.kind in SEQUENCES)
+    return all(_is_within_term(block, node) for block in blocks)
+
+
+def _is_within_term(block: Node, tactic: Node) -> bool:
+    around = (node for node in block.ancestors() if node.start > tactic.start)
+    return any(node.kind == "Term.byTactic" for node in around)
+
+
+def _text(outline: Outline, node: Node, keyword: str = "") -> str:
+    text = outline.text[node.start : node.end]
+    tokens, comments = tokenize(text)
+    text = apply_edits(text, [Edit(comment.start, comment.end, "") for comment in comments])
     first, *others = (line.rstrip() for line in text.split("\n") if line.strip())
-    if not is_script and not any(token.text in _NEED_THEIR_LINES for token in tokens):
-        return " ".join(["exact", first, *(line.strip() for line in others)])
-    margin = " " * tokens[0].column
-    if is_script and all(line.startswith(margin) for line in others):
+    has_blocks = any(inner.kind in SEQUENCES for inner in node.walk())
+    if not has_blocks and not any(token.text in _NEED_THEIR_LINES for token in tokens):
+        return keyword + " ".join([first, *(line.strip() for line in others)])
+    margin = " " * outline.lines.position(node.start)[1]
+    if not keyword and all(line.startswith(margin) for line in others):
         return "\n".join([first, *(line.removeprefix(margin) for line in others)])
     below = textwrap.indent(textwrap.dedent("\n".join(others)), "  ")
-    return f"{'' if is_script else 'exact '}{first}\n{below}".rstrip()
+    return f"{keyword}{first}\n{below}".rstrip()

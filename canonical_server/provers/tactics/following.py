@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Generator, Sequence
 
 from canonical_server.lean.session.states import ProofState, Step
@@ -36,9 +35,8 @@ class Follower:
         yield None
         return self._search.run(state, Move(MoveKind.FOLLOWED_STEP, tactic))
 
-    def follow(self, scripts: Sequence[str]) -> Searching:
-        for script in scripts:
-            items = re.split(r"\n(?![ |])", script)
+    def follow(self, scripts: Sequence[Sequence[str]]) -> Searching:
+        for items in scripts:
             beginning: Beginning = []
             state = self._root
             for at, item in enumerate(items):

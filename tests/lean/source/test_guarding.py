@@ -2,10 +2,10 @@ import pytest
 
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.project.toolchain import Toolchains
-from canonical_server.lean.session.parsing import parse
 from canonical_server.lean.source.guarding import filling_fault, keeping_comments, mending_fault
 from canonical_server.lean.source.proofs import bodies
 from canonical_server.lean.source.text import Edit, Lines, apply_edits
+from canonical_server.pipeline.parsing import Parser
 from tests.support.lean import HEADER, bare_variables, basics_olean
 
 TEXT = f"""{HEADER}/-- 𝓝 "quoted" -/
@@ -33,7 +33,7 @@ unknown_command x
 async def parsed(tmp_path):
     toolchain = await Toolchains().find(tmp_path, bare_variables())
     setup = Setup(toolchain, tmp_path, "Case", (basics_olean().parent,))
-    return lambda text: parse(setup, text)
+    return Parser(tmp_path / "Case.lean", setup).outline
 
 
 def replacing(old, new, text=TEXT):

@@ -3,6 +3,7 @@ import CanonicalHelper.Coupling
 import CanonicalHelper.Fitting
 import CanonicalHelper.Refuting
 import CanonicalHelper.Scope
+import CanonicalHelper.Trees
 import Lean.Meta.Tactic.Simp.Attr
 
 /-! One request a line, and one answer to each. One thread serves them all, since the
@@ -153,6 +154,7 @@ def Server.answer (server : Server) (request : Json) (cancel : IO.CancelToken) :
     return .null
   | "hole" => server.hole request cancel
   | "holes" => listHoles server.file (← place request) (← place request "last") cancel
+  | "trees" => listTrees server.file (← place request) (← place request "last") cancel
   | "coupled" =>
     return toJson <| (coupled (← server.parts request cancel)).map (·.map (spellPlace ·.place))
   | "joint" =>
