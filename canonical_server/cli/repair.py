@@ -13,7 +13,7 @@ from canonical_server.lean.errors import SetupError
 from canonical_server.lean.source.saving import replace_file
 from canonical_server.repair import reports
 from canonical_server.repair.project import find_sources, is_whole_project
-from canonical_server.repair.run import FileReport, Plan, repair_files
+from canonical_server.repair.run import Plan, RepairedFile, repair_files
 from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.files import HoleResult
@@ -39,7 +39,7 @@ class Repair:
             else:
                 output.note(hole_text(result, name))
 
-        done: list[FileReport] = []
+        done: list[RepairedFile] = []
         status = OK
         async with await access.connect(address) as client:
             store = (await client.request(methods.STATUS, Params())).store
@@ -60,7 +60,7 @@ class Repair:
         output.note(reports.headline(done))
         return status
 
-    def _deliver(self, file: FileReport, output: Output) -> int:
+    def _deliver(self, file: RepairedFile, output: Output) -> int:
         if file.message:
             output.note(f"{file.source.name}: {file.message}")
         if file.mended != file.source.text and self.write:

@@ -8,7 +8,7 @@ from typing import Any
 
 from canonical_server.daemon import access
 from canonical_server.editor.buffers import FAULTS, Buffer, Site
-from canonical_server.editor.settings import Settings
+from canonical_server.editor.settings import EditorSettings
 from protocol_schemas import methods
 from protocol_schemas.base import Message
 from protocol_schemas.client import Client
@@ -29,7 +29,7 @@ Report = Callable[[str], None]
 
 class Searcher:
     def __init__(self) -> None:
-        self.settings = Settings()
+        self.settings = EditorSettings()
         self._client: Client | None = None
         self._connecting = asyncio.Lock()
 

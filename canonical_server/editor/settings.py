@@ -8,7 +8,7 @@ from protocol_schemas.base import DEFAULT_TIMEOUT, MAX_TIMEOUT, Count, Message, 
 from protocol_schemas.options import Options
 
 
-class Settings(Message):
+class EditorSettings(Message):
     timeout: Timeout = DEFAULT_TIMEOUT
     count: Count = 1
     workers: Workers | None = None
@@ -23,8 +23,12 @@ class Settings(Message):
             timeout=self.timeout, count=self.count, workers=self.workers, polish=self.polish
         )
 
-    def updated(self, sent: object) -> Settings:
+    def updated(self, sent: object) -> EditorSettings:
         """Raises pydantic's `ValidationError`."""
         if isinstance(sent, dict):
             sent = sent.get("canonical", sent)
-        return Settings.model_validate(self.model_dump() | sent) if isinstance(sent, dict) else self
+        return (
+            EditorSettings.model_validate(self.model_dump() | sent)
+            if isinstance(sent, dict)
+            else self
+        )

@@ -18,7 +18,7 @@ from canonical_server.engine.program import (
     type_code,
     variables,
 )
-from canonical_server.engine.scopes import Constant, Scope, Variable
+from canonical_server.engine.scopes import Bindings, Constant, Variable
 from canonical_server.engine.syntax import (
     MAX_ARITY,
     MAX_DEPTH,
@@ -50,7 +50,7 @@ class _Resolver:
         _check_lengths(problem)
         lets = (*map(Let, problem.codomain.params), *problem.codomain.lets)
         types = (*problem.params, *problem.lets)
-        scope = self.lets(lets, types, Scope(ChainMap(), ChainMap()), 0)
+        scope = self.lets(lets, types, Bindings(ChainMap(), ChainMap()), 0)
         for number, (let, type_) in enumerate(zip(lets, types, strict=True), start=1):
             if type_ is not None:
                 try:
@@ -60,7 +60,7 @@ class _Resolver:
         goal = type_code((), self.spine(problem.codomain.spine, 0, scope, 0))
         return Program(self.symbols, goal, self.size + len(self.symbols), self.withholds_heads)
 
-    def type(self, type_: Type, scope: Scope, depth: int) -> TypeCode:
+    def type(self, type_: Type, scope: Bindings, depth: int) -> TypeCode:
         self.count(depth)
         _check_lengths(type_)
         scope = scope.bind(type_.codomain.params, type_.params)
@@ -69,7 +69,7 @@ class _Resolver:
         params = tuple([self.type(p, scope, depth + 1) if p else None for p in type_.params])
         return type_code(params, self.spine(type_.codomain.spine, 0, scope, depth))
 
-    def term(self, term: Term, expected: Type | None, scope: Scope, depth: int) -> Code:
+    def term(self, term: Term, expected: Type | None, scope: Bindings, depth: int) -> Code:
         types = expected.params if expected else (None,) * len(term.params)
         if len(types) != len(term.params):
             if term == Term(Spine(WILDCARD)):
@@ -82,7 +82,7 @@ class _Resolver:
         scope = self.lets(term.lets, (None,) * len(term.lets), scope, depth)
         return self.spine(term.spine, len(term.params), scope, depth)
 
-    def spine(self, spine: Spine, binders: int, scope: Scope, depth: int) -> Code:
+    def spine(self, spine: Spine, binders: int, scope: Bindings, depth: int) -> Code:
         self.count(depth)
         head = scope.names.get(spine.head)
         if head is None:
@@ -100,8 +100,8 @@ class _Resolver:
         return code(binders, GLOBAL, head.number, (*captured, *args))
 
     def lets(
-        self, lets: Sequence[Let], types: Sequence[Type | None], scope: Scope, depth: int
-    ) -> Scope:
+        self, lets: Sequence[Let], types: Sequence[Type | None], scope: Bindings, depth: int
+    ) -> Bindings:
         if not lets:
             return scope
         captured = scope.captured_by(lets) if scope.frames else ()
@@ -126,7 +126,7 @@ class _Resolver:
                 raise ProblemError(f"{error}, in the definition of `{let.name}`") from None
         return scope
 
-    def rule(self, rule: Rule, let: Let, owner: Constant, scope: Scope, depth: int) -> RuleCode:
+    def rule(self, rule: Rule, let: Let, owner: Constant, scope: Bindings, depth: int) -> RuleCode:
         if rule.lhs.head != let.name:
             raise ProblemError(f"a rule's left side has the head `{rule.lhs.head}`")
         _check_arity(rule.lhs, owner)
@@ -173,7 +173,7 @@ def _is_bare(term: Term) -> bool:
     return not term.lets and term.spine.args == tuple(Term(Spine(x)) for x in term.params)
 
 
-def _fields(projections: Sequence[str], constructor: Constant, scope: Scope) -> tuple[Code, ...]:
+def _fields(projections: Sequence[str], constructor: Constant, scope: Bindings) -> tuple[Code, ...]:
     fields = []
     for name in projections:
         projection = scope.names.get(name)

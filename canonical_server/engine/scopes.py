@@ -28,31 +28,31 @@ class Constant:
 
 
 @dataclass(frozen=True, slots=True)
-class Scope:
+class Bindings:
     names: ChainMap[str, Variable | Constant]
     places: ChainMap[Variable, tuple[int, int]]
     frames: int = 0
 
-    def declare(self, names: dict[str, Variable | Constant]) -> Scope:
-        return Scope(self.names.new_child(names), self.places, self.frames)
+    def declare(self, names: dict[str, Variable | Constant]) -> Bindings:
+        return Bindings(self.names.new_child(names), self.places, self.frames)
 
-    def push(self, slots: Sequence[Variable]) -> Scope:
+    def push(self, slots: Sequence[Variable]) -> Bindings:
         if len(slots) > MAX_ARITY:
             raise ProblemError(f"{len(slots)} variables in one binder, limit {MAX_ARITY}")
         if not slots:
             return self
         places = {variable: (self.frames, index) for index, variable in enumerate(slots)}
-        return Scope(self.names, self.places.new_child(places), self.frames + 1)
+        return Bindings(self.names, self.places.new_child(places), self.frames + 1)
 
-    def bind(self, names: Sequence[str], types: Sequence[Type | None]) -> Scope:
+    def bind(self, names: Sequence[str], types: Sequence[Type | None]) -> Bindings:
         if not names:
             return self
         slots = [Variable(type_) for type_ in types]
         return self.declare(dict(zip(names, slots, strict=True))).push(slots)
 
-    def detached(self) -> Scope:
+    def detached(self) -> Bindings:
         """The same names with no frames: where the rules of a lifted let stand."""
-        return Scope(self.names, ChainMap())
+        return Bindings(self.names, ChainMap())
 
     def locate(self, variable: Variable) -> tuple[int, int]:
         frame, index = self.places[variable]

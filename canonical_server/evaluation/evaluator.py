@@ -12,8 +12,8 @@ from canonical_server.evaluation.compiling import Compiler, Signature, guarded
 from canonical_server.evaluation.primitives import RUNTIME, Primitives
 from canonical_server.evaluation.values import (
     Arrow,
-    Constant,
     Data,
+    KnownType,
     Meaning,
     Value,
     are_apart,
@@ -196,7 +196,7 @@ class Evaluator:
                 sorts = [isinstance(self.kernel.whnf(v.type), Sort) for v in variables]
                 self._type_parameters[inductive.name] = sorts
             pairs = zip(args, self._type_parameters[inductive.name], strict=True)
-            args = tuple([Constant(arg()) if is_type else arg for arg, is_type in pairs])
+            args = tuple([KnownType(arg()) if is_type else arg for arg, is_type in pairs])
         key = (inductive.name, *args)
         if key not in self._types:
             if len(self._types) > MAX_REMEMBERED:

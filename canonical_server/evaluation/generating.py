@@ -14,11 +14,11 @@ from canonical_server.evaluation.values import (
     NOTHING,
     PROOF,
     Arrow,
-    Constant,
     Data,
+    FiniteMap,
+    KnownType,
     Meaning,
     Stuck,
-    Table,
     Universe,
     Value,
     is_first_order,
@@ -34,10 +34,10 @@ PLAIN_SIZE = 2
 OWN_NUMBER, OWN_CHARACTER, OWN_STRING, NEGATIVE = 0.2, 0.5, 0.3, 0.35
 """The chance of a value from that alphabet, and of a minus sign."""
 _WORDS = (*WORDS, *SIGNED_WORDS)
-_TRUTHS = [Constant(False), Constant(True)]
+_TRUTHS = [KnownType(False), KnownType(True)]
 
 
-class Rejected(Stuck):
+class Discarded(Stuck):
     """The values drawn do not meet a condition. Others may."""
 
 
@@ -62,7 +62,7 @@ class Generator:
             return self.random.choice(_TRUTHS)
         if type_ is True:
             return PROOF
-        raise Rejected if type_ is False else Stuck
+        raise Discarded if type_ is False else Stuck
 
     def _below(self, limit: int) -> int:
         return int(self.random.random() * limit)
@@ -97,7 +97,7 @@ class Generator:
         if name == "Int":
             return number
         if not (limit := _limit(type_)):
-            raise Rejected
+            raise Discarded
         if name != "Fin" and self._takes_own(size, OWN_NUMBER):
             # Where a signed word turns over.
             return (limit // 2 + number) % limit
@@ -106,11 +106,11 @@ class Generator:
     def _function(self, type_: Arrow, size: int) -> Value:
         domain = type_.domain
         if isinstance(domain, Data) and not domain.inductive.constructors:
-            return Table(NOTHING)
+            return FiniteMap(NOTHING)
         if type_.is_dependent:
             return self._dependent(type_, size)
         codomain = type_.codomain(None)
-        table = Table(self.draw(codomain, size))
+        table = FiniteMap(self.draw(codomain, size))
         if isinstance(domain, Data) and self._is_first_order(domain):
             table.draw = lambda: self.draw(codomain, size)
         return table
@@ -119,7 +119,7 @@ class Generator:
         if (arguments := self.every(type_.domain)) is None or not arguments:
             raise Stuck
         entries = {argument: self.draw(type_.codomain(argument), size) for argument in arguments}
-        return Table(entries[arguments[0]], entries)
+        return FiniteMap(entries[arguments[0]], entries)
 
     def _is_first_order(self, type_: Data) -> bool:
         if "first order" not in type_.known:
@@ -146,7 +146,7 @@ class Generator:
 
     def _constructed(self, type_: Data, size: int) -> Value:
         if size < -MAX_OVERDRAFT or not type_.inductive.constructors:
-            raise Rejected
+            raise Discarded
         if type_.inductive.indices:
             return self._indexed(type_, size)
         self._branching(type_)
@@ -169,12 +169,12 @@ class Generator:
                     else:
                         fields.append(self.draw(domain, size))
                     rest = rest.codomain(fields[-1])
-            except Rejected:
+            except Discarded:
                 if size < 0:
                     raise
             else:
                 return variant.build(*fields)
-        raise Rejected
+        raise Discarded
 
     def rules(self, name: str) -> list[InvertedConstructor]:
         return self._evaluator.remembered(f"rules {name}", lambda: self._rules(name))
@@ -201,10 +201,10 @@ class Generator:
                     result = step.run(*values)
                     is_value = step.action == Action.COMPUTE
                     values[step.place] = result if is_value else self.draw(result, size - 1)
-            except Rejected:
+            except Discarded:
                 continue
             return self._evaluator.variant(rule.constructor.name).build(*rule.fields(values))
-        raise Rejected
+        raise Discarded
 
     def every(self, type_: Meaning) -> list[Value] | None:
         """All the values, if they are few."""
@@ -229,7 +229,7 @@ class Generator:
         if not all(map(is_first_order, arguments)):
             return None
         rows = product(results, repeat=len(arguments))
-        return [Table(row[0], dict(zip(arguments, row, strict=True))) for row in rows]
+        return [FiniteMap(row[0], dict(zip(arguments, row, strict=True))) for row in rows]
 
     def _every_value(self, type_: Data) -> list[Value] | None:
         if type_.name in self.native:
@@ -250,7 +250,7 @@ class Generator:
 
     def smaller(self, type_: Meaning, value: Value) -> Iterator[Value]:
         """The boldest first. Each is of the type."""
-        if isinstance(value, Table) and isinstance(type_, Arrow):
+        if isinstance(value, FiniteMap) and isinstance(type_, Arrow):
             if not type_.is_dependent and value.default is not NOTHING:
                 yield from self._smaller_function(type_.codomain(None), value)
         elif isinstance(type_, Data) and type_.name in self.native:
@@ -290,15 +290,15 @@ class Generator:
         now = self._evaluator.split(type_, variant.build(*fields))[1]
         return all(new is old for (new, _), old in zip(now, types, strict=True))
 
-    def _smaller_function(self, codomain: Meaning, table: Table) -> Iterator[Table]:
+    def _smaller_function(self, codomain: Meaning, table: FiniteMap) -> Iterator[FiniteMap]:
         for key, result in table.entries.items():
-            yield Table(result)
-            yield Table(table.default, {k: v for k, v in table.entries.items() if k != key})
+            yield FiniteMap(result)
+            yield FiniteMap(table.default, {k: v for k, v in table.entries.items() if k != key})
         for less in islice(self.smaller(codomain, table.default), 4):
-            yield Table(less, table.entries)
+            yield FiniteMap(less, table.entries)
         for key, result in table.entries.items():
             for less in islice(self.smaller(codomain, result), 4):
-                yield Table(table.default, table.entries | {key: less})
+                yield FiniteMap(table.default, table.entries | {key: less})
 
 
 def _limit(type_: Data) -> int:
@@ -318,7 +318,7 @@ def _mentions(type_: Meaning, inner: Data) -> bool:
         return True
     if not isinstance(type_, Data):
         return False
-    return any(isinstance(arg, Constant) and _mentions(arg(), inner) for arg in type_.args)
+    return any(isinstance(arg, KnownType) and _mentions(arg(), inner) for arg in type_.args)
 
 
 def _nearer_to_zero(value: int) -> Iterator[int]:

@@ -6,7 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterable, Sequence
 
 from canonical_server.evaluation.evaluator import Evaluator
-from canonical_server.evaluation.generating import Generator, Rejected
+from canonical_server.evaluation.generating import Discarded, Generator
 from canonical_server.evaluation.plans import Action, Instruction, InvertedConstructor
 from canonical_server.evaluation.values import (
     PROOF,
@@ -58,7 +58,7 @@ class Logic(Evaluator):
         for size in SAMPLE_SIZES if isinstance(type_, (Data, Arrow)) else ():
             try:
                 found.append(settled(generator.draw(type_, size)))
-            except Rejected:
+            except Discarded:
                 continue
         return list(dict.fromkeys(found))
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from canonical_server.evaluation.generating import Generator, Rejected
+from canonical_server.evaluation.generating import Discarded, Generator
 from canonical_server.evaluation.logic import Logic
 from canonical_server.evaluation.plans import Action, Instruction, decision, plan
 from canonical_server.evaluation.values import (
     PROOF,
-    Constant,
     Data,
+    KnownType,
     Meaning,
     Stuck,
     Value,
@@ -90,7 +90,7 @@ class Sampler:
             if (carrier := carriers.get(variable)) is not None:
                 terms[variable] = Const(carrier.name)
                 is_lifted = variable.type != Sort(levels.ONE)
-                fixed[variable] = Constant(
+                fixed[variable] = KnownType(
                     Data(carrier, is_lifted=True) if is_lifted else logic.data(carrier, ())
                 )
             elif not finds_instances or decision(logic, variable) is not None:
@@ -117,7 +117,7 @@ class Sampler:
         return self.logic.remembered(f"instance {type_.hash}", search)
 
     def sample(self, model: Model, size: int) -> list[Value]:
-        """Raises `Rejected` if a hypothesis is false, and `Stuck` if it is not known to be true."""
+        """Raises `Discarded` if a hypothesis is false, and `Stuck` if that is not known."""
         values = [model.fixed.get(variable) for variable in self.variables]
         chosen: dict[int, tuple[Meaning, Value]] = {}
         at, last, retries = 0, -1, 0
@@ -136,7 +136,7 @@ class Sampler:
             elif retries:
                 at, retries = last - 1, retries - 1
             else:
-                raise Stuck if result is None else Rejected
+                raise Stuck if result is None else Discarded
             at += 1
         return values
 

@@ -9,9 +9,9 @@ from canonical_server.evaluation.values import (
     NOTHING,
     Arrow,
     Data,
+    FiniteMap,
     Meaning,
     Stuck,
-    Table,
     Universe,
     Value,
 )
@@ -51,7 +51,7 @@ class Speller:
             text = self._data(type_, value)
             is_lifted = type_.is_lifted and self._proof is not None
             return (f"ULift.up {wrap(text, ATOM)}", APPLICATION) if is_lifted else text
-        if isinstance(type_, Arrow) and isinstance(value, Table):
+        if isinstance(type_, Arrow) and isinstance(value, FiniteMap):
             return self._function(type_, value), LOOSE
         if isinstance(type_, Universe):
             meaning = value()
@@ -64,7 +64,7 @@ class Speller:
             return self._proof or "_", ATOM
         raise Stuck
 
-    def _function(self, type_: Arrow, table: Table) -> str:
+    def _function(self, type_: Arrow, table: FiniteMap) -> str:
         if table.default is NOTHING:
             return "nofun"
         patterns = Speller(self._logic, self._proof and "_")

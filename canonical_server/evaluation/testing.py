@@ -10,7 +10,7 @@ from itertools import count
 from canonical_server.evaluation.alphabet import Alphabet
 from canonical_server.evaluation.definitions import definitions_below
 from canonical_server.evaluation.faults import Trial
-from canonical_server.evaluation.generating import Rejected
+from canonical_server.evaluation.generating import Discarded
 from canonical_server.evaluation.logic import Logic, logic_of
 from canonical_server.evaluation.plans import Action, decision
 from canonical_server.evaluation.sampling import Model, Sampler
@@ -99,7 +99,7 @@ class Tester:
         self._logic.refuel()
         try:
             values = self._sampler.sample(model, size)
-        except Rejected:
+        except Discarded:
             self._stuck -= 1
             return None
         truth = self._claim(*values)

@@ -53,7 +53,7 @@ class Quotient:
 
 
 @dataclass(frozen=True, slots=True)
-class Constant:
+class KnownType:
     """A type or a proposition whose meaning is known."""
 
     meaning: Meaning
@@ -63,7 +63,7 @@ class Constant:
 
 
 @dataclass(eq=False, slots=True)
-class Table:
+class FiniteMap:
     """A function with finitely many exceptions. With `draw`, it makes them up as it is called."""
 
     default: Value
@@ -106,8 +106,8 @@ class Arrow:
 
     @property
     def domain(self) -> Meaning:
-        if not isinstance(self._domain, Constant):
-            self._domain = Constant(self._domain())
+        if not isinstance(self._domain, KnownType):
+            self._domain = KnownType(self._domain())
         return self._domain.meaning
 
     def codomain(self, argument: Value) -> Meaning:
@@ -142,7 +142,7 @@ def settled(value: Value) -> Value:
     """With its functions fixed at what they have answered so far."""
     if isinstance(value, tuple):
         return tuple(map(settled, value))
-    if isinstance(value, Table):
+    if isinstance(value, FiniteMap):
         entries = {k: settled(v) for k, v in value.entries.items() if v != value.default}
-        return Table(settled(value.default), entries)
+        return FiniteMap(settled(value.default), entries)
     return value

@@ -16,7 +16,7 @@ from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.environment import Basis, FileEnvironment
-from canonical_server.lean.session.interface import Denial, HoleState, Verdict
+from canonical_server.lean.session.interface import Denial, HoleState, Judgement
 from canonical_server.lean.session.rows import read_goal
 from canonical_server.lean.session.states import Step
 from canonical_server.lean.source.guarding import filling_fault
@@ -137,7 +137,7 @@ class OpenHole:
             rendering = rendering.after(first_step)
         return rendering.within("tactic =>") if self.state.is_in_grind else rendering
 
-    def _judge(self, edits: list[Edit]) -> Verdict:
+    def _judge(self, edits: list[Edit]) -> Judgement:
         """It adds `noncomputable` to the edits, if that is all that is missing."""
         verdict = self.session.judge(self.outline, self.hole, edits)
         messages = [error.message for error in verdict.errors]

@@ -8,7 +8,7 @@ from math import isinf
 
 from canonical_server.learning import timetable
 from canonical_server.learning.timetable import Company, Slot
-from canonical_server.pipeline.subjects import Opening
+from canonical_server.pipeline.subjects import GoalProfile
 from canonical_server.provers.congruence.prover import Congruence
 from canonical_server.provers.interface import MOST_PICKS, Prover, selects
 from canonical_server.provers.lemmas.prover import LemmaInvention
@@ -57,7 +57,7 @@ def first_strategy(options: Options) -> Strategy:
     )
 
 
-def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
+def stages(goal: GoalProfile, may_run_tactics: bool) -> list[Stage]:
     options = goal.options
     searches_tactics = may_run_tactics and options.tactics and options.count == 1
     company = Company.LIBRARY if goal.has_tactics and selects(options) else Company.BARE
@@ -80,13 +80,13 @@ def stages(goal: Opening, may_run_tactics: bool) -> list[Stage]:
     return sorted(found, key=lambda stage: stage.start)
 
 
-def _delay(goal: Opening) -> float:
+def _delay(goal: GoalProfile) -> float:
     if goal.options.synth:
         return timetable.LATE_FOR_SYNTHESIS
     return 0.0 if goal.runs_tactics else timetable.LATE_FOR_SENT_GOAL
 
 
-def _entrants(goal: Opening, searches_tactics: bool) -> Iterator[Entrant]:
+def _entrants(goal: GoalProfile, searches_tactics: bool) -> Iterator[Entrant]:
     options = goal.options
     if not goal.fault:
         yield from _engine(goal)
@@ -108,7 +108,7 @@ def _entrants(goal: Opening, searches_tactics: bool) -> Iterator[Entrant]:
             yield timetable.LONG_TESTS, _LONG_TESTS
 
 
-def _engine(goal: Opening) -> Iterator[Entrant]:
+def _engine(goal: GoalProfile) -> Iterator[Entrant]:
     options = goal.options
     first, is_single = first_strategy(options), options.count == 1
     yield timetable.AS_ASKED, Refinement(first)

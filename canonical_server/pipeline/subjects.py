@@ -103,7 +103,7 @@ class Survey:
 
 
 @dataclass(frozen=True, slots=True)
-class Opening:
+class GoalProfile:
     """What a worker sees of a goal, once it has resolved the premises and translated it."""
 
     options: Options

@@ -14,7 +14,7 @@ from canonical_server.pipeline.open_goal import NoGoal
 from canonical_server.pipeline.outcomes import Outcome, Record
 from canonical_server.pipeline.portfolio import stages
 from canonical_server.pipeline.race import Judge, Listener, Race
-from canonical_server.pipeline.subjects import Found, Opening, Subject
+from canonical_server.pipeline.subjects import Found, GoalProfile, Subject
 from canonical_server.pipeline.worker_tasks import Checking, CheckingText, OpeningGoal
 from canonical_server.store.database import Store
 from canonical_server.translate.premises import PremiseError
@@ -87,7 +87,7 @@ class Pipeline:
     ) -> None:
         alone = subject if subject.sent is None else replace(subject, place=None)
         opening = await self.scheduler.call(OpeningGoal(alone), group)
-        assert isinstance(opening, Opening)
+        assert isinstance(opening, GoalProfile)
         options = opening.options
         outcome.note(opening.remark)
         proofs, failure = await self._recall(opening, policy)
@@ -143,7 +143,7 @@ class Pipeline:
             outcome.outline = found if isinstance(found, Found) else None
 
     async def _recall(
-        self, opening: Opening, policy: RequestPolicy
+        self, opening: GoalProfile, policy: RequestPolicy
     ) -> tuple[Record | None, Record | None]:
         def read() -> tuple[Record | None, Record | None]:
             failure = policy.trust_failures and self.store.get("failure", opening.failure_key)
@@ -152,7 +152,7 @@ class Pipeline:
 
         return await self.thread.run(read) if policy.use_store else (None, None)
 
-    def _remember(self, opening: Opening, outcome: Outcome, ended: bool, is_done: bool) -> None:
+    def _remember(self, opening: GoalProfile, outcome: Outcome, ended: bool, is_done: bool) -> None:
         proofs = [found.renderings[0] for found in outcome.accepted]
         options = opening.options
         is_polished = opening.runs_tactics and options.polish > 0

@@ -23,7 +23,14 @@ from canonical_server.pipeline.open_goal import OpenGoal, OpenHole, Outdated, op
 from canonical_server.pipeline.polishing import improvements
 from canonical_server.pipeline.portfolio import first_strategy
 from canonical_server.pipeline.resources import Resources, provers_digest
-from canonical_server.pipeline.subjects import Found, Opening, Rejected, Subject, Survey, Unfinished
+from canonical_server.pipeline.subjects import (
+    Found,
+    GoalProfile,
+    Rejected,
+    Subject,
+    Survey,
+    Unfinished,
+)
 from canonical_server.provers.interface import Disproof, Prover
 from canonical_server.provers.refinement.prover import pose
 from canonical_server.steps.scripts import Script
@@ -138,7 +145,7 @@ class OpeningGoal(GoalTask):
             is_proposition = states.view(problem.root).is_proposition
         else:
             is_proposition = not fault and Kernel(goal.env).is_proposition(goal.target)
-        yield Opening(
+        yield GoalProfile(
             options,
             bool(problem.premises),
             is_proposition,

@@ -10,7 +10,7 @@ from canonical_server.lean.source.outline import Command
 from canonical_server.lean.source.text import Edit, edited_offset, original_offset, shared_length
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
-from canonical_server.repair.failures import Failure, in_order
+from canonical_server.repair.failures import BrokenProof, in_order
 
 
 @dataclass(slots=True)
@@ -27,7 +27,7 @@ class Draft:
         edits = [e for e in (*self.edits, *more) if end is None or e.end <= end]
         return await self.document.errors([_narrowed(text, edit) for edit in edits], end)
 
-    async def errors_in(self, failure: Failure, edits: Sequence[Edit]) -> list[Diagnostic]:
+    async def errors_in(self, failure: BrokenProof, edits: Sequence[Edit]) -> list[Diagnostic]:
         command = failure.command
         errors = await self._errors_by_helper(command, edits)
         if errors is None:

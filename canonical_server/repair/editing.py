@@ -15,11 +15,11 @@ from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit
 from canonical_server.repair.causes import cause_of
 from canonical_server.repair.drafts import Draft, overlaid
-from canonical_server.repair.failures import Failure, place
+from canonical_server.repair.failures import BrokenProof, place
 from canonical_server.repair.lessons import Lessons, lesson_of
 from canonical_server.repair.remedies import fields, order
 from canonical_server.repair.remedies.scene import Remedy, Scene
-from canonical_server.repair.vocabulary import Vocabulary
+from canonical_server.repair.vocabulary import LibraryNames
 from protocol_schemas.files import Lesson
 
 MAX_GUESSES = 2
@@ -46,8 +46,8 @@ class ProofEditor:
     def __init__(
         self,
         draft: Draft,
-        failure: Failure,
-        vocabulary: Vocabulary,
+        failure: BrokenProof,
+        vocabulary: LibraryNames,
         lessons: Lessons,
         seconds: float,
         anywhere: bool,

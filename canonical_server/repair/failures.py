@@ -17,7 +17,7 @@ _NAME = re.compile(names.IDENTIFIER)
 
 
 @dataclass(eq=False, slots=True)
-class Failure:
+class BrokenProof:
     """A declaration whose statement Lean accepts, and whose body it does not."""
 
     command: Command
@@ -60,7 +60,7 @@ def heading_of(command: Command | None, error: Diagnostic) -> Heading | None:
     return command.heading_at(error.start) or command.headings[0]
 
 
-def classify(outline: Outline, errors: Sequence[Diagnostic]) -> Iterator[Failure | Diagnostic]:
+def classify(outline: Outline, errors: Sequence[Diagnostic]) -> Iterator[BrokenProof | Diagnostic]:
     """Each failing proof, and the first error of each command that no proof can mend."""
     grouped: dict[tuple[Command | None, Heading | None], list[Diagnostic]] = {}
     for error in causes(errors):
@@ -85,7 +85,7 @@ def classify(outline: Outline, errors: Sequence[Diagnostic]) -> Iterator[Failure
             yield (unmendable or own)[0]
         else:
             ordered = in_order(body, own)
-            yield Failure(command, heading, body, ordered, first_error=ordered[0])
+            yield BrokenProof(command, heading, body, ordered, first_error=ordered[0])
 
 
 def in_order(body: Body, errors: Sequence[Diagnostic]) -> list[Diagnostic]:
@@ -93,6 +93,6 @@ def in_order(body: Body, errors: Sequence[Diagnostic]) -> list[Diagnostic]:
     return sorted(causes(errors), key=lambda error: error.end <= body.start)
 
 
-def named_in(outline: Outline, failure: Failure) -> list[str]:
+def named_in(outline: Outline, failure: BrokenProof) -> list[str]:
     words = (token.text for token in outline.between(failure.body.start, failure.body.end))
     return list(dict.fromkeys(word for word in words if _NAME.fullmatch(word)))

@@ -12,7 +12,7 @@ from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.filling import Filling
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
-from canonical_server.repair.failures import Failure
+from canonical_server.repair.failures import BrokenProof
 from protocol_schemas.files import Kind
 
 WAS = "Lean's error was: "
@@ -36,7 +36,7 @@ class Findings:
     def mended(
         self,
         outline: Outline,
-        failure: Failure,
+        failure: BrokenProof,
         kind: Kind,
         outcome: Outcome,
         edits: Sequence[Edit],
@@ -52,7 +52,7 @@ class Findings:
             _Mend(failure.heading.label, kind, _with_error(failure, outcome), whole)
         )
 
-    def left(self, failure: Failure, outcome: Outcome) -> None:
+    def left(self, failure: BrokenProof, outcome: Outcome) -> None:
         error = failure.first_error or failure.errors[0]
         filling = Filling(_with_error(failure, outcome))
         self.reporter.finish(error.start, error.end, failure.heading.label, "failure", filling)
@@ -85,7 +85,7 @@ class Findings:
                 self.reporter.finish(mend.edit.start, mend.edit.end, mend.label, mend.kind, filling)
 
 
-def _with_error(failure: Failure, outcome: Outcome) -> Outcome:
+def _with_error(failure: BrokenProof, outcome: Outcome) -> Outcome:
     if failure.first_error is not None:
         remark, outcome.message = outcome.message, WAS + failure.first_error.summary
         outcome.note(remark)

@@ -30,7 +30,7 @@ from canonical_server.repair import deprecations, duplicates
 from canonical_server.repair.drafts import Draft, overlaid
 from canonical_server.repair.editing import ProofEditor
 from canonical_server.repair.failures import (
-    Failure,
+    BrokenProof,
     classify,
     leaves_goals,
     named_in,
@@ -39,7 +39,7 @@ from canonical_server.repair.findings import Findings
 from canonical_server.repair.lessons import Lessons
 from canonical_server.repair.remedies import fields
 from canonical_server.repair.remedies.scene import Scene
-from canonical_server.repair.vocabulary import Vocabulary
+from canonical_server.repair.vocabulary import LibraryNames
 from protocol_schemas.files import ProveParams, Span
 from protocol_schemas.options import Options
 
@@ -72,8 +72,8 @@ class Mender:
         """Of the document as it was given."""
 
     @cached_property
-    def _vocabulary(self) -> Vocabulary:
-        return Vocabulary(self._document.library)
+    def _vocabulary(self) -> LibraryNames:
+        return LibraryNames(self._document.library)
 
     @property
     def _outline(self) -> Outline:
@@ -118,9 +118,9 @@ class Mender:
             await deprecations.rename(self._draft, warnings, self._params, self._findings)
         return len(self._draft.edits) > before
 
-    async def _edit_in_order(self, errors: Sequence[Diagnostic]) -> list[Failure]:
+    async def _edit_in_order(self, errors: Sequence[Diagnostic]) -> list[BrokenProof]:
         """Takes each command with an error once. Gives the failures that need a search."""
-        left: list[Failure] = []
+        left: list[BrokenProof] = []
         is_stale = False
         while True:
             blamed = [(blame(self._outline, error), error) for error in errors]
@@ -146,7 +146,7 @@ class Mender:
                     left.append(found)
             is_stale = bool(self._draft.edits)
 
-    async def _edit(self, failure: Failure) -> bool:
+    async def _edit(self, failure: BrokenProof) -> bool:
         seconds = self._params.options.timeout * EDIT_SHARE
         if self._deadline is not None:
             seconds = min(seconds, self._deadline - time.monotonic())
@@ -162,21 +162,21 @@ class Mender:
             self._finish(failure, Outcome("solved"), failure.edits)
         return not failure.errors
 
-    async def _signature_fault(self, failure: Failure, edits: Sequence[Edit]) -> str:
+    async def _signature_fault(self, failure: BrokenProof, edits: Sequence[Edit]) -> str:
         """A proof that fails takes no variable, though it did while it worked. So the declaration
         may come to take those that its text names."""
         tokens = self._outline.between(failure.body.start, failure.body.end)
         granted = [token.text.partition(".")[0] for token in tokens]
         return await self._draft.signature_fault(failure.command, edits, granted)
 
-    async def _search(self, failures: Sequence[Failure]) -> bool:
+    async def _search(self, failures: Sequence[BrokenProof]) -> bool:
         """Whether any of them was mended."""
         plans, before = (
             {failure: self._plans(failure) for failure in failures},
             len(self._draft.edits),
         )
-        false_steps: dict[Failure, str] = {}
-        searched: dict[Failure, Outcome] = {}
+        false_steps: dict[BrokenProof, str] = {}
+        searched: dict[BrokenProof, Outcome] = {}
         while plans:
             attempts = {failure: next(plan) for failure, plan in plans.items()}
             for failure, (outcome, edits) in zip(
@@ -212,7 +212,7 @@ class Mender:
                 body = body_of(outline, command, heading)
                 if body and self._is_selected(command, body.start, body.end):
                     if len(outline.between(*body.value)) > 1:
-                        working = Failure(command, heading, body, [])
+                        working = BrokenProof(command, heading, body, [])
                         attempts[working] = [_whole(working)]
         for working, (outcome, edits) in zip(attempts, await self._round(attempts), strict=True):
             if edits and _length(edits[0].text) < _length(
@@ -222,7 +222,7 @@ class Mender:
                 self._findings.mended(outline, working, "shortening", outcome, edits)
         await self._findings.report(self._document)
 
-    def _plans(self, failure: Failure) -> Iterator[list[Edit]]:
+    def _plans(self, failure: BrokenProof) -> Iterator[list[Edit]]:
         outline, body, whole = self._outline, failure.body, _whole(failure)
         scene = Scene(outline, failure, self._vocabulary, failure.edits, failure.errors)
         chains = [
@@ -240,7 +240,9 @@ class Mender:
         yield from map(list, islice(plans, MAX_STEPS))
         yield [whole]
 
-    async def _round(self, attempts: dict[Failure, list[Edit]]) -> list[tuple[Outcome, list[Edit]]]:
+    async def _round(
+        self, attempts: dict[BrokenProof, list[Edit]]
+    ) -> list[tuple[Outcome, list[Edit]]]:
         """For each attempt, the edits with its holes filled, or none."""
         every = [*self._draft.edits, *(edit for edits in attempts.values() for edit in edits)]
         document = await self._document.edited(every)
@@ -252,7 +254,7 @@ class Mender:
         }
         others = list(holes.values())
 
-        async def attempt(failure: Failure, edits: list[Edit]) -> tuple[Outcome, list[Edit]]:
+        async def attempt(failure: BrokenProof, edits: list[Edit]) -> tuple[Outcome, list[Edit]]:
             outcome, filled = Outcome("error", message="Lean gives no goal for this proof"), []
             share = 1.0 if edits == [_whole(failure)] else STEP_SHARE
             for edit in edits:
@@ -295,7 +297,7 @@ class Mender:
         }
         return options.model_copy(update=update)
 
-    def _finish(self, failure: Failure, outcome: Outcome, edits: list[Edit]) -> None:
+    def _finish(self, failure: BrokenProof, outcome: Outcome, edits: list[Edit]) -> None:
         outcome.seconds = failure.seconds
         if edits:
             self._draft.edits += edits
@@ -304,7 +306,7 @@ class Mender:
             self._findings.left(failure, outcome)
 
 
-def _whole(failure: Failure) -> Edit:
+def _whole(failure: BrokenProof) -> Edit:
     return failure.body.replaced("sorry")
 
 

@@ -17,17 +17,17 @@ from canonical_server.lean.source.text import read_source
 
 
 @dataclass(eq=False, slots=True)
-class Source:
+class ProjectFile:
     path: Path
     name: str
     """Relative to the current folder where that holds it, as a patch needs."""
     text: str = ""
     unreadable: str = ""
-    imports: list[Source] = field(default_factory=list)
+    imports: list[ProjectFile] = field(default_factory=list)
     imported_as: str | None = None
 
-    def below(self) -> set[Source]:
-        found: set[Source] = set()
+    def below(self) -> set[ProjectFile]:
+        found: set[ProjectFile] = set()
         todo = [self]
         while todo:
             new = set(todo.pop().imports) - found
@@ -36,15 +36,15 @@ class Source:
         return found
 
 
-def find_sources(paths: Sequence[Path]) -> list[Source]:
+def find_sources(paths: Sequence[Path]) -> list[ProjectFile]:
     """A file that was named must be readable; one found in a folder is reported with the rest."""
-    sources: dict[Path, Source] = {}
+    sources: dict[Path, ProjectFile] = {}
     for given in paths:
         found = lean_files(given) if given.is_dir() else [given]
         if not found:
             raise SetupError(f"there is no .lean file in {given}")
         for file in found:
-            source = Source(path := file.resolve(), _name(path))
+            source = ProjectFile(path := file.resolve(), _name(path))
             try:
                 source.text = read_source(file)
             except SetupError as error:
@@ -77,7 +77,7 @@ def _can_import(file: Path, source_root: Path) -> bool:
     return project is not None and project == lake_root(source_root / "_")
 
 
-def is_whole_project(sources: Sequence[Source]) -> bool:
+def is_whole_project(sources: Sequence[ProjectFile]) -> bool:
     """They are all the sources of a Lake project, so that its build is theirs."""
     roots = {lake_root(source.path) for source in sources}
     paths = {source.path for source in sources}

@@ -13,7 +13,7 @@ from canonical_server import __version__
 from canonical_server.lean.source.saving import edited_source
 from canonical_server.lean.source.text import BOM, Lines
 from canonical_server.repair.causes import cause_of
-from canonical_server.repair.run import FileReport
+from canonical_server.repair.run import RepairedFile
 from protocol_schemas.files import HoleResult, Span
 
 _RULES = {
@@ -34,13 +34,13 @@ _PARTS = {
 _OPTIONAL = ("shortening", "renaming", "deprecation")
 
 
-def diff(file: FileReport) -> str:
+def diff(file: RepairedFile) -> str:
     """The proofs and the imports."""
     later = [kind for _, kinds in _PARTS.values() for kind in kinds]
     return _diff(file, file.source.text, _without(file, later))
 
 
-def labelled_parts(files: Sequence[FileReport]) -> str:
+def labelled_parts(files: Sequence[RepairedFile]) -> str:
     """The rest of the patch. `git apply` skips the labels, and the patch may be cut at any."""
     later, text = [kind for _, kinds in _PARTS.values() for kind in kinds], ""
     for label, kinds in _PARTS.values():
@@ -50,12 +50,12 @@ def labelled_parts(files: Sequence[FileReport]) -> str:
     return text
 
 
-def _without(file: FileReport, kinds: Sequence[str]) -> str:
+def _without(file: RepairedFile, kinds: Sequence[str]) -> str:
     apart = [e for h in file.holes if h.kind in kinds for s in h.suggestions for e in s.edits]
     return edited_source(file.source.text, (edit for edit in file.edits if edit not in apart))
 
 
-def _diff(file: FileReport, first: str, second: str) -> str:
+def _diff(file: RepairedFile, first: str, second: str) -> str:
     """As `git apply` takes it. Only a line feed ends a line, whatever else Unicode says."""
     old, new = (re.findall(r"[^\n]*\n|[^\n]+", text) for text in (first, second))
     if old == new:
@@ -72,7 +72,7 @@ def _quoted(name: str) -> str:
     return f"{name}\t" if " " in name else name
 
 
-def headline(files: Sequence[FileReport]) -> str:
+def headline(files: Sequence[RepairedFile]) -> str:
     pairs = [(file, hole) for file in files for hole in file.holes]
     needed = [file.is_repaired(hole) for file, hole in pairs if hole.kind not in _OPTIONAL]
     made = [hole.kind for file, hole in pairs if hole.kind in _OPTIONAL and file.is_repaired(hole)]
@@ -83,7 +83,7 @@ def headline(files: Sequence[FileReport]) -> str:
     return f"{sum(needed)} of {len(needed)} repaired, in {where}{more}"
 
 
-def verdict(files: Sequence[FileReport], is_whole_project: bool) -> str:
+def verdict(files: Sequence[RepairedFile], is_whole_project: bool) -> str:
     """From Lean's check of each mended file, on top of the mended files that it imports."""
     failing = [file.source.name for file in files if file.errors != 0]
     if not failing:
@@ -108,7 +108,7 @@ def details(hole: HoleResult) -> dict[str, object]:
     return {"kind": hole.kind, "cause": cause(hole), "edits": edits}
 
 
-def what_is_left(files: Sequence[FileReport]) -> list[str]:
+def what_is_left(files: Sequence[RepairedFile]) -> list[str]:
     """A line for each cause, the commonest first."""
     places: dict[str, list[str]] = {}
     for file in files:
@@ -121,7 +121,7 @@ def what_is_left(files: Sequence[FileReport]) -> list[str]:
     ]
 
 
-def markdown(files: Sequence[FileReport], is_whole_project: bool) -> str:
+def markdown(files: Sequence[RepairedFile], is_whole_project: bool) -> str:
     rows = []
     for file in files:
         for hole in file.holes:
@@ -146,7 +146,7 @@ def _plain(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~$@#]", lambda c: f"&#{ord(c[0])};", " ".join(text.split()))
 
 
-def sarif(files: Sequence[FileReport]) -> dict[str, Any]:
+def sarif(files: Sequence[RepairedFile]) -> dict[str, Any]:
     rules = [{"id": kind, "shortDescription": {"text": text}} for kind, (_, text) in _RULES.items()]
     driver = {"name": "canonical-server", "version": __version__, "rules": rules}
     results = []
@@ -160,7 +160,7 @@ def sarif(files: Sequence[FileReport]) -> dict[str, Any]:
     }
 
 
-def _result(file: FileReport, lines: Lines, hole: HoleResult) -> dict[str, Any]:
+def _result(file: RepairedFile, lines: Lines, hole: HoleResult) -> dict[str, Any]:
     name = Path(file.source.name)
     artifact = {"uri": name.as_uri() if name.is_absolute() else quote(name.as_posix())}
     level, meaning = _RULES[hole.kind]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from canonical_server.lean.project.toolchain import lean_environment
 from canonical_server.lean.source.saving import edited_source
 from canonical_server.repair.headers import NewHeader
-from canonical_server.repair.project import Source
+from canonical_server.repair.project import ProjectFile
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Message
 from protocol_schemas.client import Client, RpcError
@@ -34,8 +34,8 @@ class Plan:
 
 
 @dataclass(frozen=True, slots=True)
-class FileReport:
-    source: Source
+class RepairedFile:
+    source: ProjectFile
     holes: list[HoleResult]
     edits: list[TextEdit]
     """Lean has checked the file with all of them made."""
@@ -53,19 +53,19 @@ class FileReport:
 
 async def repair_files(
     client: Client,
-    sources: Sequence[Source],
+    sources: Sequence[ProjectFile],
     plan: Plan,
     on_hole: Callable[[str, HoleResult], None],
     on_progress: Callable[[str, float, float], None],
-) -> AsyncIterator[FileReport]:
+) -> AsyncIterator[RepairedFile]:
     """Progress is in characters of source, which is the best guess at the time that is left."""
     started = time.monotonic()
-    mended: dict[Source, str] = {}
+    mended: dict[ProjectFile, str] = {}
     lessons: list[Lesson] = []
     done, total = 0, sum(len(source.text) for source in sources)
     for source in sources:
 
-        def listen(event: Message, source: Source = source, done: int = done) -> None:
+        def listen(event: Message, source: ProjectFile = source, done: int = done) -> None:
             if isinstance(event, HoleEvent):
                 on_hole(source.name, event.result)
             elif isinstance(event, Progress):
@@ -102,12 +102,12 @@ async def repair_files(
 
 
 async def _repair(
-    client: Client, source: Source, params: ProveParams, listen: Callable[[Message], None]
-) -> tuple[FileReport, list[Lesson]]:
+    client: Client, source: ProjectFile, params: ProveParams, listen: Callable[[Message], None]
+) -> tuple[RepairedFile, list[Lesson]]:
     if source.unreadable:
-        return FileReport(source, [], [], source.unreadable), []
+        return RepairedFile(source, [], [], source.unreadable), []
     if params.budget is not None and params.budget <= 0:
-        return FileReport(source, [], [], BUDGET_SPENT), []
+        return RepairedFile(source, [], [], BUDGET_SPENT), []
 
     def relay(event: Message) -> None:
         if isinstance(event, HoleEvent):
@@ -117,7 +117,7 @@ async def _repair(
     try:
         imports = await client.request(methods.IMPORTS, params)
         if imports.is_healthy:
-            return FileReport(source, [], [], errors=0), []
+            return RepairedFile(source, [], [], errors=0), []
         header = NewHeader(source.text, imports.holes)
         for hole in imports.holes:
             listen(HoleEvent(request="", result=hole))
@@ -126,13 +126,13 @@ async def _repair(
     except RpcError as error:
         if error.code != ErrorCode.SETUP or any(sign in str(error) for sign in _STOPS_EVERYTHING):
             raise
-        return FileReport(source, [], [], f"not repairable: {error}"), []
+        return RepairedFile(source, [], [], f"not repairable: {error}"), []
     holes = [*imports.holes, *map(header.restored, answer.holes)]
     edits = [*header.edits, *map(header.moved, answer.edits)]
-    return FileReport(source, holes, edits, answer.message, answer.errors), answer.lessons
+    return RepairedFile(source, holes, edits, answer.message, answer.errors), answer.lessons
 
 
-def not_tried(source: Source, message: str) -> FileReport:
+def not_tried(source: ProjectFile, message: str) -> RepairedFile:
     result = HoleResult(
         file=str(source.path),
         line=1,
@@ -144,4 +144,4 @@ def not_tried(source: Source, message: str) -> FileReport:
         seconds=0.0,
         message=message,
     )
-    return FileReport(source, [result], [])
+    return RepairedFile(source, [result], [])

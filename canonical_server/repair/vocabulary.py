@@ -12,7 +12,7 @@ from canonical_server.lean.library.olean import Module, Stamp
 from canonical_server.lean.source.outline import Heading
 
 
-class Vocabulary:
+class LibraryNames:
     def __init__(self, library: Library) -> None:
         self.library = library
 

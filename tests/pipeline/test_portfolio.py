@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from canonical_server.pipeline.portfolio import stages
-from canonical_server.pipeline.subjects import Opening
+from canonical_server.pipeline.subjects import GoalProfile
 from protocol_schemas.options import Options
 
-GOAL = Opening(Options(), False, True, True, True, True, True, "", "", "", "", False)
+GOAL = GoalProfile(Options(), False, True, True, True, True, True, "", "", "", "", False)
 
 
 def starts(may_run_tactics=True, goal=GOAL, **options):

@@ -16,7 +16,7 @@ from pydantic import BaseModel
 import protocol_schemas
 from canonical_server.cli.commands import app
 from canonical_server.editor.server import create_server
-from canonical_server.editor.settings import Settings
+from canonical_server.editor.settings import EditorSettings
 from protocol_schemas import methods
 
 MODULES = [
@@ -109,7 +109,7 @@ def surface():
         found[f"rpc {method.name}"] = [model and model.__name__ for model in models]
     server = create_server().protocol.fm
     found |= {f"lsp {name}": "served" for name in (*server.features, *server.commands)}
-    return found | dict(_model("lsp settings", Settings))
+    return found | dict(_model("lsp settings", EditorSettings))
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ _NO_DEPENDENCIES = {"version": "1.1.0", "name": "project", "lakeDir": ".lake", "
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class BuildPaths:
     search_path: tuple[Path, ...]
     own_sources: tuple[Path, ...]
     """The source root of each library of the project itself."""
@@ -96,7 +96,7 @@ class Lake:
         self._root, self._links = root, links
         self._setups: dict[tuple[Path, bool], tuple[object, Setup, dict[Path, Stamp]]] = {}
         self._configurations: dict[Path, tuple[Stamp, str]] = {}
-        self._layout: tuple[Layout, dict[Path, Stamp]] | None = None
+        self._layout: tuple[BuildPaths, dict[Path, Stamp]] | None = None
 
     def _stamps(self, more: Iterable[Path] = ()) -> dict[Path, Stamp]:
         configuration = (self._root / name for name in (*LAKEFILES, MANIFEST, OVERRIDES))
@@ -127,7 +127,7 @@ class Lake:
             )
         return answer
 
-    async def layout(self) -> Layout:
+    async def layout(self) -> BuildPaths:
         if self._layout is None or self._layout[1] != self._stamps():
             stamps = self._stamps()
             with self._workspace() as workspace:
@@ -141,7 +141,7 @@ class Lake:
                 for name in ("LEAN_PATH", "LEAN_SRC_PATH")
             )
             path = dict.fromkeys([*compiled, *filter(None, [self._toolchain.library])])
-            self._layout = Layout(tuple(path), tuple(filter(self._is_own, sources))), stamps
+            self._layout = BuildPaths(tuple(path), tuple(filter(self._is_own, sources))), stamps
         return self._layout[0]
 
     def _is_own(self, folder: Path) -> bool:

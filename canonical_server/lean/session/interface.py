@@ -63,7 +63,7 @@ class Denial:
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class Judgement:
     errors: Sequence[Diagnostic]
     """Those that the edits bring into their command, or leave within their own text."""
     warnings: Sequence[str] = ()
@@ -72,9 +72,9 @@ class Verdict:
     """All the errors that the command then has."""
 
     @staticmethod
-    def refusal(hole: Hole, reason: str) -> Verdict:
+    def refusal(hole: Hole, reason: str) -> Judgement:
         errors = [Diagnostic(hole.start, hole.end, reason)]
-        return Verdict(errors, remaining=errors)
+        return Judgement(errors, remaining=errors)
 
 
 class Session(ABC):
@@ -127,7 +127,7 @@ class Session(ABC):
         return "this Lean cannot join goals"
 
     @abstractmethod
-    def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Verdict:
+    def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Judgement:
         """The edits lie within the hole's command."""
 
     @abstractmethod

@@ -24,9 +24,9 @@ from canonical_server.lean.session.helper_process import (
 from canonical_server.lean.session.interface import (
     Denial,
     HoleState,
+    Judgement,
     Listing,
     Session,
-    Verdict,
     objections,
 )
 from canonical_server.lean.session.live_environment import (
@@ -188,13 +188,13 @@ class LiveSession(Session):
             self._checks.popitem(last=False)
         return self._checks[key]
 
-    def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Verdict:
+    def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Judgement:
         try:
             answer = self._check(outline, hole.command, edits)
         except (Refused, Interrupted, HelperLost) as error:
-            return Verdict.refusal(hole, str(error) or "interrupted")
+            return Judgement.refusal(hole, str(error) or "interrupted")
         if not answer["fits"]:
-            return Verdict.refusal(hole, "the command would end elsewhere")
+            return Judgement.refusal(hole, "the command would end elsewhere")
         lines = Lines(apply_edits(outline.text, edits))
         errors, warnings = (
             _diagnostics(answer["messages"], lines, edits, e) for e in (True, False)
@@ -204,7 +204,7 @@ class LiveSession(Session):
             return _diagnostics(answer["before"], outline.lines, (), is_error=True)
 
         own = [warning.message for warning in warnings if warning.start == hole.start]
-        return Verdict(objections(errors, edits, before), own, errors)
+        return Judgement(objections(errors, edits, before), own, errors)
 
     def declared(
         self, outline: Outline, command: Command, edits: Sequence[Edit]

@@ -26,8 +26,14 @@ from canonical_server.lean.library.olean import Module
 from canonical_server.lean.project.compiling import GUARD, Diagnostic, blame, compile_despite_errors
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.session.helper_process import POLL_SECONDS, Interrupted
-from canonical_server.lean.session.interface import Denial, HoleState, Session, Verdict, objections
-from canonical_server.lean.session.probing import Site, has_tactics, run_probe
+from canonical_server.lean.session.interface import (
+    Denial,
+    HoleState,
+    Judgement,
+    Session,
+    objections,
+)
+from canonical_server.lean.session.probing import ProbedHole, has_tactics, run_probe
 from canonical_server.lean.session.server import LeanServer
 from canonical_server.lean.source.holes import Hole
 from canonical_server.lean.source.outline import Command, Outline
@@ -40,7 +46,7 @@ from canonical_server.lean.source.text import (
 )
 
 T = TypeVar("T")
-Sites = dict[Hole, Site | str]
+Sites = dict[Hole, ProbedHole | str]
 
 MAX_PROBES = 4
 MAX_STATEMENTS = 3
@@ -211,12 +217,12 @@ class ProbedSession(Session):
         ]
         return [error for error in moved if error.start >= command.start]
 
-    def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Verdict:
+    def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Judgement:
         def errors(made: Sequence[Edit] = ()) -> list[Diagnostic]:
             return self._wait(self._errors(outline, hole.command, made))
 
         remaining = errors(edits)
-        return Verdict(objections(remaining, edits, errors), remaining=remaining)
+        return Judgement(objections(remaining, edits, errors), remaining=remaining)
 
     def close(self) -> None:
         self._loop.run_until_complete(self._server.close())

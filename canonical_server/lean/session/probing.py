@@ -56,7 +56,7 @@ _MACROS = (
 
 
 @dataclass(frozen=True, slots=True)
-class Site:
+class ProbedHole:
     """What a hole asks for."""
 
     goals: tuple[Goal, ...]
@@ -77,7 +77,7 @@ class Probe:
     unsound: Collection[Command] = ()
     """Those in which Lean has found an error or a `sorry`, with no proof skipped."""
 
-    def read(self) -> dict[Hole, Site | str]:
+    def read(self) -> dict[Hole, ProbedHole | str]:
         """The site of each hole, or why it has none."""
         own = Locals.of(Module(self.olean, private=True))
         own = replace(own, admitted=self._admitted(), is_elided=self.marked)
@@ -93,7 +93,7 @@ class Probe:
             return line + 1, column
 
         history = AttributeHistory(self.outline, self.setup.module, self.library, own, position)
-        sites: dict[Hole, Site | str] = {}
+        sites: dict[Hole, ProbedHole | str] = {}
         for number, hole in enumerate(self.holes):
             is_term = _is_term(self.outline, hole)
             line, column = position(hole.start)
@@ -108,7 +108,7 @@ class Probe:
             heading = hole.heading
             scope = Scope(self.setup.module, heading.namespace, heading.opens, heading.name)
             goals = [Goal(env, context, target, scope, self.marked) for context, target, _ in found]
-            sites[hole] = Site(tuple(goals), found[0][2] if self.marked or is_term else None)
+            sites[hole] = ProbedHole(tuple(goals), found[0][2] if self.marked or is_term else None)
         return sites
 
     def _admitted(self) -> set[str]:

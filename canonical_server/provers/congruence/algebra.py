@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 from canonical_server.kernel.expr import App, Expr, apply, head_name, unapply
 from canonical_server.kernel.substitution import beta
-from canonical_server.provers.congruence.clauses import Clause
+from canonical_server.provers.congruence.clauses import Implication
 from canonical_server.provers.congruence.congruence import Reason
 from canonical_server.provers.congruence.proofs import Proofs
-from canonical_server.provers.congruence.terms import Node
+from canonical_server.provers.congruence.terms import GraphNode
 from canonical_server.provers.congruence.theory import Theory
 
 MIN_OPERANDS = 3
@@ -32,7 +32,7 @@ class Operation:
     def __call__(self, a: Expr, b: Expr) -> Expr:
         return apply(self.function, a, b)
 
-    def _operands(self, node: Node) -> list[Node]:
+    def _operands(self, node: GraphNode) -> list[GraphNode]:
         if (
             len(node.args) < 2
             or apply(node.head, *(a.expr for a in node.args[:-2])) != self.function
@@ -43,7 +43,7 @@ class Operation:
     def _nest(self, operands: Sequence[Expr]) -> Expr:
         return operands[0] if len(operands) == 1 else self(operands[0], self._nest(operands[1:]))
 
-    def sort(self, node: Node, rank: Callable[[Node], int]) -> tuple[Expr, Reason] | None:
+    def sort(self, node: GraphNode, rank: Callable[[GraphNode], int]) -> tuple[Expr, Reason] | None:
         """The operands in order, nested to the right, and why that is equal."""
         operands = self._operands(node)
         if len(operands) < MIN_OPERANDS:
@@ -52,7 +52,7 @@ class Operation:
         ordered = sorted((operand.expr for operand in operands), key=ranks.__getitem__)
         return self._nest(ordered), lambda: self._sort(node, ranks)[1]
 
-    def _sort(self, node: Node, ranks: dict[Expr, int]) -> tuple[list[Expr], Expr | None]:
+    def _sort(self, node: GraphNode, ranks: dict[Expr, int]) -> tuple[list[Expr], Expr | None]:
         if len(self._operands(node)) == 1:
             return [node.expr], None
         a, b = node.args[-2:]
@@ -95,7 +95,7 @@ class Operation:
         return result
 
 
-def operations(theory: Theory, clauses: Sequence[Clause]) -> dict[Expr, Operation]:
+def operations(theory: Theory, clauses: Sequence[Implication]) -> dict[Expr, Operation]:
     """By head. A law counts if it is an equation in just its operands."""
     associative: dict[Expr, Law] = {}
     commutative: dict[Expr, Law] = {}
@@ -123,7 +123,7 @@ def operations(theory: Theory, clauses: Sequence[Clause]) -> dict[Expr, Operatio
     }
 
 
-def _law(clause: Clause, operands: list[Expr]) -> Law:
+def _law(clause: Implication, operands: list[Expr]) -> Law:
     places = [operands.index(param) for param in clause.params]
     return lambda *values: beta(clause.proof(), [values[place] for place in places])
 

@@ -12,7 +12,7 @@ from canonical_server.provers.congruence.terms import Role, Terms
 
 
 @dataclass(frozen=True, slots=True)
-class Shape:
+class Compound:
     """A head and patterns for its arguments."""
 
     head: Expr
@@ -20,7 +20,7 @@ class Shape:
     is_applied_variable: bool = False
 
 
-Pattern = Shape | FVar | None
+Pattern = Compound | FVar | None
 """A variable binds what it meets. `None` matches anything."""
 
 
@@ -37,7 +37,7 @@ Trigger = tuple[tuple[Need, tuple[Pattern, ...]], ...]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Clause:
+class Implication:
     params: list[FVar]
     variables: list[FVar]
     """The parameters that are not proofs. Every trigger binds them all."""
@@ -48,7 +48,7 @@ class Clause:
     """An instance may have redexes, as some variable is a function or an instance."""
 
 
-def clause_of(terms: Terms, statement: Expr, proof: Callable[[], Expr]) -> Clause | None:
+def clause_of(terms: Terms, statement: Expr, proof: Callable[[], Expr]) -> Implication | None:
     """`None` if nothing could trigger it."""
     kernel = terms.kernel
     params, conclusion = kernel.telescope(kernel.normalize(statement))
@@ -64,7 +64,7 @@ def clause_of(terms: Terms, statement: Expr, proof: Callable[[], Expr]) -> Claus
     if not triggers:
         return None
     reduces = any(isinstance(kernel.whnf(v.type), Pi) or kernel.is_class(v.type) for v in variables)
-    return Clause(params, variables, conclusion, list(triggers), proof, reduces)
+    return Implication(params, variables, conclusion, list(triggers), proof, reduces)
 
 
 def _seeds(
@@ -91,7 +91,7 @@ class _Compiler:
         needs: list[tuple[Need, tuple[Pattern, ...]]] = []
         if seed is not None:
             pattern = self._pattern(seed, bound)
-            if not isinstance(pattern, Shape) or pattern.is_applied_variable:
+            if not isinstance(pattern, Compound) or pattern.is_applied_variable:
                 return None
             needs.append((Need.TERM, (pattern,)))
         for premise in sorted(premises, key=lambda e: -len(free_variables(e))):
@@ -101,12 +101,12 @@ class _Compiler:
             if head_name(premise) == "Eq":
                 sides = [self._pattern(side, bound) for side in unapply(premise)[1][1:]]
                 sides.sort(
-                    key=lambda side: 1 if side in before else 0 if isinstance(side, Shape) else 2
+                    key=lambda side: 1 if side in before else 0 if isinstance(side, Compound) else 2
                 )
-                if isinstance(sides[0], Shape) or sides[0] in before:
+                if isinstance(sides[0], Compound) or sides[0] in before:
                     needs.append((Need.EQUAL, tuple(sides)))
                     continue
-            elif isinstance(pattern := self._pattern(premise, bound), Shape):
+            elif isinstance(pattern := self._pattern(premise, bound), Compound):
                 needs.append((Need.FACT, (pattern,)))
                 continue
             bound = before
@@ -129,5 +129,5 @@ class _Compiler:
         )
         if isinstance(head, FVar) and head in self.variables:
             # It is matched only once another pattern has said which function it is.
-            return Shape(head, patterns, is_applied_variable=True)
-        return Shape(head, patterns)
+            return Compound(head, patterns, is_applied_variable=True)
+        return Compound(head, patterns)

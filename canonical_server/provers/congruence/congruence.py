@@ -13,7 +13,7 @@ from typing import Self
 
 from canonical_server.kernel.expr import Expr
 from canonical_server.provers.congruence.proofs import Context, Proofs
-from canonical_server.provers.congruence.terms import Node, Role
+from canonical_server.provers.congruence.terms import GraphNode, Role
 
 Reason = Callable[[], Expr | None]
 """Builds the proof of an equation; `None` if it holds by computation."""
@@ -23,19 +23,19 @@ def by_computation() -> None:
     return None
 
 
-class Congruence:
+class Closure:
     def __init__(self, proofs: Proofs) -> None:
         self.proofs = proofs
-        self.root: dict[Node, Node] = {}
-        self.members: dict[Node, tuple[Node, ...]] = {}
-        self.generation: dict[Node, int] = {}
+        self.root: dict[GraphNode, GraphNode] = {}
+        self.members: dict[GraphNode, tuple[GraphNode, ...]] = {}
+        self.generation: dict[GraphNode, int] = {}
         """How many steps of instantiation it took to come by the term."""
-        self.redundant: dict[Node, None] = {}
+        self.redundant: dict[GraphNode, None] = {}
         """Terms that are congruent to an older one, so matching can skip them."""
         self.merges = 0
-        self._uses: dict[Node, tuple[Node, ...]] = {}
-        self._table: dict[tuple[object, ...], Node] = {}
-        self._edges: dict[Node, tuple[Node, Reason | None, bool]] = {}
+        self._uses: dict[GraphNode, tuple[GraphNode, ...]] = {}
+        self._table: dict[tuple[object, ...], GraphNode] = {}
+        self._edges: dict[GraphNode, tuple[GraphNode, Reason | None, bool]] = {}
         """The neighbour, the reason (none for congruence), and whether it proves this direction."""
 
     def fork(self) -> Self:
@@ -45,7 +45,7 @@ class Congruence:
                 setattr(twin, name, value.copy())
         return twin
 
-    def add(self, node: Node, generation: int) -> None:
+    def add(self, node: GraphNode, generation: int) -> None:
         if node in self.root:
             return
         for arg, role in zip(node.args, node.roles, strict=True):
@@ -59,7 +59,7 @@ class Congruence:
             self.redundant[node] = None
             self.merge(node, twin, None)
 
-    def _signature(self, node: Node) -> tuple[object, ...]:
+    def _signature(self, node: GraphNode) -> tuple[object, ...]:
         pairs = zip(node.args, node.roles, strict=True)
         root = self.root
         args = [
@@ -67,11 +67,11 @@ class Congruence:
         ]
         return (node.head, *args)
 
-    def knows(self, node: Node) -> bool:
+    def knows(self, node: GraphNode) -> bool:
         """Whether adding the term would add no class."""
         return self._class_of(node) is not None
 
-    def _class_of(self, node: Node) -> Node | None:
+    def _class_of(self, node: GraphNode) -> GraphNode | None:
         if node in self.root:
             return self.root[node]
         signature: list[object] = [node.head]
@@ -83,10 +83,10 @@ class Congruence:
         twin = self._table.get(tuple(signature))
         return None if twin is None else self.root[twin]
 
-    def same(self, a: Node, b: Node) -> bool:
+    def same(self, a: GraphNode, b: GraphNode) -> bool:
         return self.root[a] is self.root[b]
 
-    def merge(self, left: Node, right: Node, reason: Reason | None) -> None:
+    def merge(self, left: GraphNode, right: GraphNode, reason: Reason | None) -> None:
         pending = [(left, right, reason)]
         while pending:
             a, b, why = pending.pop()
@@ -110,7 +110,7 @@ class Congruence:
                     pending.append((use, twin, None))
             self._uses[large] = (*self._uses.get(large, ()), *uses)
 
-    def _reroot(self, node: Node) -> None:
+    def _reroot(self, node: GraphNode) -> None:
         edge = self._edges.pop(node, None)
         while edge is not None:
             parent, reason, forward = edge
@@ -118,7 +118,9 @@ class Congruence:
             self._edges[parent] = node, reason, not forward
             node = parent
 
-    def _path(self, a: Node, b: Node) -> Iterator[tuple[Node, Node, Reason | None, bool]]:
+    def _path(
+        self, a: GraphNode, b: GraphNode
+    ) -> Iterator[tuple[GraphNode, GraphNode, Reason | None, bool]]:
         up, down = [a], [b]
         for chain in (up, down):
             while chain[-1] in self._edges:
@@ -130,7 +132,9 @@ class Congruence:
         for x, y in pairwise(reversed(down)):
             yield x, y, self._edges[y][1], not self._edges[y][2]
 
-    def _steps(self, a: Node, b: Node) -> Iterator[tuple[Context, Expr, Expr, Expr | None]]:
+    def _steps(
+        self, a: GraphNode, b: GraphNode
+    ) -> Iterator[tuple[Context, Expr, Expr, Expr | None]]:
         """The rewrites that lead from `a` to `b`: where, from what, to what, and why."""
         for x, y, reason, forward in self._path(a, b):
             if reason is not None:
@@ -143,14 +147,14 @@ class Congruence:
                     yield _around(x, args[:], at), old.expr, new.expr, self.explain(old, new)
                     args[at] = new.expr
 
-    def explain(self, a: Node, b: Node) -> Expr | None:
+    def explain(self, a: GraphNode, b: GraphNode) -> Expr | None:
         proofs, result = self.proofs, None
         for context, old, new, proof in self._steps(a, b):
             step = proof if context is _whole else proofs.congr(context, old, new, proof)
             result = proofs.trans(a.expr, context(old), context(new), result, step)
         return result
 
-    def transport(self, a: Node, b: Node, fact: Expr) -> Expr:
+    def transport(self, a: GraphNode, b: GraphNode, fact: Expr) -> Expr:
         """From a proof of the proposition `a` to one of `b`."""
         for context, old, new, proof in self._steps(a, b):
             fact = self.proofs.rewrite(context, old, new, proof, fact)
@@ -161,5 +165,5 @@ def _whole(e: Expr) -> Expr:
     return e
 
 
-def _around(node: Node, args: list[Expr], at: int) -> Context:
+def _around(node: GraphNode, args: list[Expr], at: int) -> Context:
     return lambda e: node.with_args([*args[:at], e, *args[at + 1 :]])

@@ -10,9 +10,9 @@ from canonical_server.kernel.declarations import Inductive
 from canonical_server.kernel.expr import Expr, FVar, Lam, Pi, apply, call, head_name
 from canonical_server.kernel.structures import has_projections, projections
 from canonical_server.kernel.substitution import free_variables, instantiate, lambdas
-from canonical_server.provers.congruence.clauses import Clause, clause_of
-from canonical_server.provers.congruence.congruence import Congruence
-from canonical_server.provers.congruence.terms import NEGATION, Node, Role
+from canonical_server.provers.congruence.clauses import Implication, clause_of
+from canonical_server.provers.congruence.congruence import Closure
+from canonical_server.provers.congruence.terms import NEGATION, GraphNode, Role
 from canonical_server.provers.congruence.theory import Theory
 
 Proof = Callable[[], Expr]
@@ -34,22 +34,22 @@ def _applied(function: Expr, arguments: Sequence[Proof]) -> Expr:
     return apply(function, *(argument() for argument in arguments))
 
 
-class Facts(Congruence):
+class KnownFacts(Closure):
     def __init__(self, theory: Theory) -> None:
         super().__init__(theory.proofs)
         self.theory, self.kernel = theory, theory.kernel
-        self.stated: dict[Node, Proof] = {}
-        self.clauses: list[Clause] = []
+        self.stated: dict[GraphNode, Proof] = {}
+        self.clauses: list[Implication] = []
         self.variables: list[FVar] = []
         self.contradiction: Proof | None = None
-        self.true: dict[Node, Node] = {}
+        self.true: dict[GraphNode, GraphNode] = {}
         """For each class of propositions that hold, one that was stated."""
-        self.built: dict[Node, Node] = {}
+        self.built: dict[GraphNode, GraphNode] = {}
         """For each class that has one, a term whose head is a constructor."""
-        self._unpacked: dict[Node, None] = {}
+        self._unpacked: dict[GraphNode, None] = {}
         self._opened: list[tuple[list[FVar], Callable[[Expr, Expr], Expr]]] = []
 
-    def term(self, e: Expr, generation: int = 0) -> Node:
+    def term(self, e: Expr, generation: int = 0) -> GraphNode:
         node = self.theory.terms.node(e)
         self.add(node, generation)
         return node
@@ -71,7 +71,7 @@ class Facts(Congruence):
             self.variables.append(variable)
             self.term(variable, generation)
 
-    def close(self, proof: Expr, target: Expr, since: Facts | None) -> Expr:
+    def close(self, proof: Expr, target: Expr, since: KnownFacts | None) -> Expr:
         """Bind the witnesses that this branch took from existentials, where the proof uses them."""
         used = set(free_variables(proof))
         for variables, bind in reversed(self._opened[len(since._opened) if since else 0 :]):
@@ -93,11 +93,11 @@ class Facts(Congruence):
                         self._unpacked[node] = None
                         self._unpack(node, self._carried(witness, node))
 
-    def _carried(self, witness: Node, node: Node) -> Proof:
+    def _carried(self, witness: GraphNode, node: GraphNode) -> Proof:
         return cache(lambda: self.transport(witness, node, self.stated[witness]()))
 
     def _compare_constructors(self) -> None:
-        built: dict[Node, Node] = {}
+        built: dict[GraphNode, GraphNode] = {}
         pairs = []
         for node, root in self.root.items():
             if node.is_constructor or literals.number(node.expr) == 0:
@@ -110,7 +110,7 @@ class Facts(Congruence):
             if self.contradiction is None:
                 self._compare(a, b)
 
-    def _compare(self, a: Node, b: Node) -> None:
+    def _compare(self, a: GraphNode, b: GraphNode) -> None:
         def equal() -> Expr:
             return self.proofs.complete(a.expr, self.explain(a, b))
 
@@ -122,14 +122,14 @@ class Facts(Congruence):
                     if inject := self.theory.confusion(found[0]).injection(a.expr, b.expr, at):
                         self.merge(x, y, partial(_then, equal, inject))
 
-    def _clash(self, a: Node, b: Node) -> Callable[[Expr], Expr] | None:
+    def _clash(self, a: GraphNode, b: GraphNode) -> Callable[[Expr], Expr] | None:
         if a.head == b.head:
             return None
         found = self.kernel.inductive(self.kernel.infer(a.expr))
         x, y = literals.as_constructor(a.expr), literals.as_constructor(b.expr)
         return found and self.theory.confusion(found[0]).refutation(x, y)
 
-    def _unpack(self, node: Node, proof: Proof) -> None:
+    def _unpack(self, node: GraphNode, proof: Proof) -> None:
         kernel, generation = self.kernel, self.generation[node]
         inductive, args = kernel.env.get(head_name(node.expr)), [arg.expr for arg in node.args]
         if isinstance(node.expr, Pi):
@@ -148,7 +148,7 @@ class Facts(Congruence):
         elif inductive.is_structure and generation <= MAX_SKOLEM_GENERATION:
             self._take_witnesses(node, inductive, proof)
 
-    def _take_witnesses(self, node: Node, inductive: Inductive, proof: Proof) -> None:
+    def _take_witnesses(self, node: GraphNode, inductive: Inductive, proof: Proof) -> None:
         kernel, args = self.kernel, [arg.expr for arg in node.args]
         parts = kernel.telescope(kernel.infer(call(inductive.constructors[0], *args)))[0]
 
@@ -160,7 +160,7 @@ class Facts(Congruence):
         for part in parts:
             self.assume(part, self.generation[node])
 
-    def holds(self, node: Node, depth: int = 4) -> Proof | None:
+    def holds(self, node: GraphNode, depth: int = 4) -> Proof | None:
         """A proof from the facts and the connectives' introduction rules."""
         if (witness := self.true.get(self.root[node])) is not None:
             return self._carried(witness, node)
@@ -169,7 +169,7 @@ class Facts(Congruence):
                 return partial(_then, proof, partial(self.transport, member, node))
         return None
 
-    def _holds_by_form(self, node: Node, depth: int) -> Proof | None:
+    def _holds_by_form(self, node: GraphNode, depth: int) -> Proof | None:
         if node.head is NEGATION:
             return self._is_refuted(node.args[0])
         inductive = self.kernel.env.get(head_name(node.expr))
@@ -186,7 +186,7 @@ class Facts(Congruence):
             return None
         return self.introduce(node, inductive, depth)
 
-    def _is_refuted(self, node: Node) -> Proof | None:
+    def _is_refuted(self, node: GraphNode) -> Proof | None:
         """An equation between different constructors, perhaps below equal ones."""
         if head_name(node.expr) != "Eq":
             return None
@@ -205,7 +205,7 @@ class Facts(Congruence):
 
         return proof
 
-    def introduce(self, node: Node, inductive: Inductive, depth: int) -> Proof | None:
+    def introduce(self, node: GraphNode, inductive: Inductive, depth: int) -> Proof | None:
         args = [arg.expr for arg in node.args]
         for name in inductive.constructors:
             constructor = call(name, *args)
@@ -240,7 +240,7 @@ class Facts(Congruence):
 
     def _witnesses(self, type_: Expr) -> Sequence[Expr]:
         type_ = self.kernel.normalize(type_)
-        found: dict[Node, Expr] = {}
+        found: dict[GraphNode, Expr] = {}
         for node, root in self.root.items():
             if len(found) < MAX_WITNESSES and root not in found and self.generation[node] <= 1:
                 if self.kernel.normalize(self.kernel.infer(node.expr)) == type_:

@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 from canonical_server.kernel.expr import Expr, FVar
-from canonical_server.provers.congruence.clauses import Need, Pattern, Shape, Trigger
-from canonical_server.provers.congruence.congruence import Congruence
-from canonical_server.provers.congruence.terms import Node, Role
+from canonical_server.provers.congruence.clauses import Compound, Need, Pattern, Trigger
+from canonical_server.provers.congruence.congruence import Closure
+from canonical_server.provers.congruence.terms import GraphNode, Role
 
-Binding = dict[FVar, Node]
+Binding = dict[FVar, GraphNode]
 Match = tuple[Binding, int]
 """With the latest generation among the terms that were matched."""
 
 
-class Matcher:
+class GraphMatcher:
     """For one state of the graph."""
 
-    def __init__(self, graph: Congruence, true: Collection[Node]) -> None:
+    def __init__(self, graph: Closure, true: Collection[GraphNode]) -> None:
         self._root, self._generation, self._true = graph.root, graph.generation, true
-        self._by_head: dict[Expr, list[Node]] = {}
-        self._by_class: dict[tuple[Node, Expr], list[Node]] = {}
+        self._by_head: dict[Expr, list[GraphNode]] = {}
+        self._by_class: dict[tuple[GraphNode, Expr], list[GraphNode]] = {}
         for node, root in graph.root.items():
             if node not in graph.redundant:
                 self._by_head.setdefault(node.head, []).append(node)
@@ -37,7 +37,7 @@ class Matcher:
             for whole in self._match(others[0], node, False, found) if others else (found,):
                 yield from self.matches(trigger[1:], whole)
 
-    def _anywhere(self, pattern: Pattern, so_far: Match) -> Iterator[tuple[Node, Match]]:
+    def _anywhere(self, pattern: Pattern, so_far: Match) -> Iterator[tuple[GraphNode, Match]]:
         if isinstance(pattern, FVar):
             yield so_far[0][pattern], so_far
         elif pattern is not None:
@@ -45,12 +45,12 @@ class Matcher:
                 for found in self._arguments(pattern, node, so_far):
                     yield node, found
 
-    def _head(self, shape: Shape, so_far: Match) -> Expr:
+    def _head(self, shape: Compound, so_far: Match) -> Expr:
         if shape.is_applied_variable and isinstance(shape.head, FVar) and shape.head in so_far[0]:
             return so_far[0][shape.head].expr
         return shape.head
 
-    def _match(self, pattern: Pattern, node: Node, exact: bool, so_far: Match) -> list[Match]:
+    def _match(self, pattern: Pattern, node: GraphNode, exact: bool, so_far: Match) -> list[Match]:
         if pattern is None:
             return [so_far]
         if isinstance(pattern, FVar):
@@ -65,7 +65,7 @@ class Matcher:
         candidates = self._by_class.get((self._root[node], head), ())
         return [found for one in candidates for found in self._arguments(pattern, one, so_far)]
 
-    def _arguments(self, shape: Shape, node: Node, so_far: Match) -> list[Match]:
+    def _arguments(self, shape: Compound, node: GraphNode, so_far: Match) -> list[Match]:
         if len(shape.args) != len(node.args):
             return []
         found = [(so_far[0], max(so_far[1], self._generation[node]))]

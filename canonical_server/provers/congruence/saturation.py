@@ -11,11 +11,11 @@ from canonical_server.kernel.declarations import Inductive
 from canonical_server.kernel.expr import PROP, Expr, FVar, head_name, unapply
 from canonical_server.kernel.substitution import beta, free_variables, substitute
 from canonical_server.provers.congruence.algebra import Operation, operations
-from canonical_server.provers.congruence.clauses import Clause
+from canonical_server.provers.congruence.clauses import Implication
 from canonical_server.provers.congruence.congruence import by_computation
-from canonical_server.provers.congruence.facts import Facts, Proof
-from canonical_server.provers.congruence.matching import Binding, Matcher
-from canonical_server.provers.congruence.terms import Node, Role
+from canonical_server.provers.congruence.facts import KnownFacts, Proof
+from canonical_server.provers.congruence.matching import Binding, GraphMatcher
+from canonical_server.provers.congruence.terms import GraphNode, Role
 from canonical_server.provers.congruence.theory import Theory
 
 MAX_GENERATION = 8
@@ -24,24 +24,24 @@ MAX_MATCHES = 400
 COMPUTE_PASSES = 3
 CONSTRUCTOR_DEPTH = 3
 
-Instance = tuple[Clause, dict[FVar, Expr], list[Node], int]
+Instance = tuple[Implication, dict[FVar, Expr], list[GraphNode], int]
 """A clause, its variables' values, its premises, and its generation."""
 
 
-class Branch(Facts):
+class Branch(KnownFacts):
     def __init__(self, theory: Theory) -> None:
         super().__init__(theory)
-        self.blockers: dict[Node, None] = {}
+        self.blockers: dict[GraphNode, None] = {}
         """Terms on which some computation waits."""
-        self.split: dict[Node, None] = {}
-        self._computed: dict[Node, None] = {}
+        self.split: dict[GraphNode, None] = {}
+        self._computed: dict[GraphNode, None] = {}
         self._tried: dict[tuple[object, ...], None] = {}
         self._waiting: list[Instance] = []
         self._predicates: dict[str, None] = {}
         self._operations: dict[Expr, Operation] = {}
         self._unfolding = 0
         """Definitions of data that do not recurse unfold only in terms older than this."""
-        self._sorted: dict[Node, None] = {}
+        self._sorted: dict[GraphNode, None] = {}
 
     def grow(self, limit: int, unfolding: int) -> Iterator[None]:
         """Rounds, until nothing is new or there are `limit` terms. It yields with facts settled."""
@@ -98,7 +98,7 @@ class Branch(Facts):
                 self.blockers[self.term(blocker, generation)] = None
         return progress
 
-    def _exposed(self, node: Node, depth: int = CONSTRUCTOR_DEPTH) -> Expr:
+    def _exposed(self, node: GraphNode, depth: int = CONSTRUCTOR_DEPTH) -> Expr:
         """The term, with the constructors that its arguments are known to have."""
         args = []
         for arg, role in zip(node.args, node.roles, strict=True):
@@ -130,8 +130,8 @@ class Branch(Facts):
                         self.merge(node, self.term(found[0], self.generation[node] + 2), found[1])
 
     def _instantiate(self, limit: int) -> None:
-        matcher, root = Matcher(self, self.true), self.root
-        found: list[tuple[int, int, Clause, Binding]] = []
+        matcher, root = GraphMatcher(self, self.true), self.root
+        found: list[tuple[int, int, Implication, Binding]] = []
         for clause in self.clauses:
             fresh = 0
             for trigger in clause.triggers:
@@ -151,18 +151,18 @@ class Branch(Facts):
                 self._tried[key] = None
                 self._begin(clause, values, generation + 1)
 
-    def _only_merges(self, clause: Clause, values: dict[FVar, Expr]) -> bool:
+    def _only_merges(self, clause: Implication, values: dict[FVar, Expr]) -> bool:
         """An equation between terms that are both known is free, so no limit holds it back."""
         if head_name(clause.conclusion) != "Eq" or len(values) < len(clause.params):
             return False
         sides = (self._instance(clause, side, values) for side in unapply(clause.conclusion)[1][1:])
         return all(self.knows(self.theory.terms.node(side)) for side in sides)
 
-    def _instance(self, clause: Clause, e: Expr, values: dict[FVar, Expr]) -> Expr:
+    def _instance(self, clause: Implication, e: Expr, values: dict[FVar, Expr]) -> Expr:
         e = substitute(e, values)
         return self.kernel.normalize(e) if clause.needs_reduction else e
 
-    def _begin(self, clause: Clause, values: dict[FVar, Expr], generation: int) -> None:
+    def _begin(self, clause: Implication, values: dict[FVar, Expr], generation: int) -> None:
         statements = [
             self._instance(clause, p.type, values) for p in clause.params if p not in values
         ]
@@ -185,7 +185,7 @@ class Branch(Facts):
                 self._waiting.append(instance)
 
     def _conclude(
-        self, clause: Clause, values: dict[FVar, Expr], proofs: list[Proof], generation: int
+        self, clause: Implication, values: dict[FVar, Expr], proofs: list[Proof], generation: int
     ) -> None:
         given = dict(zip((p for p in clause.params if p not in values), proofs, strict=True))
         if given:

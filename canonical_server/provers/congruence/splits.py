@@ -13,7 +13,7 @@ from canonical_server.kernel.expr import Const, Expr, FVar, Pi, apply, call, hea
 from canonical_server.kernel.substitution import arrow, free_variables, lambdas
 from canonical_server.provers.congruence.facts import Proof, given
 from canonical_server.provers.congruence.saturation import Branch
-from canonical_server.provers.congruence.terms import Node
+from canonical_server.provers.congruence.terms import GraphNode
 from canonical_server.provers.congruence.theory import CONDITIONALS
 from canonical_server.translate.equality import equation, reflexivity
 
@@ -21,27 +21,27 @@ MAX_CONSTRUCTORS = 8
 
 
 @dataclass(frozen=True, slots=True)
-class Split:
-    subject: Node
+class GraphSplit:
+    subject: GraphNode
     cases: list[list[FVar]]
     """What each case may assume."""
     join: Callable[[Sequence[Expr]], Expr]
     """From each case's proof, as a function of its assumptions."""
 
 
-def splits(branch: Branch, target: Expr) -> Iterator[Split]:
+def splits(branch: Branch, target: Expr) -> Iterator[GraphSplit]:
     """Disjunctions and conditions first, then what blocks a computation, then inversions."""
     kernel = branch.kernel
     facts = [n for w in branch.true.values() for n in branch.members[branch.root[w]]]
     facts.sort(key=branch.generation.__getitem__)
     seen = {branch.root[node] for node in branch.split}
 
-    def is_new(node: Node) -> bool:
+    def is_new(node: GraphNode) -> bool:
         fresh = branch.root[node] not in seen
         seen.add(branch.root[node])
         return fresh
 
-    def by_fact(wanted: bool) -> Iterator[Split]:
+    def by_fact(wanted: bool) -> Iterator[GraphSplit]:
         for node in facts:
             inductive = kernel.env.get(head_name(node.expr))
             if isinstance(inductive, Inductive) and inductive.name not in ("Eq", "HEq"):
@@ -51,7 +51,7 @@ def splits(branch: Branch, target: Expr) -> Iterator[Split]:
                     if proof and not (wanted and branch.introduce(node, inductive, 3)):
                         yield from _cases(branch, node, node.expr, proof, target)
 
-    def by_value(nodes: Sequence[Node]) -> Iterator[Split]:
+    def by_value(nodes: Sequence[GraphNode]) -> Iterator[GraphSplit]:
         for node in nodes:
             if (
                 branch.root[node] not in branch.built
@@ -71,16 +71,16 @@ def splits(branch: Branch, target: Expr) -> Iterator[Split]:
     yield from by_value([branch.term(variable) for variable in branch.variables])
 
 
-def _condition(condition: Node, instance: Expr, target: Expr) -> Split:
+def _condition(condition: GraphNode, instance: Expr, target: Expr) -> GraphSplit:
     cases = [[FVar("h", condition.expr)], [FVar("h", Pi("h", condition.expr, Const("False")))]]
-    return Split(
+    return GraphSplit(
         condition, cases, lambda proofs: call("dite", target, condition.expr, instance, *proofs)
     )
 
 
 def _cases(
-    branch: Branch, subject: Node, type_: Expr, major: Proof, target: Expr
-) -> Iterator[Split]:
+    branch: Branch, subject: GraphNode, type_: Expr, major: Proof, target: Expr
+) -> Iterator[GraphSplit]:
     kernel = branch.kernel
     found = kernel.inductive(type_)
     if found is None or found[0].is_class or f"{found[0].name}.casesOn" not in kernel.env:
@@ -109,4 +109,4 @@ def _cases(
         fields = len(kernel.telescope(kernel.infer(call(name, *params)))[0])
         cases.append(kernel.telescope(minor.type, fields + len(pairs))[0])
     witnesses = [reflexivity(kernel, old) for old in known]
-    yield Split(subject, cases, lambda proofs: apply(head, major(), *proofs, *witnesses))
+    yield GraphSplit(subject, cases, lambda proofs: apply(head, major(), *proofs, *witnesses))

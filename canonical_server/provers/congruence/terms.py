@@ -24,11 +24,16 @@ class Role(Enum):
     """It is ignored."""
 
 
-class Node:
+class GraphNode:
     __slots__ = ("args", "expr", "head", "is_constructor", "roles")
 
     def __init__(
-        self, expr: Expr, head: Expr, args: tuple[Node, ...], roles: tuple[Role, ...], built: bool
+        self,
+        expr: Expr,
+        head: Expr,
+        args: tuple[GraphNode, ...],
+        roles: tuple[Role, ...],
+        built: bool,
     ) -> None:
         self.expr, self.head, self.args, self.roles = expr, head, args, roles
         self.is_constructor = built
@@ -44,20 +49,20 @@ class Terms:
 
     def __init__(self, kernel: Inliner) -> None:
         self.kernel = kernel
-        self._nodes: dict[Expr, Node] = {}
+        self._nodes: dict[Expr, GraphNode] = {}
         self._roles: dict[Expr, tuple[Role, ...]] = {}
 
-    def node(self, e: Expr) -> Node:
+    def node(self, e: Expr) -> GraphNode:
         found = self._nodes.get(e)
         if found is None:
             head, args, roles = self.split(e)
             nodes = [
-                Node(arg, arg, (), (), False) if role is Role.PROOF else self.node(arg)
+                GraphNode(arg, arg, (), (), False) if role is Role.PROOF else self.node(arg)
                 for arg, role in zip(args, roles, strict=True)
             ]
             constructor = self.kernel.constructor(head)
             built = constructor is not None and len(args) == constructor.params + constructor.fields
-            found = self._nodes[e] = Node(e, head, tuple(nodes), roles, built)
+            found = self._nodes[e] = GraphNode(e, head, tuple(nodes), roles, built)
         return found
 
     def split(self, e: Expr) -> tuple[Expr, tuple[Expr, ...], tuple[Role, ...]]:

@@ -9,7 +9,7 @@ from canonical_server.kernel.declarations import Definition, Inductive
 from canonical_server.kernel.expr import PROP, Const, Expr, FVar, Lam, apply, head_name, unapply
 from canonical_server.kernel.reduction import is_matcher
 from canonical_server.kernel.substitution import beta, open_lambdas
-from canonical_server.provers.congruence.clauses import Clause, clause_of
+from canonical_server.provers.congruence.clauses import Implication, clause_of
 from canonical_server.provers.congruence.proofs import Proofs
 from canonical_server.provers.congruence.terms import Terms
 from canonical_server.translate.equality import Confusion
@@ -24,14 +24,14 @@ class Theory:
         self._steps: dict[Expr, tuple[Expr | None, Expr | None]] = {}
         self._aliases: dict[str, bool] = {}
         self._confusions: dict[str, Confusion] = {}
-        self._introductions: dict[str, list[Clause]] = {}
+        self._introductions: dict[str, list[Implication]] = {}
 
     def confusion(self, inductive: Inductive) -> Confusion:
         if inductive.name not in self._confusions:
             self._confusions[inductive.name] = Confusion(self.kernel, inductive)
         return self._confusions[inductive.name]
 
-    def introductions(self, predicate: Inductive) -> list[Clause]:
+    def introductions(self, predicate: Inductive) -> list[Implication]:
         """The constructors of an inductive predicate."""
         if predicate.name not in self._introductions:
             found = (

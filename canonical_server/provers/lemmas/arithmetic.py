@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from canonical_server.provers.lemmas.plans import Lemma
-from canonical_server.provers.lemmas.reading import NAT, Reader
+from canonical_server.provers.lemmas.reading import NAT, TheoryReader
 from canonical_server.provers.lemmas.terms import (
     BOOL,
     Clause,
     Equation,
+    FunctionSymbol,
     Kind,
-    Symbol,
-    Term,
+    PlainTerm,
     subterms,
     variable,
     variables,
@@ -24,7 +24,7 @@ MAX_CONTRADICTORY = 3
 """More facts than these may fail together on every test just by chance."""
 
 
-def laws(reader: Reader) -> list[Lemma]:
+def laws(reader: TheoryReader) -> list[Lemma]:
     """Enough to bring sums and products to one form, with their successors outside."""
     operations = [s for s in reader.symbols.values() if s.kind is Kind.ARITHMETIC and s.domain]
     found = []
@@ -38,7 +38,9 @@ def laws(reader: Reader) -> list[Lemma]:
     return found
 
 
-def _ring_laws(signs: Mapping[str, Symbol], x: Term, y: Term, z: Term) -> Iterator[Equation]:
+def _ring_laws(
+    signs: Mapping[str, FunctionSymbol], x: PlainTerm, y: PlainTerm, z: PlainTerm
+) -> Iterator[Equation]:
     for f in filter(None, map(signs.get, "+*")):
         yield f(f(x, y), z), f(x, f(y, z))
         yield f(x, y), f(y, x)
@@ -49,7 +51,7 @@ def _ring_laws(signs: Mapping[str, Symbol], x: Term, y: Term, z: Term) -> Iterat
 
 
 def _natural_laws(
-    reader: Reader, signs: Mapping[str, Symbol], x: Term, y: Term
+    reader: TheoryReader, signs: Mapping[str, FunctionSymbol], x: PlainTerm, y: PlainTerm
 ) -> Iterator[Equation]:
     zero, succ, true, false = (
         reader.number(0),
@@ -77,17 +79,17 @@ def _natural_laws(
         yield lt(succ(x), succ(y)), lt(x, y)
 
 
-def _is_numeric(term: Term) -> bool:
+def _is_numeric(term: PlainTerm) -> bool:
     return getattr(term.type, "name", "") in ("Nat", "Int")
 
 
-def _is_opaque(term: Term) -> bool:
+def _is_opaque(term: PlainTerm) -> bool:
     """An inductive predicate, a quantifier, or a function whose definition we cannot read."""
     head = term.head
     return head is not None and head.kind in (Kind.FUNCTION, Kind.ANONYMOUS) and head.body is None
 
 
-def _is_interpreted(term: Term, has_opaque: bool) -> bool:
+def _is_interpreted(term: PlainTerm, has_opaque: bool) -> bool:
     if term.head is None:
         return False
     if term.head.kind is Kind.EQUALITY:
@@ -100,9 +102,9 @@ def _is_interpreted(term: Term, has_opaque: bool) -> bool:
 def follows(trials: Trials, clause: Clause) -> bool:
     """Whether it seems to hold whatever the functions are that we reason about ourselves."""
     terms = subterms(*clause.terms)
-    has_opaque, unknowns = any(map(_is_opaque, terms)), dict[Term, Term]()
+    has_opaque, unknowns = any(map(_is_opaque, terms)), dict[PlainTerm, PlainTerm]()
 
-    def abstracted(term: Term) -> Term:
+    def abstracted(term: PlainTerm) -> PlainTerm:
         if term.head is not None and _is_interpreted(term, has_opaque):
             return term.head(*map(abstracted, term.args))
         if term not in unknowns:

@@ -10,15 +10,15 @@ from canonical_server.provers.lemmas.enumerating import Bank
 from canonical_server.provers.lemmas.facts import Facts
 from canonical_server.provers.lemmas.ordering import accumulators, matched, rank
 from canonical_server.provers.lemmas.plans import Lemma
-from canonical_server.provers.lemmas.reading import Reader
-from canonical_server.provers.lemmas.rewriting import Diverges, Rewriter, Rules
+from canonical_server.provers.lemmas.reading import TheoryReader
+from canonical_server.provers.lemmas.rewriting import Diverges, Normalizer, Rules
 from canonical_server.provers.lemmas.terms import (
     BOOL,
     Clause,
     Equation,
+    FunctionSymbol,
     Kind,
-    Symbol,
-    Term,
+    PlainTerm,
     subsumes,
     subterms,
     symbols,
@@ -39,7 +39,7 @@ MIN_PASSES = 20
 PAUSE = 200
 
 
-def vocabulary(reader: Reader, roots: Iterable[Term]) -> list[Symbol]:
+def vocabulary(reader: TheoryReader, roots: Iterable[PlainTerm]) -> list[FunctionSymbol]:
     """The functions in these terms, those that they call, and the basics of their types."""
     found = symbols(*roots)
     for symbol in found:
@@ -53,11 +53,11 @@ def vocabulary(reader: Reader, roots: Iterable[Term]) -> list[Symbol]:
     return [*constructors, *functions]
 
 
-def _is_logic(symbol: Symbol) -> bool:
+def _is_logic(symbol: FunctionSymbol) -> bool:
     return bool(symbol.domain) and all(t == BOOL for t in (*symbol.domain, symbol.type))
 
 
-def operations(words: Sequence[Symbol]) -> list[Symbol]:
+def operations(words: Sequence[FunctionSymbol]) -> list[FunctionSymbol]:
     """The binary ones within a type, and the constructors of those types."""
     binary = [s for s in words if s.domain == (s.type, s.type) and s.kind is Kind.FUNCTION]
     binary = [s for s in binary if not accumulators(s)]
@@ -65,7 +65,9 @@ def operations(words: Sequence[Symbol]) -> list[Symbol]:
     return [s for s in words if s.kind is Kind.CONSTRUCTOR and s.type in types] + binary
 
 
-def classic_laws(reader: Reader, trials: Trials, words: Sequence[Symbol]) -> Iterator[Clause]:
+def classic_laws(
+    reader: TheoryReader, trials: Trials, words: Sequence[FunctionSymbol]
+) -> Iterator[Clause]:
     """That an operation is associative, and that a function turns it into another one.
 
     They are often needed, and too large to find by enumeration.
@@ -92,7 +94,7 @@ def difficulty(clause: Clause) -> tuple[tuple[int, ...], int]:
     return max(map(rank, symbols(*clause.terms)), default=()), clause.size
 
 
-def _is_general(term: Term) -> bool:
+def _is_general(term: PlainTerm) -> bool:
     """An equation between two large terms that both repeat a variable, or have a constant, is
     mostly a curiosity.
     """
@@ -106,13 +108,13 @@ def follows(rules: Rules, clause: Clause) -> bool:
     """By rewriting alone. One that makes rewriting diverge is as useless."""
     try:
         facts = Facts().assuming(rules, clause.premises)
-        return facts.is_absurd or Rewriter(rules, facts.values).holds(clause.conclusion)
+        return facts.is_absurd or Normalizer(rules, facts.values).holds(clause.conclusion)
     except Diverges:
         return True
 
 
 class Explorer:
-    def __init__(self, trials: Trials, rules: Rules, words: Sequence[Symbol]) -> None:
+    def __init__(self, trials: Trials, rules: Rules, words: Sequence[FunctionSymbol]) -> None:
         """None of its conjectures follows by rewriting from `rules` and the earlier ones."""
         self._trials, self._reader = trials, rules.reader
         self._rules = Rules(rules.reader, rules.lemmas)

@@ -7,7 +7,7 @@ from itertools import product
 from operator import eq
 
 from canonical_server.kernel.expr import Expr
-from canonical_server.provers.lemmas.terms import Symbol, Term
+from canonical_server.provers.lemmas.terms import FunctionSymbol, PlainTerm
 from canonical_server.provers.lemmas.trials import FEW, UNKNOWN, Trials, Vector
 
 MAX_UNKNOWN = FEW // 3
@@ -16,13 +16,15 @@ MAX_UNKNOWN = FEW // 3
 class Bank:
     """An atom counts as size one, whatever it is."""
 
-    def __init__(self, trials: Trials, symbols: Sequence[Symbol], atoms: Sequence[Term]) -> None:
+    def __init__(
+        self, trials: Trials, symbols: Sequence[FunctionSymbol], atoms: Sequence[PlainTerm]
+    ) -> None:
         self._trials, self._symbols, self._atoms = trials, symbols, atoms
-        self.first: dict[Vector, Term] = {}
-        self._by_size: dict[tuple[Expr, int], list[tuple[Term, Vector]]] = {}
+        self.first: dict[Vector, PlainTerm] = {}
+        self._by_size: dict[tuple[Expr, int], list[tuple[PlainTerm, Vector]]] = {}
         self.size = 0
 
-    def grow(self) -> Iterator[tuple[Term, Term]]:
+    def grow(self) -> Iterator[tuple[PlainTerm, PlainTerm]]:
         """The terms of the next size, each with the first that behaves like it."""
         self.size += 1
         for term, vector in self._candidates():
@@ -35,7 +37,7 @@ class Bank:
                     self._by_size.setdefault((term.type, self.size), []).append((term, vector))
                 yield term, first
 
-    def _candidates(self) -> Iterator[tuple[Term, Vector]]:
+    def _candidates(self) -> Iterator[tuple[PlainTerm, Vector]]:
         if self.size == 1:
             yield from ((atom, self._trials.vector(atom)) for atom in self._atoms)
         for symbol in self._symbols:

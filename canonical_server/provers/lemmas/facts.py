@@ -6,18 +6,18 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from canonical_server.provers.lemmas.plans import Instance, Use
-from canonical_server.provers.lemmas.reading import Reader
-from canonical_server.provers.lemmas.rewriting import Diverges, Rewriter, Rules
-from canonical_server.provers.lemmas.terms import Equation, Kind, Term, matches, subterms
+from canonical_server.provers.lemmas.reading import TheoryReader
+from canonical_server.provers.lemmas.rewriting import Diverges, Normalizer, Rules
+from canonical_server.provers.lemmas.terms import Equation, Kind, PlainTerm, matches, subterms
 
 MAX_ROUNDS = 80
 
 
 @dataclass(frozen=True, slots=True)
 class Facts:
-    values: Mapping[Term, Term] = field(default_factory=dict)
-    blockers: Mapping[Term, tuple[Term, bool]] = field(default_factory=dict)
-    watched: Mapping[Term, Collection[Term]] = field(default_factory=dict)
+    values: Mapping[PlainTerm, PlainTerm] = field(default_factory=dict)
+    blockers: Mapping[PlainTerm, tuple[PlainTerm, bool]] = field(default_factory=dict)
+    watched: Mapping[PlainTerm, Collection[PlainTerm]] = field(default_factory=dict)
     """For each, the terms of which a new fact would make it worth another look."""
     log: Sequence[Use] = ()
     is_absurd: bool = False
@@ -28,7 +28,7 @@ class Facts:
         for _ in range(MAX_ROUNDS):
             if not todo:
                 return Facts(values, blockers, watched, log, self.is_absurd)
-            rewriter = Rewriter(rules, values)
+            rewriter = Normalizer(rules, values)
             a, b = map(rewriter.normal, todo.pop(0))
             if a is b:
                 continue
@@ -55,7 +55,7 @@ class Facts:
         raise Diverges
 
 
-def _oriented(rules: Rules, a: Term, b: Term) -> Equation:
+def _oriented(rules: Rules, a: PlainTerm, b: PlainTerm) -> Equation:
     """A variable gives way to its value, and a call to a constructor."""
     if rules.total.greater(b, a):
         a, b = b, a
@@ -63,7 +63,7 @@ def _oriented(rules: Rules, a: Term, b: Term) -> Equation:
     return (b, a) if is_solved and b not in subterms(a) else (a, b)
 
 
-def _parts(reader: Reader, a: Term, b: Term) -> list[Equation]:
+def _parts(reader: TheoryReader, a: PlainTerm, b: PlainTerm) -> list[Equation]:
     if a.head is reader.negation and b.is_value:
         return [(a.args[0], reader.false if b is reader.true else reader.true)]
     if (a.head, b) in ((reader.conjunction, reader.true), (reader.disjunction, reader.false)):

@@ -8,14 +8,14 @@ from itertools import combinations, count, islice
 from canonical_server.provers.lemmas.enumerating import Bank, agree
 from canonical_server.provers.lemmas.ordering import accumulators, matched
 from canonical_server.provers.lemmas.plans import Instance, Lemma
-from canonical_server.provers.lemmas.reading import Reader
+from canonical_server.provers.lemmas.reading import TheoryReader
 from canonical_server.provers.lemmas.terms import (
     BOOL,
     Clause,
     Equation,
+    FunctionSymbol,
     Kind,
-    Symbol,
-    Term,
+    PlainTerm,
     match,
     replace,
     subsumes,
@@ -33,7 +33,9 @@ MAX_RIGHT_TERMS = 2500
 
 
 class Generalizer:
-    def __init__(self, reader: Reader, trials: Trials, words: Sequence[Symbol]) -> None:
+    def __init__(
+        self, reader: TheoryReader, trials: Trials, words: Sequence[FunctionSymbol]
+    ) -> None:
         self._reader, self._trials = reader, trials
         self._words = [*words, reader.conjunction, reader.disjunction]
 
@@ -154,7 +156,9 @@ class Generalizer:
                         lemma = right and Clause((), (left, right))
                         yield lemma if lemma and self._holds(lemma) else None
 
-    def _extensions(self, call: Term, own: Sequence[Term]) -> Iterator[tuple[Term, Term]]:
+    def _extensions(
+        self, call: PlainTerm, own: Sequence[PlainTerm]
+    ) -> Iterator[tuple[PlainTerm, PlainTerm]]:
         head = call.head
         if head is None or head.kind is not Kind.FUNCTION or not accumulators(head):
             return
@@ -173,14 +177,16 @@ class Generalizer:
             for value in values:
                 yield head(*call.args[:at], value, *call.args[at + 1 :]), extra
 
-    def _equal_terms(self, left: Term, call: Term, atoms: Sequence[Term]) -> Iterator[Term | None]:
+    def _equal_terms(
+        self, left: PlainTerm, call: PlainTerm, atoms: Sequence[PlainTerm]
+    ) -> Iterator[PlainTerm | None]:
         """One in which the function is not called on what it was given, if it is called at all."""
         assert call.head is not None
         wanted, places = self._trials.vector(left), matched(call.head)
         places = [at for at in places if at not in accumulators(call.head)] or places
         inputs = {call.args[at] for at in places}
 
-        def is_circular(term: Term) -> bool:
+        def is_circular(term: PlainTerm) -> bool:
             again = (t.args[at] for t in subterms(term) if t.head is call.head for at in places)
             return not inputs.isdisjoint(subterms(*again))
 
@@ -222,14 +228,14 @@ def _solved(clause: Clause) -> Clause:
     return clause
 
 
-def _occurrences(term: Term, of: Term) -> int:
+def _occurrences(term: PlainTerm, of: PlainTerm) -> int:
     return 1 if term is of else sum(_occurrences(arg, of) for arg in term.args)
 
 
-def _renamed(clause: Clause, old: Term, new: Term, chosen: Sequence[int]) -> Clause:
+def _renamed(clause: Clause, old: PlainTerm, new: PlainTerm, chosen: Sequence[int]) -> Clause:
     places = count()
 
-    def visit(term: Term) -> Term:
+    def visit(term: PlainTerm) -> PlainTerm:
         if term is old:
             return new if next(places) in chosen else old
         return term.head(*map(visit, term.args)) if term.head else term

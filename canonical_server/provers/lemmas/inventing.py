@@ -21,7 +21,7 @@ from canonical_server.provers.lemmas.generalizing import Generalizer
 from canonical_server.provers.lemmas.ordering import calls
 from canonical_server.provers.lemmas.planning import Planner, Search
 from canonical_server.provers.lemmas.plans import Hypothesis, Lemma, Plan, cited, leaves, needed
-from canonical_server.provers.lemmas.reading import Reader
+from canonical_server.provers.lemmas.reading import TheoryReader
 from canonical_server.provers.lemmas.rewriting import Rules
 from canonical_server.provers.lemmas.tasks import read_task, read_theorems
 from canonical_server.provers.lemmas.terms import Clause, subsumes
@@ -59,7 +59,7 @@ class Inventor:
         theorems: Iterable[str] = (),
         is_allowed: Callable[[str], bool] = lambda _: True,
     ) -> None:
-        self.reader = reader = Reader(logic_of(goal.env), goal.context)
+        self.reader = reader = TheoryReader(logic_of(goal.env), goal.context)
         self.task = read_task(reader, goal)
         self.trials = Trials(reader)
         self.words = vocabulary(reader, self.task.clause.terms)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from canonical_server.provers.lemmas.terms import (
+    FunctionSymbol,
     Kind,
     Match,
-    Symbol,
-    Term,
+    PlainTerm,
     Tree,
     subterms,
     symbols,
@@ -16,15 +16,15 @@ from canonical_server.provers.lemmas.terms import (
 _ARITHMETIC = ("+", "*", "^")
 
 
-def calls(symbol: Symbol) -> list[Term]:
+def calls(symbol: FunctionSymbol) -> list[PlainTerm]:
     """The recursive ones in its body."""
     return [term for term in subterms(*tree_terms(symbol.body)) if term.head is symbol]
 
 
-def accumulators(symbol: Symbol) -> list[int]:
+def accumulators(symbol: FunctionSymbol) -> list[int]:
     """The positions at which a recursive call is given something that it had to build."""
 
-    def is_built(arg: Term, at: int) -> bool:
+    def is_built(arg: PlainTerm, at: int) -> bool:
         is_rebuilt = arg.is_value and at in matched(symbol) and all(not a.args for a in arg.args)
         return arg.head is not None and not is_rebuilt
 
@@ -32,10 +32,10 @@ def accumulators(symbol: Symbol) -> list[int]:
     return [at for at in places if any(is_built(call.args[at], at) for call in calls(symbol))]
 
 
-def matched(symbol: Symbol) -> list[int]:
+def matched(symbol: FunctionSymbol) -> list[int]:
     """The positions of the arguments that it takes apart."""
 
-    def subjects(tree: Tree | None) -> list[Term]:
+    def subjects(tree: Tree | None) -> list[PlainTerm]:
         if not isinstance(tree, Match):
             return []
         return [tree.subject, *(s for b in tree.branches.values() for s in subjects(b.body))]
@@ -44,7 +44,7 @@ def matched(symbol: Symbol) -> list[int]:
     return [at for at, parameter in enumerate(symbol.parameters) if parameter in found]
 
 
-def rank(symbol: Symbol) -> tuple[int, ...]:
+def rank(symbol: FunctionSymbol) -> tuple[int, ...]:
     """A function is above those that it calls; one with an accumulator is above the direct ones,
     and one between two types above the operations within a type.
     """
@@ -64,14 +64,14 @@ def rank(symbol: Symbol) -> tuple[int, ...]:
     return symbol.rank
 
 
-class Order:
+class TermOrder:
     """With `is_total`, variables are constants below all others, and any two terms compare."""
 
     def __init__(self, is_total: bool) -> None:
         self._is_total = is_total
-        self._known: dict[tuple[Term, Term], bool] = {}
+        self._known: dict[tuple[PlainTerm, PlainTerm], bool] = {}
 
-    def greater(self, a: Term, b: Term) -> bool:
+    def greater(self, a: PlainTerm, b: PlainTerm) -> bool:
         if a is b:
             return False
         known = self._known.get((a, b))
@@ -79,7 +79,7 @@ class Order:
             known = self._known[a, b] = self._greater(a, b)
         return known
 
-    def _greater(self, a: Term, b: Term) -> bool:
+    def _greater(self, a: PlainTerm, b: PlainTerm) -> bool:
         if a.head is None:
             return self._is_total and b.head is None and a.serial > b.serial
         if b.head is None:

@@ -11,25 +11,25 @@ from canonical_server.provers.lemmas import arithmetic
 from canonical_server.provers.lemmas.facts import Facts
 from canonical_server.provers.lemmas.generalizing import Generalizer
 from canonical_server.provers.lemmas.plans import (
-    Case,
     Hypothesis,
     Induction,
     Leaf,
     Lemma,
     Plan,
+    PlannedCase,
     Split,
     Use,
 )
-from canonical_server.provers.lemmas.reading import Reader
-from canonical_server.provers.lemmas.rewriting import Diverges, Rewriter, Rules
+from canonical_server.provers.lemmas.reading import TheoryReader
+from canonical_server.provers.lemmas.rewriting import Diverges, Normalizer, Rules
 from canonical_server.provers.lemmas.schemes import Scheme, fields_of, schemes
-from canonical_server.provers.lemmas.sequents import Sequent
+from canonical_server.provers.lemmas.sequents import NormalGoal
 from canonical_server.provers.lemmas.terms import (
     BOOL,
     Clause,
     Equation,
     Kind,
-    Term,
+    PlainTerm,
     subsumes,
     subterms,
     symbols,
@@ -57,7 +57,7 @@ class OutOfCases(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Allowance:
+class PlanLimits:
     depth: int
     """Of lemmas for lemmas."""
     splits: int = MAX_SPLITS
@@ -67,7 +67,7 @@ class Allowance:
 @dataclass(frozen=True, eq=False, slots=True)
 class _Candidate:
     lemma: Clause
-    sequent: Sequent
+    sequent: NormalGoal
     stuck: Clause
     """What the lemma generalizes: the sequent, rewritten by the bridges."""
     bridges: Sequence[Clause]
@@ -136,11 +136,11 @@ class Planner:
     def _prove(
         self, clause: Clause, depth: int, hypotheses: Sequence[Hypothesis]
     ) -> Search[Plan | None]:
-        def direct(allowance: Allowance, *more: Hypothesis) -> Search[Plan | None]:
+        def direct(allowance: PlanLimits, *more: Hypothesis) -> Search[Plan | None]:
             known = [*hypotheses, *more]
             return self._case(Facts(), clause.premises, clause.conclusion, known, allowance)
 
-        if plan := (yield from direct(Allowance(0, splits=2))):
+        if plan := (yield from direct(PlanLimits(0, splits=2))):
             return plan
         if depth and self._strengthenings < MAX_STRENGTHENINGS:
             for wider in (yield from self._stronger(clause)):
@@ -150,15 +150,15 @@ class Planner:
                 finally:
                     self._strengthenings -= 1
                 for fact in _as_hypotheses(self.rules.reader, lemma) if lemma else ():
-                    if plan := (yield from direct(Allowance(0 if fact.fixed else depth), fact)):
+                    if plan := (yield from direct(PlanLimits(0 if fact.fixed else depth), fact)):
                         return plan
-        unassuming = Rewriter(Rules(self.rules.reader), {})
+        unassuming = Normalizer(Rules(self.rules.reader), {})
         for term in clause.terms:
             unassuming.normal(term)
         for scheme in schemes(self.rules.reader, clause, unassuming.blockers):
             if plan := (yield from self._induction(clause, scheme, depth)):
                 return plan
-        return (yield from direct(Allowance(depth))) if depth else None
+        return (yield from direct(PlanLimits(depth))) if depth else None
 
     def _stronger(self, clause: Clause) -> Search[list[Clause]]:
         key = self._trials.canonical(clause)
@@ -176,13 +176,15 @@ class Planner:
         for at, own in sorted(enumerate(scheme.obligations), key=lambda p: not p[1].hypotheses):
             facts = (*own.facts, *clause.premises)
             plan = yield from self._case(
-                Facts(), facts, clause.conclusion, own.hypotheses, Allowance(depth)
+                Facts(), facts, clause.conclusion, own.hypotheses, PlanLimits(depth)
             )
             if plan is None:
                 return None
             plans[at] = plan
         pairs = enumerate(scheme.obligations)
-        cases = tuple(Case(o.constructor, o.fields, o.hypotheses, plans[at]) for at, o in pairs)
+        cases = tuple(
+            PlannedCase(o.constructor, o.fields, o.hypotheses, plans[at]) for at, o in pairs
+        )
         return Induction(scheme.subjects, scheme.call, cases)
 
     def _case(
@@ -191,7 +193,7 @@ class Planner:
         equations: Sequence[Equation],
         goal: Equation,
         hypotheses: Sequence[Hypothesis],
-        allowance: Allowance,
+        allowance: PlanLimits,
     ) -> Search[Plan | None]:
         self.cases += 1
         if self._limit and self.cases > self._limit:
@@ -199,7 +201,7 @@ class Planner:
         yield
         try:
             facts = known.assuming(self.rules, equations)
-            sequent = Sequent(Rewriter(self.rules, facts.values), facts, goal, hypotheses)
+            sequent = NormalGoal(Normalizer(self.rules, facts.values), facts, goal, hypotheses)
             variants = []
             for variant in sequent.variants():
                 if variant.is_closed:
@@ -213,14 +215,14 @@ class Planner:
         except Diverges:
             return None
 
-        def split(subject: Term, rest: Allowance) -> Search[Plan | None]:
+        def split(subject: PlainTerm, rest: PlanLimits) -> Search[Plan | None]:
             cases = []
             for constructor in self.rules.reader.constructors(subject.type):
                 fields = fields_of(constructor)
                 more = [(subject, constructor(*fields))]
                 if (plan := (yield from self._case(facts, more, goal, hypotheses, rest))) is None:
                     return None
-                cases.append(Case(constructor, fields, (), plan))
+                cases.append(PlannedCase(constructor, fields, (), plan))
             return Split(subject, tuple(cases))
 
         # A split loses nothing, so there is no need to try another in its place.
@@ -252,7 +254,9 @@ class Planner:
         parts = (self._is_arithmetic(Clause(clause.premises, pair)) for pair in pairs)
         return a.head is b.head and bool(pairs) and all(parts)
 
-    def _by_lemma(self, variants: Sequence[Sequent], allowance: Allowance) -> Search[Leaf | None]:
+    def _by_lemma(
+        self, variants: Sequence[NormalGoal], allowance: PlanLimits
+    ) -> Search[Leaf | None]:
         found: dict[Clause, _Candidate] = {}
         for variant in variants:
             aligned, bridges = self._generalizer.aligned(variant.clause)
@@ -287,7 +291,7 @@ class Planner:
 def _grows(old: Clause, new: Clause) -> bool:
     """Whether it is the old statement with more around its parts, as when lemmas diverge."""
 
-    def embeds(a: Term, b: Term) -> bool:
+    def embeds(a: PlainTerm, b: PlainTerm) -> bool:
         if a.size > b.size or a.head is None:
             return a.head is None
         if a.head is b.head and all(map(embeds, a.args, b.args)):
@@ -306,7 +310,7 @@ def _is_writable(clause: Clause) -> bool:
     return all(s.is_writable and s.kind is not Kind.ANONYMOUS for s in symbols(*clause.terms))
 
 
-def _as_hypotheses(reader: Reader, lemma: Lemma) -> Iterator[Hypothesis]:
+def _as_hypotheses(reader: TheoryReader, lemma: Lemma) -> Iterator[Hypothesis]:
     """So that it is used in either direction. First with an input that goes on by nothing."""
     for term in subterms(*lemma.clause.terms):
         if term.head and term.head.domain == (term.type,) * 2 and term.args[1].head is None:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from canonical_server.provers.lemmas.terms import Clause, Symbol, Term
+from canonical_server.provers.lemmas.terms import Clause, FunctionSymbol, PlainTerm
 
 
 @dataclass(eq=False)
 class Lemma:
     clause: Clause
-    variables: Sequence[Term]
+    variables: Sequence[PlainTerm]
     """Those that it quantifies over."""
     plan: Plan | None = None
     """There is none for one that is given."""
@@ -26,24 +26,24 @@ class Hypothesis:
     """Of an induction, or of the goal."""
 
     clause: Clause
-    originals: dict[Term, Term] = field(default_factory=dict)
+    originals: dict[PlainTerm, PlainTerm] = field(default_factory=dict)
     """For each variable that it quantifies over, the goal's own."""
     name: str = ""
     lemma: Lemma | None = None
     """The lemma that it stands for."""
-    fixed: dict[Term, Term] = field(default_factory=dict)
+    fixed: dict[PlainTerm, PlainTerm] = field(default_factory=dict)
     """The values that some of that lemma's variables already have."""
 
 
 @dataclass(frozen=True, slots=True)
 class Instance:
     of: Lemma | Hypothesis
-    args: tuple[Term, ...]
-    changed: tuple[Term, ...] = ()
+    args: tuple[PlainTerm, ...]
+    changed: tuple[PlainTerm, ...] = ()
     """The goal's variables for which a hypothesis is given something else."""
 
 
-Use = Symbol | Instance
+Use = FunctionSymbol | Instance
 """A definition that was unfolded, or a fact."""
 
 
@@ -53,25 +53,25 @@ class Leaf:
 
 
 @dataclass(frozen=True, slots=True)
-class Case:
-    constructor: Symbol | None
-    fields: tuple[Term, ...]
+class PlannedCase:
+    constructor: FunctionSymbol | None
+    fields: tuple[PlainTerm, ...]
     hypotheses: tuple[Hypothesis, ...]
     plan: Plan
 
 
 @dataclass(frozen=True, slots=True)
 class Split:
-    subject: Term
-    cases: tuple[Case, ...]
+    subject: PlainTerm
+    cases: tuple[PlannedCase, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Induction:
-    subjects: tuple[Term, ...]
-    call: Term | None
+    subjects: tuple[PlainTerm, ...]
+    call: PlainTerm | None
     """The call whose recursion it follows, if not that of the type."""
-    cases: tuple[Case, ...]
+    cases: tuple[PlannedCase, ...]
 
 
 Plan = Leaf | Split | Induction

@@ -43,13 +43,13 @@ from canonical_server.kernel.substitution import (
 from canonical_server.kernel.unification import Unifier
 from canonical_server.provers.lemmas.terms import (
     BOOL,
-    Branch,
     Clause,
     Equation,
+    FunctionSymbol,
     Kind,
     Match,
-    Symbol,
-    Term,
+    MatchArm,
+    PlainTerm,
     Tree,
     variable,
 )
@@ -91,7 +91,7 @@ class Unreadable(KernelError):
     """It has no first-order form."""
 
 
-class Reader:
+class TheoryReader:
     """Types and instances in the context are fixed. Its other variables become our variables."""
 
     def __init__(self, logic: Logic, context: Sequence[FVar]) -> None:
@@ -100,10 +100,10 @@ class Reader:
         self._fixed = [v for v in context if self.is_static(v)]
         sampler = Sampler(logic, self._fixed)
         self._model = sampler.sample(sampler.models()[0], 3)
-        self._variables: dict[FVar, Term] = {}
-        self.symbols: dict[tuple[object, ...], Symbol] = {}
-        self._generic: dict[Symbol, Expr] = {}
-        self._constructors: dict[Expr, list[Symbol]] = {BOOL: []}
+        self._variables: dict[FVar, PlainTerm] = {}
+        self.symbols: dict[tuple[object, ...], FunctionSymbol] = {}
+        self._generic: dict[FunctionSymbol, Expr] = {}
+        self._constructors: dict[Expr, list[FunctionSymbol]] = {BOOL: []}
         self._nesting = 0
         self.false, self.true = (self.term(Const(f"Bool.{b}")) for b in ("false", "true"))
         self._constructors[BOOL] = [s for s in (self.false.head, self.true.head) if s]
@@ -118,14 +118,18 @@ class Reader:
         """The first call that was met of each function."""
         return {symbol.name: e for symbol, e in reversed(self._generic.items())}
 
-    def _connective(self, sign: str, parameters: tuple[Term, ...], body: Tree) -> Symbol:
+    def _connective(
+        self, sign: str, parameters: tuple[PlainTerm, ...], body: Tree
+    ) -> FunctionSymbol:
         run = RUNTIME[{"¬": "negation", "∧": "both", "∨": "either", "↔": "same"}[sign]]
         domain = (BOOL,) * len(parameters)
-        return Symbol(sign, Kind.CONNECTIVE, domain, BOOL, run, True, True, sign, parameters, body)
+        return FunctionSymbol(
+            sign, Kind.CONNECTIVE, domain, BOOL, run, True, True, sign, parameters, body
+        )
 
-    def _choice(self, condition: Term, yes: Tree, no: Tree) -> Match:
+    def _choice(self, condition: PlainTerm, yes: Tree, no: Tree) -> Match:
         false, true = self._constructors[BOOL]
-        return Match(condition, {true: Branch((), yes), false: Branch((), no)})
+        return Match(condition, {true: MatchArm((), yes), false: MatchArm((), no)})
 
     def is_static(self, e: Expr) -> bool:
         type_ = self.kernel.whnf(self.kernel.infer(e))
@@ -152,7 +156,7 @@ class Reader:
     def meaning(self, type_: Expr) -> Meaning:
         return self.logic.meaning(self._fixed, type_)(*self._model)
 
-    def constructors(self, type_: Expr) -> list[Symbol]:
+    def constructors(self, type_: Expr) -> list[FunctionSymbol]:
         """None for a type that one does not take apart."""
         if type_ not in self._constructors:
             self._constructors[type_] = []
@@ -170,14 +174,14 @@ class Reader:
         parameters = self.kernel.telescope(self.kernel.infer(e))[0]
         return parameters, beta(e, parameters)
 
-    def variable(self, local: FVar) -> Term:
+    def variable(self, local: FVar) -> PlainTerm:
         if local not in self._variables:
             if isinstance(local.type, Sort) or self.kernel.is_proof(local):
                 raise Unreadable("a proof or a proposition as an argument")
             self._variables[local] = variable(local.name, self.type(local.type))
         return self._variables[local]
 
-    def clause(self, statement: Expr) -> tuple[list[Term], Clause]:
+    def clause(self, statement: Expr) -> tuple[list[PlainTerm], Clause]:
         """With the variables that it quantifies over."""
         self.kernel.renew()
         bound, premises = [], []
@@ -197,7 +201,7 @@ class Reader:
             return term.args[0], term.args[1]
         return term, self.true
 
-    def equality(self, a: Term, b: Term) -> Term:
+    def equality(self, a: PlainTerm, b: PlainTerm) -> PlainTerm:
         if a.type == BOOL:
             if b.is_value:
                 return a if b is self.true else self.negation(a)
@@ -206,21 +210,23 @@ class Reader:
         if key not in self.symbols:
             run = partial(self.logic.equal, cache(lambda: self.meaning(a.type)))
             domain = (a.type, a.type)
-            self.symbols[key] = Symbol("Eq", Kind.EQUALITY, domain, BOOL, run, True, notation="=")
+            self.symbols[key] = FunctionSymbol(
+                "Eq", Kind.EQUALITY, domain, BOOL, run, True, notation="="
+            )
         return self.symbols[key](a, b)
 
-    def joining(self, type_: Expr) -> Symbol | None:
+    def joining(self, type_: Expr) -> FunctionSymbol | None:
         """The sum of Lean's own numbers or lists."""
         name = {"Nat": "Nat.add", "List": "List.append"}.get(head_name(type_))
         if name is None or name not in self.kernel.env:
             return None
         return self.term(self._saturated(call(name, *unapply(type_)[1]))[1]).head
 
-    def number(self, value: int) -> Term:
+    def number(self, value: int) -> PlainTerm:
         zero, successor = self.constructors(NAT)
         return successor(self.number(value - 1)) if value else zero()
 
-    def term(self, e: Expr) -> Term:
+    def term(self, e: Expr) -> PlainTerm:
         e = self._plain(e)
         if (logical := self._logical(e)) is not None:
             return logical
@@ -277,7 +283,7 @@ class Reader:
         is_method = name in _OPERATORS or name == "OfNat.ofNat"
         return is_method and bool(args) and head_name(self.kernel.whnf(args[0])) in ("Nat", "Int")
 
-    def _logical(self, e: Expr) -> Term | None:
+    def _logical(self, e: Expr) -> PlainTerm | None:
         if isinstance(e, Pi) and not e.body.loose and self.kernel.is_proposition(e.type):
             return self.disjunction(self.negation(self.term(e.type)), self.term(e.body))
         match head_name(e), unapply(e)[1]:
@@ -299,7 +305,7 @@ class Reader:
                 return self._lifted(e, Kind.ANONYMOUS, None)
         return None
 
-    def _literal(self, e: Expr) -> Term:
+    def _literal(self, e: Expr) -> PlainTerm:
         digits = e if isinstance(e, Lit) else unapply(e)[1][1]
         value, type_ = literals.number(digits), self.type(self.kernel.infer(e))
         if type_ == NAT and value is not None and value <= MAX_UNARY:
@@ -309,7 +315,7 @@ class Reader:
             term.head.notation = str(value) if type_ == NAT else f"({value} : {type_.name})"
         return term
 
-    def _symbol(self, name: str, kind: Kind, parameters: Sequence[FVar], e: Expr) -> Symbol:
+    def _symbol(self, name: str, kind: Kind, parameters: Sequence[FVar], e: Expr) -> FunctionSymbol:
         if len(self.symbols) > MAX_SYMBOLS:
             raise Unreadable("too many functions")
         is_proposition = self.kernel.is_proposition(e)
@@ -322,9 +328,11 @@ class Reader:
         own = tuple(map(self.variable, parameters))
         domain, type_ = tuple(v.type for v in own), self.type(self.kernel.infer(e))
         standard = not name or not self.kernel.env.is_users(name)
-        return Symbol(name, kind, domain, type_, run, is_proposition, standard, parameters=own)
+        return FunctionSymbol(
+            name, kind, domain, type_, run, is_proposition, standard, parameters=own
+        )
 
-    def _lifted(self, e: Expr, kind: Kind, body: tuple[list[FVar], Expr] | None) -> Term:
+    def _lifted(self, e: Expr, kind: Kind, body: tuple[list[FVar], Expr] | None) -> PlainTerm:
         """As a function of its own of the variables in it."""
         free = (v for v in free_variables(e) if not self.is_static(v))
         captured = [v for v in free if not self.kernel.is_proof(v)]
@@ -336,14 +344,14 @@ class Reader:
                 self._define(symbol, lambda: body[1])
         return self.symbols[key](*map(self.variable, captured))
 
-    def _application(self, function: FVar, args: Sequence[Expr]) -> Term:
+    def _application(self, function: FVar, args: Sequence[Expr]) -> PlainTerm:
         key = ("@", self.variable(function).type)
         if key not in self.symbols:
             parameters, e = self._saturated(own := FVar("f", function.type))
             self.symbols[key] = self._symbol("", Kind.APPLICATION, [own, *parameters], e)
         return self.symbols[key](self.variable(function), *map(self.term, args))
 
-    def _call(self, head: Const, args: Sequence[Expr]) -> Term:
+    def _call(self, head: Const, args: Sequence[Expr]) -> PlainTerm:
         are_static = [self.is_static(arg) for arg in args]
         operands = [self.term(a) for a, static in zip(args, are_static, strict=True) if not static]
         statics = [a for a, static in zip(args, are_static, strict=True) if static]
@@ -375,7 +383,7 @@ class Reader:
                     self._define(symbol, lambda: beta(self._value(head), unapply(generic)[1]))
         return self.symbols[key](*operands)
 
-    def _define(self, symbol: Symbol, body: Callable[[], Expr]) -> None:
+    def _define(self, symbol: FunctionSymbol, body: Callable[[], Expr]) -> None:
         """What cannot be read stays a function that we can only run."""
         self._nesting += 1
         try:
@@ -386,7 +394,7 @@ class Reader:
         finally:
             self._nesting -= 1
 
-    def _field(self, symbol: Symbol) -> Tree | None:
+    def _field(self, symbol: FunctionSymbol) -> Tree | None:
         """The body of a structure's projection."""
         structure = symbol.domain[0] if len(symbol.domain) == 1 else BOOL
         if names.parent(symbol.name) != head_name(structure):
@@ -399,10 +407,10 @@ class Reader:
         if not (constructors := self.constructors(structure)):
             raise Unreadable("a structure with proofs")
         fields = tuple(variable("x", type_) for type_ in constructors[0].domain)
-        branch = Branch(fields, fields[functions.index(symbol.name)])
+        branch = MatchArm(fields, fields[functions.index(symbol.name)])
         return Match(symbol.parameters[0], {constructors[0]: branch})
 
-    def _by_lemmas(self, symbol: Symbol) -> Tree | None:
+    def _by_lemmas(self, symbol: FunctionSymbol) -> Tree | None:
         """The library reasons about `List.reverse` by `reverse_cons`, whatever its definition."""
         env, name = self.kernel.env, symbol.name
         lists = [at for at, type_ in enumerate(symbol.domain) if head_name(type_) == "List"]
@@ -421,15 +429,17 @@ class Reader:
             if head_name(statement) != "Eq" or not unifier.unify(sides[1], wanted):
                 return None
             body = self._tree(unifier.resolve(sides[2]))
-            branches[constructor] = Branch(tuple(map(self.variable, fields)), body)
+            branches[constructor] = MatchArm(tuple(map(self.variable, fields)), body)
         return Match(subject, branches)
 
-    def _define_membership(self, symbol: Symbol) -> None:
+    def _define_membership(self, symbol: FunctionSymbol) -> None:
         element, whole = symbol.parameters
         nil, cons = self.constructors(whole.type)
         head, tail = variable("x", element.type), variable("xs", whole.type)
         later = self.disjunction(self.equality(element, head), symbol(element, tail))
-        symbol.body = Match(whole, {nil: Branch((), self.false), cons: Branch((head, tail), later)})
+        symbol.body = Match(
+            whole, {nil: MatchArm((), self.false), cons: MatchArm((head, tail), later)}
+        )
 
     def _is_cases(self, e: Expr) -> bool:
         name = head_name(e)
@@ -480,5 +490,5 @@ class Reader:
                 assert isinstance(body, Lam)
                 field, body = open_binder(body)
                 fields += [] if is_decision else [self.variable(field)]
-            branches[constructor] = Branch(tuple(fields), self._tree(beta(body, rest)))
+            branches[constructor] = MatchArm(tuple(fields), self._tree(beta(body, rest)))
         return Match(subject, branches)

@@ -13,13 +13,13 @@ from canonical_server.lean.session.states import ProofState, Step
 from canonical_server.provers.interface import Problem, StateSearch
 from canonical_server.provers.lemmas.inventing import Inventor
 from canonical_server.provers.lemmas.plans import (
-    Case,
     Hypothesis,
     Induction,
     Instance,
     Leaf,
     Lemma,
     Plan,
+    PlannedCase,
     Split,
     cited,
     needed,
@@ -28,7 +28,14 @@ from canonical_server.provers.lemmas.plans import (
 from canonical_server.provers.lemmas.reading import Unreadable
 from canonical_server.provers.lemmas.schemes import varying
 from canonical_server.provers.lemmas.stating import Stater, title
-from canonical_server.provers.lemmas.terms import BOOL, Equation, Kind, Symbol, Term, symbols
+from canonical_server.provers.lemmas.terms import (
+    BOOL,
+    Equation,
+    FunctionSymbol,
+    Kind,
+    PlainTerm,
+    symbols,
+)
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import EVERYWHERE, Form, Tactic
 from canonical_server.steps.vocabulary import Vocabulary
@@ -53,9 +60,9 @@ class Position:
     """A proof state, and what our variables and facts are called there."""
 
     state: ProofState
-    variables: dict[Term, str]
+    variables: dict[PlainTerm, str]
     facts: dict[Lemma | Hypothesis, str]
-    generalized: tuple[Term, ...] = ()
+    generalized: tuple[PlainTerm, ...] = ()
     foreign: frozenset[str] = frozenset()
     """The goal's hypotheses, while a lemma is being proved."""
 
@@ -120,7 +127,9 @@ class Replayer:
         script = yield from self._stated(lemmas[1:], after, plan)
         return script and Script(place.state, tactic, (script, proof), step.basis)
 
-    def _signatures(self, lemma: Lemma, own: dict[Term, str], place: Position) -> Iterator[str]:
+    def _signatures(
+        self, lemma: Lemma, own: dict[PlainTerm, str], place: Position
+    ) -> Iterator[str]:
         """Its binders and its conclusion. As Lean prints them, a type may be left open."""
         stater, binders = self._stater, ""
         for type_, group in groupby(own, key=lambda term: term.type):
@@ -189,7 +198,9 @@ class Replayer:
 
     def _closers(self, plan: Leaf, place: Position) -> Iterator[tuple[Tactic, float]]:
         used = uses(plan)
-        unfolded = [u.name for u in used if isinstance(u, Symbol) and u.name and not u.is_standard]
+        unfolded = [
+            u.name for u in used if isinstance(u, FunctionSymbol) and u.name and not u.is_standard
+        ]
         definitions = tuple(map(self._spell, dict.fromkeys(unfolded)))
         safe = tuple(
             self._spell(n)
@@ -245,14 +256,16 @@ class Replayer:
                     found.append(" ".join([place.facts[source], *texts]))
         return tuple(self._printed(place, "", t) for t in [*dict.fromkeys(found)][:MAX_INSTANCES])
 
-    def _binders(self, cases: Sequence[Case]) -> dict[str, tuple[bool, ...]]:
+    def _binders(self, cases: Sequence[PlannedCase]) -> dict[str, tuple[bool, ...]]:
         return {
             names.last(case.constructor.name): (True,) * (len(case.fields) + len(case.hypotheses))
             for case in cases
             if case.constructor is not None
         }
 
-    def _splitting(self, plan: Split, place: Position) -> tuple[Tactic, Sequence[Case]] | None:
+    def _splitting(
+        self, plan: Split, place: Position
+    ) -> tuple[Tactic, Sequence[PlannedCase]] | None:
         subject, cases = plan.subject, plan.cases
         name = self._stater.free(["h"], self._taken(place.state))
         try:
@@ -286,13 +299,13 @@ class Replayer:
                 return script
         return None
 
-    def _branch(self, tactic: Tactic, cases: Sequence[Case], place: Position) -> Replay:
+    def _branch(self, tactic: Tactic, cases: Sequence[PlannedCase], place: Position) -> Replay:
         if (step := (yield from self._run(place.state, tactic, STEP_SECONDS))) is None:
             return None
         if len(step.states) != len(cases):
             # Lean has merged the cases that a wildcard covers.
             whole = Leaf(tuple(use for case in cases for use in uses(case.plan)))
-            cases = [Case(None, (), (), whole)] * len(step.states)
+            cases = [PlannedCase(None, (), (), whole)] * len(step.states)
         scripts = []
         for state, case in zip(step.states, cases, strict=True):
             if (
@@ -302,7 +315,7 @@ class Replayer:
             scripts.append(script)
         return Script(place.state, tactic, tuple(scripts), step.basis)
 
-    def _enter(self, place: Position, state: ProofState, case: Case) -> Position:
+    def _enter(self, place: Position, state: ProofState, case: PlannedCase) -> Position:
         proofs = {h.name for h in self._states.view(state).hypotheses}
         data = [name for name in state.fresh if name not in proofs and name != "_"]
         hypotheses = [name for name in state.fresh if name in proofs]

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from canonical_server.provers.lemmas.ordering import Order
+from canonical_server.provers.lemmas.ordering import TermOrder
 from canonical_server.provers.lemmas.plans import Instance, Lemma, Use
-from canonical_server.provers.lemmas.reading import Reader
+from canonical_server.provers.lemmas.reading import TheoryReader
 from canonical_server.provers.lemmas.terms import (
     Binding,
     Equation,
+    FunctionSymbol,
     Kind,
     Match,
-    Symbol,
-    Term,
+    PlainTerm,
     match,
     matches,
     replace,
@@ -35,8 +35,8 @@ class Diverges(Exception):
 @dataclass(frozen=True, slots=True)
 class OrientedLemma:
     lemma: Lemma
-    left: Term
-    right: Term
+    left: PlainTerm
+    right: PlainTerm
     is_ordered: bool
     """It applies only to those instances that it makes smaller."""
     is_determined: bool
@@ -44,13 +44,13 @@ class OrientedLemma:
 
 
 class Rules:
-    def __init__(self, reader: Reader, lemmas: Iterable[Lemma] = ()) -> None:
+    def __init__(self, reader: TheoryReader, lemmas: Iterable[Lemma] = ()) -> None:
         self.reader = reader
         self.lemmas: list[Lemma] = []
-        self.by_head: dict[Symbol | None, list[OrientedLemma]] = {}
+        self.by_head: dict[FunctionSymbol | None, list[OrientedLemma]] = {}
         self.forward: list[Lemma] = []
         """Those that conclude that two variables are equal."""
-        self.total, self._partial = Order(is_total=True), Order(is_total=False)
+        self.total, self._partial = TermOrder(is_total=True), TermOrder(is_total=False)
         for lemma in lemmas:
             self.add(lemma)
 
@@ -73,17 +73,17 @@ class Rules:
                 self.by_head.setdefault(left.head, []).append(rule)
 
 
-class Rewriter:
-    def __init__(self, rules: Rules, facts: Mapping[Term, Term]) -> None:
+class Normalizer:
+    def __init__(self, rules: Rules, facts: Mapping[PlainTerm, PlainTerm]) -> None:
         self.rules, self.facts = rules, facts
         self.log: list[Use] = []
-        self.blockers: dict[Term, tuple[Term, bool]] = {}
+        self.blockers: dict[PlainTerm, tuple[PlainTerm, bool]] = {}
         """What a call waits for, and whether the definition computes that or was given it."""
         self._reader = rules.reader
-        self._known: dict[Term, tuple[Term, Sequence[Use]]] = {}
+        self._known: dict[PlainTerm, tuple[PlainTerm, Sequence[Use]]] = {}
         self._steps = self._depth = self._conditions = 0
 
-    def normal(self, term: Term) -> Term:
+    def normal(self, term: PlainTerm) -> PlainTerm:
         known = self._known.get(term)
         if known is not None:
             self.log += known[1]
@@ -106,10 +106,10 @@ class Rewriter:
         return result
 
     @property
-    def visited(self) -> Collection[Term]:
+    def visited(self) -> Collection[PlainTerm]:
         return self._known.keys()
 
-    def quietly(self, term: Term) -> Term:
+    def quietly(self, term: PlainTerm) -> PlainTerm:
         start = len(self.log)
         result = self.normal(term)
         del self.log[start:]
@@ -126,7 +126,7 @@ class Rewriter:
             del self.log[start:]
         return a is b
 
-    def _step(self, term: Term) -> Term | None:
+    def _step(self, term: PlainTerm) -> PlainTerm | None:
         head = term.head
         if term in self.facts or head is None:
             return self.facts.get(term)
@@ -138,7 +138,7 @@ class Rewriter:
             reduced = None if head.kind is Kind.CLOSURE else self._unfold(term, head, term.args)
         return reduced or self._rewrite(term)
 
-    def _equality(self, head: Symbol, a: Term, b: Term) -> Term | None:
+    def _equality(self, head: FunctionSymbol, a: PlainTerm, b: PlainTerm) -> PlainTerm | None:
         reader = self._reader
         if a is b:
             return reader.true
@@ -151,7 +151,9 @@ class Rewriter:
             return result
         return head(b, a) if self.rules.total.greater(b, a) else None
 
-    def _unfold(self, term: Term, symbol: Symbol, args: Sequence[Term]) -> Term | None:
+    def _unfold(
+        self, term: PlainTerm, symbol: FunctionSymbol, args: Sequence[PlainTerm]
+    ) -> PlainTerm | None:
         tree, start = symbol.body, len(self.log)
         if tree is None:
             return None
@@ -168,7 +170,7 @@ class Rewriter:
         self.log.append(symbol)
         return replace(tree, binding)
 
-    def _shortcut(self, term: Term) -> Term | None:
+    def _shortcut(self, term: PlainTerm) -> PlainTerm | None:
         """A connective whose second operand is known."""
         reader = self._reader
         if term.head in (reader.conjunction, reader.disjunction) and term.args[1].is_value:
@@ -176,7 +178,7 @@ class Rewriter:
             return term.args[0 if is_neutral else 1]
         return None
 
-    def _rewrite(self, term: Term) -> Term | None:
+    def _rewrite(self, term: PlainTerm) -> PlainTerm | None:
         for rule in self.rules.by_head.get(term.head, ()):
             binding: Binding = {}
             if not match(rule.left, term, binding):

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 from canonical_server.provers.lemmas.ordering import calls, matched
 from canonical_server.provers.lemmas.plans import Hypothesis
-from canonical_server.provers.lemmas.reading import NAT, Reader
+from canonical_server.provers.lemmas.reading import NAT, TheoryReader
 from canonical_server.provers.lemmas.terms import (
     Binding,
     Clause,
     Equation,
+    FunctionSymbol,
     Kind,
     Match,
-    Symbol,
-    Term,
+    PlainTerm,
     Tree,
     replace,
     subterms,
@@ -29,28 +29,28 @@ MAX_SCHEMES = 4
 
 @dataclass(frozen=True, slots=True)
 class Obligation:
-    constructor: Symbol | None
-    fields: tuple[Term, ...]
+    constructor: FunctionSymbol | None
+    fields: tuple[PlainTerm, ...]
     facts: tuple[Equation, ...]
     hypotheses: tuple[Hypothesis, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Scheme:
-    subjects: tuple[Term, ...]
-    call: Term | None
+    subjects: tuple[PlainTerm, ...]
+    call: PlainTerm | None
     obligations: Sequence[Obligation]
 
 
-def fields_of(constructor: Symbol) -> tuple[Term, ...]:
+def fields_of(constructor: FunctionSymbol) -> tuple[PlainTerm, ...]:
     return tuple(variable(f"a{at}", type_) for at, type_ in enumerate(constructor.domain))
 
 
 def schemes(
-    reader: Reader, clause: Clause, blockers: Mapping[Term, tuple[Term, bool]]
+    reader: TheoryReader, clause: Clause, blockers: Mapping[PlainTerm, tuple[PlainTerm, bool]]
 ) -> list[Scheme]:
     """First on the variable that most calls wait for, and that fewest only pass along."""
-    votes: Counter[Term] = Counter()
+    votes: Counter[PlainTerm] = Counter()
     found: dict[object, Scheme] = {}
     terms = subterms(*clause.terms)
     for term in terms:
@@ -80,15 +80,15 @@ def _hypothesis(clause: Clause, smaller: Binding) -> Hypothesis:
     return Hypothesis(clause.replace(copies | smaller), {new: old for old, new in copies.items()})
 
 
-def _by_structure(clause: Clause, subject: Term, constructor: Symbol) -> Obligation:
+def _by_structure(clause: Clause, subject: PlainTerm, constructor: FunctionSymbol) -> Obligation:
     fields = fields_of(constructor)
     hypotheses = tuple(_hypothesis(clause, {subject: f}) for f in fields if f.type == subject.type)
     return Obligation(constructor, fields, ((subject, constructor(*fields)),), hypotheses)
 
 
-def _is_unusual(symbol: Symbol) -> bool:
+def _is_unusual(symbol: FunctionSymbol) -> bool:
     """Whether no one argument is an immediate part of itself in every recursive call."""
-    parts: dict[Term, set[Term]] = {}
+    parts: dict[PlainTerm, set[PlainTerm]] = {}
 
     def visit(tree: Tree | None) -> None:
         if isinstance(tree, Match):
@@ -102,13 +102,13 @@ def _is_unusual(symbol: Symbol) -> bool:
     return not any(all(call.args[at] in parts.get(p, ()) for call in own) for at, p in places)
 
 
-def varying(symbol: Symbol) -> list[int]:
+def varying(symbol: FunctionSymbol) -> list[int]:
     """The positions of the arguments that some recursive call changes."""
     own = calls(symbol)
     return [at for at, p in enumerate(symbol.parameters) if any(c.args[at] is not p for c in own)]
 
 
-def _by_recursion(clause: Clause, call: Term) -> Scheme | None:
+def _by_recursion(clause: Clause, call: PlainTerm) -> Scheme | None:
     symbol = call.head
     assert symbol is not None
     own = calls(symbol)
@@ -118,7 +118,7 @@ def _by_recursion(clause: Clause, call: Term) -> Scheme | None:
         return None
 
     def walk(
-        tree: Tree, binding: Binding, fields: tuple[Term, ...], facts: tuple[Equation, ...]
+        tree: Tree, binding: Binding, fields: tuple[PlainTerm, ...], facts: tuple[Equation, ...]
     ) -> Iterator[Obligation]:
         if isinstance(tree, Match):
             subject = replace(tree.subject, binding)

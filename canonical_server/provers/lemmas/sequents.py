@@ -7,14 +7,14 @@ from functools import cached_property
 
 from canonical_server.provers.lemmas.facts import Facts
 from canonical_server.provers.lemmas.plans import Hypothesis, Instance, Leaf, Use
-from canonical_server.provers.lemmas.rewriting import Rewriter
+from canonical_server.provers.lemmas.rewriting import Normalizer
 from canonical_server.provers.lemmas.terms import (
     BOOL,
     Binding,
     Clause,
     Equation,
     Kind,
-    Term,
+    PlainTerm,
     match,
     replace,
     subterms,
@@ -25,12 +25,12 @@ MAX_INSTANCES = 3
 """Of one hypothesis."""
 
 
-class Sequent:
+class NormalGoal:
     """Raises `Diverges`, as may its methods. The rewriter is one for these facts."""
 
     def __init__(
         self,
-        rewriter: Rewriter,
+        rewriter: Normalizer,
         facts: Facts,
         goal: Equation,
         hypotheses: Sequence[Hypothesis] = (),
@@ -61,11 +61,11 @@ class Sequent:
         return Clause(tuple(fact for fact in self._facts.values.items() if fact[0].head), self.goal)
 
     @cached_property
-    def _terms(self) -> list[Term]:
+    def _terms(self) -> list[PlainTerm]:
         return subterms(*self.clause.terms)
 
     @cached_property
-    def blockers(self) -> dict[Term, tuple[Term, bool]]:
+    def blockers(self) -> dict[PlainTerm, tuple[PlainTerm, bool]]:
         """Of the calls in the goal and the facts, the innermost first."""
         found, known = {}, self._rewriter.blockers
         for term in self._terms:
@@ -78,17 +78,17 @@ class Sequent:
                 self._rewriter.quietly(term)
         return found
 
-    def condition(self) -> Term | None:
+    def condition(self) -> PlainTerm | None:
         """A test that some call waits for, and that waits for no other."""
         tests = [s for s, computed in self.blockers.values() if s.type == BOOL or computed]
         tests = [s for s in tests if self._can_split(s)]
         simple = (s for s in tests if s not in self.blockers or self.blockers[s][0] not in tests)
         return next(simple, None)
 
-    def _can_split(self, term: Term) -> bool:
+    def _can_split(self, term: PlainTerm) -> bool:
         return term not in self._facts.values and bool(self._reader.constructors(term.type))
 
-    def subjects(self) -> list[Term]:
+    def subjects(self) -> list[PlainTerm]:
         """What else to split on: the oldest variable, and then a call, that holds up a call which
         has a constructor to work on.
         """
@@ -117,7 +117,9 @@ class Sequent:
             return Instance(lemma, tuple((binding | hypothesis.fixed)[v] for v in lemma.variables))
         return Instance(hypothesis, tuple(new for new, _ in pairs), changed)
 
-    def _matching(self, hypothesis: Hypothesis, pattern: Term, term: Term) -> Binding | None:
+    def _matching(
+        self, hypothesis: Hypothesis, pattern: PlainTerm, term: PlainTerm
+    ) -> Binding | None:
         """The variables that the pattern lacks are as in the goal."""
         binding: Binding = {}
         if pattern in hypothesis.originals or not match(pattern, term, binding):
@@ -129,17 +131,17 @@ class Sequent:
     def _defaults(self, hypothesis: Hypothesis) -> Binding:
         return {v: self._rewriter.quietly(old) for v, old in hypothesis.originals.items()}
 
-    def variants(self) -> Iterator[Sequent]:
+    def variants(self) -> Iterator[NormalGoal]:
         """Itself, and what the hypotheses make of it. Those others have no hypotheses."""
         yield self
         yield from self._fertilized()
         equations, log, _ = self._instances
         if equations:
             facts = self._facts.assuming(self._rewriter.rules, equations)
-            rewriter = Rewriter(self._rewriter.rules, facts.values)
-            yield Sequent(rewriter, facts, self.goal, (), [*self._log, *log])
+            rewriter = Normalizer(self._rewriter.rules, facts.values)
+            yield NormalGoal(rewriter, facts, self.goal, (), [*self._log, *log])
 
-    def _fertilized(self) -> Iterator[Sequent]:
+    def _fertilized(self) -> Iterator[NormalGoal]:
         """The goal rewritten by the hypotheses: in either direction, on one side or both."""
         seen, rewriter = {self.goal}, self._rewriter
         for direction in (0, 1) if self._hypotheses else ():
@@ -161,14 +163,14 @@ class Sequent:
             ):
                 if goal not in seen:
                     seen.add(goal)
-                    yield Sequent(rewriter, self._facts, goal, (), [*self._log, *log])
+                    yield NormalGoal(rewriter, self._facts, goal, (), [*self._log, *log])
 
-    def _rewritten(self, root: Term, hypothesis: Hypothesis, direction: int) -> Term:
+    def _rewritten(self, root: PlainTerm, hypothesis: Hypothesis, direction: int) -> PlainTerm:
         rewriter, clause = self._rewriter, hypothesis.clause
         start = len(rewriter.log)
         pattern = rewriter.normal(clause.conclusion[direction])
 
-        def visit(term: Term) -> Term:
+        def visit(term: PlainTerm) -> PlainTerm:
             if term.head is not None and term.args:
                 term = term.head(*map(visit, term.args))
             if term.head is pattern.head:
@@ -184,7 +186,7 @@ class Sequent:
         return result
 
     @cached_property
-    def _instances(self) -> tuple[list[Equation], list[Use], list[Term]]:
+    def _instances(self) -> tuple[list[Equation], list[Use], list[PlainTerm]]:
         """Those whose premises hold, what that took, and the premises that are open."""
         rewriter, equations, open_ = self._rewriter, [], []
         for hypothesis in self._hypotheses:

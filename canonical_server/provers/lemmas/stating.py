@@ -7,19 +7,19 @@ from itertools import chain, count
 
 from canonical_server.kernel import names
 from canonical_server.kernel.expr import App, Const, Expr, FVar, Lit, Pi, Sort, head_name
-from canonical_server.provers.lemmas.reading import NAT, Reader, Unreadable
+from canonical_server.provers.lemmas.reading import NAT, TheoryReader, Unreadable
 from canonical_server.provers.lemmas.terms import (
     BOOL,
     Clause,
     Equation,
     Kind,
-    Term,
+    PlainTerm,
     replace,
     subterms,
     variables,
 )
 
-Names = Mapping[Term, str]
+Names = Mapping[PlainTerm, str]
 _STEMS = {
     "List": "xs ys zs us vs ws",
     "Nat": "n m k i j a b c",
@@ -34,7 +34,7 @@ _WORDS = {"+": "add", "*": "mul", "-": "sub", "≤": "le", "<": "lt", "∈": "me
 class Stater:
     """Every operand is in brackets; Lean prints it again without. Raises `Unreadable`."""
 
-    def __init__(self, reader: Reader, spell: Callable[[str], str]) -> None:
+    def __init__(self, reader: TheoryReader, spell: Callable[[str], str]) -> None:
         self._reader, self._spell = reader, spell
 
     def type(self, e: Expr) -> str:
@@ -63,11 +63,11 @@ class Stater:
             return f"{'¬' * (b is self._reader.false)}{self.proposition(a, known)}"
         return f"{self.proposition(a, known)} ↔ {self.proposition(b, known)}"
 
-    def proposition(self, term: Term, known: Names) -> str:
+    def proposition(self, term: PlainTerm, known: Names) -> str:
         text = self._text(term, known)
         return text if _is_proposition(term) else f"({text} = true)"
 
-    def value(self, term: Term, known: Names) -> str:
+    def value(self, term: PlainTerm, known: Names) -> str:
         if term.head and term.head.kind is Kind.CONNECTIVE and term.head.notation != "↔":
             parts = [self.value(arg, known) for arg in term.args]
             sign = {"∧": " && ", "∨": " || "}.get(term.head.notation)
@@ -75,7 +75,7 @@ class Stater:
         text = self._text(term, known)
         return f"(decide {text})" if _is_proposition(term) else text
 
-    def _text(self, term: Term, known: Names) -> str:
+    def _text(self, term: PlainTerm, known: Names) -> str:
         head = term.head
         if head is None:
             if term not in known:
@@ -103,16 +103,16 @@ class Stater:
             return f"({self._spell(head.name)} : {self.type(term.type)})"
         return f"({' '.join([self._spell(head.name), *parts])})"
 
-    def _number(self, term: Term, known: Names) -> str:
+    def _number(self, term: PlainTerm, known: Names) -> str:
         offset = 0
         while term.is_value and term.args:
             term, offset = term.args[0], offset + 1
         return f"({offset} : Nat)" if term.is_value else f"({self.value(term, known)} + {offset})"
 
-    def _closure(self, term: Term, known: Names) -> str:
+    def _closure(self, term: PlainTerm, known: Names) -> str:
         assert term.head is not None
         parameters, body = term.head.parameters, term.head.body
-        if not isinstance(body, Term):
+        if not isinstance(body, PlainTerm):
             raise Unreadable("a function by cases")
         own = self.fresh(parameters[len(term.args) :], known.values())
         binders = " ".join(f"({name} : {self.type(v.type)})" for v, name in own.items())
@@ -122,8 +122,8 @@ class Stater:
         show = self.proposition if isinstance(result, Sort) else self.value
         return f"(fun {binders} => {show(body, {**known, **own})})"
 
-    def fresh(self, unnamed: Collection[Term], taken: Collection[str]) -> dict[Term, str]:
-        found: dict[Term, str] = {}
+    def fresh(self, unnamed: Collection[PlainTerm], taken: Collection[str]) -> dict[PlainTerm, str]:
+        found: dict[PlainTerm, str] = {}
         for term in unnamed:
             kind = names.last(head_name(term.type)).rstrip("'").capitalize()
             stems = (
@@ -142,7 +142,7 @@ def _prefix(notation: str, parts: list[str]) -> str:
     return f"({notation}{parts[0]})" if parts else notation
 
 
-def _is_proposition(term: Term) -> bool:
+def _is_proposition(term: PlainTerm) -> bool:
     if term.head and term.head.kind is Kind.CONNECTIVE:
         return term.head.notation == "↔" or any(map(_is_proposition, term.args))
     return term.head is not None and term.head.is_proposition
@@ -165,7 +165,7 @@ def title(clause: Clause) -> str:
     return "_".join(words) or "eq"
 
 
-def _words(term: Term) -> Iterator[str]:
+def _words(term: PlainTerm) -> Iterator[str]:
     if term.head is not None:
         word = _WORDS.get(term.head.notation) or names.last(term.head.name).replace("'", "")
         yield from [word] if word.isidentifier() else []

@@ -16,21 +16,21 @@ from canonical_server.kernel.substitution import (
 )
 from canonical_server.kernel.unification import Unifier
 from canonical_server.provers.lemmas.plans import Hypothesis, Lemma
-from canonical_server.provers.lemmas.reading import Reader, Unreadable
-from canonical_server.provers.lemmas.terms import Clause, Term, variables
+from canonical_server.provers.lemmas.reading import TheoryReader, Unreadable
+from canonical_server.provers.lemmas.terms import Clause, PlainTerm, variables
 
 
 @dataclass(frozen=True, slots=True)
-class Task:
+class Assignment:
     clause: Clause
-    variables: tuple[Term, ...]
+    variables: tuple[PlainTerm, ...]
     """In the order of the context."""
     hypotheses: tuple[Hypothesis, ...]
     """Those that are quantified, and about variables of the goal."""
     given: tuple[Lemma, ...]
 
 
-def read_task(reader: Reader, goal: Goal) -> Task:
+def read_task(reader: TheoryReader, goal: Goal) -> Assignment:
     """A hypothesis that cannot be read is left out."""
     introduced, target = reader.clause(goal.target)
     premises, hypotheses, given, own = [], [], [], []
@@ -49,11 +49,11 @@ def read_task(reader: Reader, goal: Goal) -> Task:
             else:
                 hypotheses.append(Hypothesis(clause, {v: v for v in bound}, local.name))
     clause = Clause((*premises, *target.premises), target.conclusion)
-    return Task(clause, (*own, *introduced), (*hypotheses,), (*given,))
+    return Assignment(clause, (*own, *introduced), (*hypotheses,), (*given,))
 
 
 def read_theorems(
-    reader: Reader, theorems: Iterable[str], is_allowed: Callable[[str], bool]
+    reader: TheoryReader, theorems: Iterable[str], is_allowed: Callable[[str], bool]
 ) -> Iterator[Lemma]:
     """Those that are just about the functions that the reader has met, at their types."""
     env, met = reader.kernel.env, reader.examples
@@ -71,7 +71,7 @@ def read_theorems(
                     yield Lemma(clause, bound, name=name)
 
 
-def _specialized(reader: Reader, statement: Expr, met: dict[str, Expr]) -> Expr:
+def _specialized(reader: TheoryReader, statement: Expr, met: dict[str, Expr]) -> Expr:
     """With the types and instances at which the goal uses its functions."""
     kernel = reader.kernel
     parameters, conclusion = kernel.telescope(statement)

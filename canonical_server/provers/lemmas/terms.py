@@ -30,7 +30,7 @@ class Kind(Enum):
 
 
 @dataclass(eq=False)
-class Symbol:
+class FunctionSymbol:
     """A function at particular types and instances."""
 
     name: str
@@ -42,29 +42,29 @@ class Symbol:
     is_standard: bool = True
     notation: str = ""
     """An infix operator; or without arguments, the whole text."""
-    parameters: tuple[Term, ...] = ()
+    parameters: tuple[PlainTerm, ...] = ()
     body: Tree | None = None
     is_writable: bool = True
     """Just its arguments are explicit."""
     rank: tuple[int, ...] = ()
     serial: int = field(default_factory=_serials.__next__)
-    _terms: dict[tuple[Term, ...], Term] = field(default_factory=dict)
+    _terms: dict[tuple[PlainTerm, ...], PlainTerm] = field(default_factory=dict)
 
-    def __call__(self, *args: Term) -> Term:
+    def __call__(self, *args: PlainTerm) -> PlainTerm:
         term = self._terms.get(args)
         if term is None:
-            term = self._terms[args] = Term(self, args, self.type)
+            term = self._terms[args] = PlainTerm(self, args, self.type)
         return term
 
     def __repr__(self) -> str:
         return self.name.rpartition(".")[2]
 
 
-class Term:
+class PlainTerm:
     __slots__ = ("args", "head", "is_value", "name", "serial", "size", "type")
 
     def __init__(
-        self, head: Symbol | None, args: tuple[Term, ...], type_: Expr, name: str = ""
+        self, head: FunctionSymbol | None, args: tuple[PlainTerm, ...], type_: Expr, name: str = ""
     ) -> None:
         self.head, self.args, self.type, self.name = head, args, type_, name
         """A variable has no head."""
@@ -80,20 +80,20 @@ class Term:
 
 
 @dataclass(frozen=True, slots=True)
-class Branch:
-    fields: tuple[Term, ...]
+class MatchArm:
+    fields: tuple[PlainTerm, ...]
     body: Tree
 
 
 @dataclass(frozen=True, slots=True)
 class Match:
-    subject: Term
-    branches: Mapping[Symbol, Branch]
+    subject: PlainTerm
+    branches: Mapping[FunctionSymbol, MatchArm]
 
 
-Tree = Term | Match
-Equation = tuple[Term, Term]
-Binding = dict[Term, Term]
+Tree = PlainTerm | Match
+Equation = tuple[PlainTerm, PlainTerm]
+Binding = dict[PlainTerm, PlainTerm]
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,33 +102,33 @@ class Clause:
     conclusion: Equation
 
     @property
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[PlainTerm]:
         return [*self.conclusion, *(side for premise in self.premises for side in premise)]
 
     @property
     def size(self) -> int:
         return sum(term.size for term in self.terms)
 
-    def map(self, change: Callable[[Term], Term]) -> Clause:
+    def map(self, change: Callable[[PlainTerm], PlainTerm]) -> Clause:
         premises = tuple((change(a), change(b)) for a, b in self.premises)
         return Clause(premises, (change(self.conclusion[0]), change(self.conclusion[1])))
 
-    def replace(self, binding: Mapping[Term, Term]) -> Clause:
+    def replace(self, binding: Mapping[PlainTerm, PlainTerm]) -> Clause:
         return self.map(lambda term: replace(term, binding))
 
     def __repr__(self) -> str:
         return " → ".join(f"{a} = {b}" for a, b in (*self.premises, self.conclusion))
 
 
-def variable(name: str, type_: Expr) -> Term:
-    return Term(None, (), type_, name)
+def variable(name: str, type_: Expr) -> PlainTerm:
+    return PlainTerm(None, (), type_, name)
 
 
-def subterms(*roots: Term) -> list[Term]:
+def subterms(*roots: PlainTerm) -> list[PlainTerm]:
     """Each once, after its own subterms."""
-    found: dict[Term, None] = {}
+    found: dict[PlainTerm, None] = {}
 
-    def visit(term: Term) -> None:
+    def visit(term: PlainTerm) -> None:
         if term not in found:
             for arg in term.args:
                 visit(arg)
@@ -139,15 +139,15 @@ def subterms(*roots: Term) -> list[Term]:
     return list(found)
 
 
-def variables(*roots: Term) -> list[Term]:
+def variables(*roots: PlainTerm) -> list[PlainTerm]:
     return [term for term in subterms(*roots) if term.head is None]
 
 
-def symbols(*roots: Term) -> list[Symbol]:
+def symbols(*roots: PlainTerm) -> list[FunctionSymbol]:
     return list(dict.fromkeys(term.head for term in subterms(*roots) if term.head))
 
 
-def replace(term: Term, binding: Mapping[Term, Term]) -> Term:
+def replace(term: PlainTerm, binding: Mapping[PlainTerm, PlainTerm]) -> PlainTerm:
     if term in binding:
         return binding[term]
     if term.head is None or not term.args:
@@ -155,7 +155,7 @@ def replace(term: Term, binding: Mapping[Term, Term]) -> Term:
     return term.head(*[replace(arg, binding) for arg in term.args])
 
 
-def match(pattern: Term, term: Term, binding: Binding) -> bool:
+def match(pattern: PlainTerm, term: PlainTerm, binding: Binding) -> bool:
     """Extends the binding, even if it fails."""
     if pattern.head is None:
         return pattern.type.hash == term.type.hash and binding.setdefault(pattern, term) is term
@@ -192,7 +192,7 @@ def matches(pattern: Equation, among: Iterable[Equation], binding: Binding) -> I
                 yield wider
 
 
-def tree_terms(tree: Tree | None) -> Iterator[Term]:
+def tree_terms(tree: Tree | None) -> Iterator[PlainTerm]:
     if isinstance(tree, Match):
         yield tree.subject
         for branch in tree.branches.values():

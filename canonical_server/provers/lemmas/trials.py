@@ -12,8 +12,14 @@ from canonical_server.evaluation.faults import Trial
 from canonical_server.evaluation.generating import Generator
 from canonical_server.evaluation.values import Value
 from canonical_server.kernel.expr import Expr
-from canonical_server.provers.lemmas.reading import Reader
-from canonical_server.provers.lemmas.terms import Clause, Symbol, Term, variable, variables
+from canonical_server.provers.lemmas.reading import TheoryReader
+from canonical_server.provers.lemmas.terms import (
+    Clause,
+    FunctionSymbol,
+    PlainTerm,
+    variable,
+    variables,
+)
 
 FEW, MANY = 40, 400
 """Tests. Most false statements fail within the first few."""
@@ -27,7 +33,7 @@ Vector = tuple[int, ...]
 
 
 class _Calls(dict[Vector, int]):
-    def __init__(self, trials: Trials, symbol: Symbol) -> None:
+    def __init__(self, trials: Trials, symbol: FunctionSymbol) -> None:
         self._trials, self._symbol = trials, symbol
 
     def __missing__(self, args: Vector) -> int:
@@ -36,16 +42,16 @@ class _Calls(dict[Vector, int]):
 
 
 class Trials:
-    def __init__(self, reader: Reader, seed: int = 0) -> None:
+    def __init__(self, reader: TheoryReader, seed: int = 0) -> None:
         self._reader, self._random = reader, Random(seed)
         self._generator = Generator(reader.logic, seed)
         self._values: list[Value] = [None]
         self._numbers: dict[tuple[int, Value], int] = {}
-        self._calls: dict[Symbol, _Calls] = {}
-        self._variables: dict[Expr, list[Term]] = {}
+        self._calls: dict[FunctionSymbol, _Calls] = {}
+        self._variables: dict[Expr, list[PlainTerm]] = {}
         self._trial = Trial()
         self._pools: dict[Expr, list[int]] = {}
-        self._vectors: dict[int, dict[Term, Vector]] = {FEW: {}, MANY: {}}
+        self._vectors: dict[int, dict[PlainTerm, Vector]] = {FEW: {}, MANY: {}}
         self._verdicts: dict[Clause, int | None] = {}
 
     def _number(self, type_: Expr, value: Value) -> int:
@@ -54,7 +60,7 @@ class Trials:
             self._values.append(value)
         return number
 
-    def run(self, symbol: Symbol, args: Vector) -> int:
+    def run(self, symbol: FunctionSymbol, args: Vector) -> int:
         logic = self._reader.logic
         logic.refuel(STEPS)
         logic.presumes = True
@@ -63,7 +69,7 @@ class Trials:
             return UNKNOWN if value is None else self._number(symbol.type, value)
         return UNKNOWN
 
-    def variable(self, type_: Expr, index: int) -> Term:
+    def variable(self, type_: Expr, index: int) -> PlainTerm:
         """Statements are tested with these in place of their own variables."""
         known = self._variables.setdefault(type_, [])
         while len(known) <= index:
@@ -90,7 +96,7 @@ class Trials:
             pool += [] if pool else [UNKNOWN]
         return self._pools[type_]
 
-    def renaming(self, own: Sequence[Term]) -> dict[Term, Term]:
+    def renaming(self, own: Sequence[PlainTerm]) -> dict[PlainTerm, PlainTerm]:
         counts, renaming = dict[int, int](), {}
         for term in own:
             index = counts[term.type.hash] = counts.get(term.type.hash, -1) + 1
@@ -100,7 +106,7 @@ class Trials:
     def canonical(self, clause: Clause) -> Clause:
         return clause.replace(self.renaming(variables(*clause.terms)))
 
-    def applied(self, symbol: Symbol, args: Sequence[Vector], length: int = FEW) -> Vector:
+    def applied(self, symbol: FunctionSymbol, args: Sequence[Vector], length: int = FEW) -> Vector:
         calls = self._calls.get(symbol)
         if calls is None:
             calls = self._calls[symbol] = _Calls(self, symbol)
@@ -110,7 +116,7 @@ class Trials:
             else (calls[()],) * length
         )
 
-    def vector(self, term: Term, length: int = FEW) -> Vector:
+    def vector(self, term: PlainTerm, length: int = FEW) -> Vector:
         """Of a term in our own variables."""
         known = self._vectors[length]
         if term not in known:

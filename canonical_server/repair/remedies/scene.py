@@ -12,8 +12,8 @@ from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.repair.causes import OTHER, cause_of, gone_name
-from canonical_server.repair.failures import Failure, leaves_goals
-from canonical_server.repair.vocabulary import Vocabulary
+from canonical_server.repair.failures import BrokenProof, leaves_goals
+from canonical_server.repair.vocabulary import LibraryNames
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,8 +31,8 @@ class Scene:
     """The first error of a proof. Places are those of the text before any edit."""
 
     outline: Outline
-    failure: Failure
-    vocabulary: Vocabulary
+    failure: BrokenProof
+    vocabulary: LibraryNames
     edits: Sequence[Edit]
     errors: Sequence[Diagnostic]
 
