@@ -134,6 +134,8 @@ class MoveKind(_Row):
     SIMP_WITH_LEMMAS = "lemmas.simp", 0, 1.25
     SIMP_WITH_LEMMAS_FOLDED = "lemmas.simp", 0.5, 1.5
     GRIND_WITH_LEMMAS = "lemmas.grind", 0.25, None, USUAL
+    TERM = "terms", 1.25
+    TERM_PATIENTLY = "terms", 3
     BORROWED_STEP = PRECEDENTS, 0.5, 0.75
     FOLLOWED_STEP = PRECEDENTS, 0, 0, USUAL
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Definition, Inductive
@@ -19,8 +18,9 @@ from canonical_server.kernel.names import quoted
 from canonical_server.kernel.reduction import is_match
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.library.environment import FileEnvironment
-from canonical_server.lean.session.states import View
+from canonical_server.lean.session.states import ProofState, ProofStates, Step
 from canonical_server.steps.matching import Matcher, conclusion, is_flexible
+from canonical_server.steps.running import USUAL
 from canonical_server.translate.inlining import Inliner
 
 LIBRARY_LEMMAS = 8
@@ -32,11 +32,12 @@ _NEVER_UNFOLDED = LOGIC | {"ite", "dite", "cond", "id", "GE.ge", "GT.gt", "Decid
 class Vocabulary:
     """What is the same for every goal of one hole."""
 
-    def __init__(self, view: View, has_equations: Callable[[str], bool]) -> None:
-        self._has_equations = cache(has_equations)
-        self.env, self.scope = view.goal.env, view.goal.scope
+    def __init__(self, states: ProofStates, root: ProofState) -> None:
+        self._states, self._root, view = states, root, states.view(root)
+        self._spell = cache(partial(states.spell, root))
+        self._is_recursive = cache(partial(states.is_recursive, root))
+        self.env = view.goal.env
         self.kernel = Inliner(self.env)
-        self._spellings: dict[str, str] = {}
         self._below: dict[str, list[str]] = {}
         self.matcher = Matcher(cache(self.env.is_instance))
         own = self.env.own.simp if isinstance(self.env, FileEnvironment) else ()
@@ -45,19 +46,7 @@ class Vocabulary:
 
     def spell(self, name: str, shadowed: frozenset[str]) -> str:
         """The shortest name that means this constant, given the local variables."""
-        if name not in self._spellings:
-            full = names.user_name(name)
-            spaces = [*self.scope.namespaces(), *self.scope.opens]
-            shorter = [full.removeprefix(f"{s}.") for s in spaces if s and full.startswith(f"{s}.")]
-            aliases = list(self.env.exported_as(name))
-            fits = (
-                spelt
-                for spelt in (*sorted([*shorter, *aliases], key=len), full)
-                if self.scope.resolve(self.env, spelt) == [name]
-                and not f".{self.scope.declaration}".endswith(f".{spelt}")
-            )
-            self._spellings[name] = quoted(next(fits, f"_root_.{full}"))
-        spelt = self._spellings[name]
+        spelt = quoted(self._spell(name))
         return f"_root_.{names.user_name(name)}" if spelt.partition(".")[0] in shadowed else spelt
 
     def is_unfoldable(self, name: str) -> bool:
@@ -74,17 +63,15 @@ class Vocabulary:
         is_sealed = found.is_irreducible and not self.is_well_founded(name)
         return not is_sealed or self._has_equations(name)
 
+    def _has_equations(self, name: str) -> bool:
+        tactic = f"have : True := by simp only [_root_.{names.user_name(name)}]"
+        return isinstance(self._states.run(self._root, tactic, USUAL), Step)
+
     def is_recursive(self, name: str) -> bool:
-        return self.kernel.is_recursive(name) or self.is_well_founded(name)
+        return isinstance(self.env.get(name), Definition) and self._is_recursive(name)
 
     def is_well_founded(self, name: str) -> bool:
-        found = self.env.get(name)
-        if not isinstance(found, Definition) or self.kernel.is_recursive(name):
-            return False
-        used = constants(found.value)
-        return any(
-            n.startswith("WellFounded.") or n.endswith(("._unary", "._mutual")) for n in used
-        )
+        return self.is_recursive(name) and not self.kernel.is_recursive(name)
 
     def below(self, name: str) -> list[str]:
         """The constants in a definition's text, or in the constructors of a predicate."""

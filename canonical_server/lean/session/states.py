@@ -184,6 +184,14 @@ class ProofStates:
             return None if "✝" in text or "⋯" in text or "\n" in text else text
         return None
 
+    def spell(self, state: ProofState, name: str) -> str:
+        """The shortest name that means this constant there."""
+        spelt = self._process.ask("spell", state=state.id, name=names.components(name))
+        return names.user_name(names.normalize(spelt))
+
+    def is_recursive(self, state: ProofState, name: str) -> bool:
+        return bool(self._process.ask("recursive", state=state.id, name=names.components(name)))
+
     def verified(self, state: ProofState, basis: Basis) -> Basis:
         """Once Lean has elaborated the skipped proofs that it rests on."""
         if not basis.unchecked:

@@ -74,7 +74,7 @@ class Replayer:
         assert problem.states is not None
         self._problem, self._states, self._inventor = problem, problem.states, inventor
         self._root, self._view = root, problem.states.view(root)
-        self._vocabulary = Vocabulary(self._view, has_equations=lambda _: True)
+        self._vocabulary = Vocabulary(self._states, root)
         self._locals = frozenset(v.name for v in self._view.goal.context)
         self._stater = Stater(inventor.reader, self._spell)
         self._has_grind = bool(self._states.offered(root, ["grind"]))

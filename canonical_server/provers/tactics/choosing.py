@@ -12,9 +12,8 @@ from itertools import islice
 
 from canonical_server.engine.syntax import ProblemError
 from canonical_server.evaluation.testing import find_counterexample
-from canonical_server.kernel import names
 from canonical_server.kernel.declarations import KernelError
-from canonical_server.lean.session.states import ProofState, Step
+from canonical_server.lean.session.states import ProofState
 from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.tactics.applying import hypothesis_moves, open_moves
@@ -28,14 +27,16 @@ from canonical_server.provers.tactics.structure import (
     safe_moves,
     structural_moves,
 )
+from canonical_server.provers.tactics.terms import Composer
 from canonical_server.provers.tactics.witnesses import asks_for_hole, joint_moves
-from canonical_server.steps.running import USUAL
 from canonical_server.steps.tactics import Tactic
 from canonical_server.steps.vocabulary import Vocabulary
 
 STRUCTURE = 0.25
 """The budget at which the moves that take a goal apart are listed."""
 MAX_BORROWED = 10
+TERMS = {MoveKind.TERM: (24, 0.01), MoveKind.TERM_PATIENTLY: (64, 0.1)}
+"""The lemmas and the seconds that the engine gets."""
 TESTING_SECONDS, TESTING_CREDIT = 0.004, 0.2
 """For one subgoal, and for all of them: that is given again with each that is found false."""
 _TELLING = re.compile(r"\w[_.]\w")
@@ -52,7 +53,7 @@ class Chooser:
         assert problem.root is not None
         self._problem, self._states = problem, problem.states
         self._root = self._states.named(problem.root)
-        self._vocabulary = Vocabulary(self._states.view(self._root), self._has_equations)
+        self._vocabulary = Vocabulary(self._states, self._root)
         self.offered = frozenset(self._states.offered(self._root, LIBRARY_TACTICS))
         self.top = {self._root.key}
         self._features: dict[int, GoalFacts] = {}
@@ -61,12 +62,9 @@ class Chooser:
             problem, self.features(self._root), hints, self.offered, self.is_wanted
         )
 
+        self._composer = Composer(self._vocabulary, self.lemmas.is_usable)
         self._is_testing = self.is_wanted("testing") and not self._vocabulary.is_abstract
         self._testing_credit = TESTING_CREDIT
-
-    def _has_equations(self, name: str) -> bool:
-        tactic = f"have : True := by simp only [_root_.{names.user_name(name)}]"
-        return isinstance(self._states.run(self._root, tactic, USUAL), Step)
 
     def usable(self, tactic: Tactic) -> Tactic | None:
         return self.lemmas.without_refused(tactic)
@@ -119,6 +117,8 @@ class Chooser:
             (Trait.USERS.cost, lemmas.users_moves),
             (selected.cost, partial(lemmas.selected_moves, source=selected)),
         ]
+        if self.is_wanted(MoveKind.TERM.strategy):
+            listers += [(kind.cost, partial(self._term_moves, state, kind)) for kind in TERMS]
         if self._problem.calls_siblings:
             listers.insert(0, (0, partial(self._sibling_moves, state)))
         if self.is_wanted(PRECEDENTS):
@@ -154,6 +154,14 @@ class Chooser:
             return
         if calls := self._states.sibling_calls(state):
             yield Move(MoveKind.SIBLING_CALLS, facts(goal, "ih", calls))
+
+    def _term_moves(self, state: ProofState, kind: MoveKind, goal: GoalFacts) -> Iterator[Move]:
+        def closes(tactic: Tactic) -> bool:
+            return self._problem.runner.close(state, tactic, kind.seconds) is not None
+
+        count, seconds = TERMS[kind]
+        if tactic := self._composer.find(goal, self.lemmas.likeliest(goal, count), seconds, closes):
+            yield Move(kind, tactic)
 
     def _borrowed_moves(self, _goal: GoalFacts, source: Trait) -> Iterator[Move]:
         steps = (step for step in self._problem.precedents().steps if _TELLING.search(step))

@@ -61,6 +61,7 @@ class LemmaChooser:
         self._selects = problem.selects and is_wanted("lemmas")
         self._follows = is_wanted(PRECEDENTS)
         self.named = list(dict.fromkeys([*problem.premises, *hints]))
+        self._rankings: dict[GoalFacts, tuple[list[str], set[str]]] = {}
         self._rule_sets: dict[tuple[str, ...], list[str]] = {}
         self._refused: set[str] = problem.file_notes.setdefault("refused by grind", set())
         self._has_grind = True
@@ -108,10 +109,10 @@ class LemmaChooser:
                 break
             rank = self._rank(name, len(matching))
             found = list(selected_uses(goal, name, name in is_simp, source, rank))
-            if found and self._is_usable(name):
+            if found and self.is_usable(name):
                 yield from found
                 matching.append(name)
-        likeliest = list(islice(filter(self._is_usable, ranked), MANY_LEMMAS))
+        likeliest = list(islice(filter(self.is_usable, ranked), MANY_LEMMAS))
         if goal.is_top:
             yield from _up_to_unfolding(goal, likeliest, {source: 1})
         rules = self._rules([n for n in matching if n not in is_simp and self._applies(goal, n)])
@@ -133,8 +134,18 @@ class LemmaChooser:
         rank = min(likelier, WORST_RANK_OF_SWAP) if name.endswith("_comm") else likelier
         return rank if self._root.relies_on_lemmas else rank + RANK_BESIDE_DEFINITIONS
 
+    def likeliest(self, goal: GoalFacts, count: int) -> list[str]:
+        """The named lemmas, and so many selected ones."""
+        ranked = self._ranked(goal)[0] if self._selects else []
+        return list(dict.fromkeys([*self.named, *islice(filter(self.is_usable, ranked), count)]))
+
     def _ranked(self, goal: GoalFacts) -> tuple[list[str], set[str]]:
         """The likeliest lemmas, and those of them that `simp` has already."""
+        if goal not in self._rankings:
+            self._rankings[goal] = self._ranking(goal)
+        return self._rankings[goal]
+
+    def _ranking(self, goal: GoalFacts) -> tuple[list[str], set[str]]:
         problem = self._problem
         with problem.host.off_the_clock():
             problem.selector.imported(problem.goal)
@@ -153,9 +164,9 @@ class LemmaChooser:
     @cached_property
     def _followed(self) -> list[str]:
         named = self._problem.precedents().constants if self._follows else ()
-        return list(islice(filter(self._is_usable, named), 2 * MANY_LEMMAS))
+        return list(islice(filter(self.is_usable, named), 2 * MANY_LEMMAS))
 
-    def _is_usable(self, name: str) -> bool:
+    def is_usable(self, name: str) -> bool:
         return self._problem.selector.is_usable(self._problem.goal, name)
 
     def _sorting(
@@ -197,7 +208,7 @@ class LemmaChooser:
         picked = [n for n in self.picked() if n not in self.named and env.is_users(n)]
         known = set(root.reached)
         near = (n for n in own if n not in picked and not known.isdisjoint(constants(env[n].type)))
-        more = islice(filter(self._is_usable, near), MAX_USERS_LEMMAS)
+        more = islice(filter(self.is_usable, near), MAX_USERS_LEMMAS)
         distinct = {env[name].type: name for name in reversed([*picked, *more])}
 
         def distance(name: str) -> tuple[bool, bool]:

@@ -4,6 +4,7 @@ import CanonicalHelper.Fitting
 import CanonicalHelper.Refuting
 import CanonicalHelper.Scope
 import CanonicalHelper.Trees
+import Lean.Meta.RecExt
 import Lean.Meta.Tactic.Simp.Attr
 
 /-! One request a line, and one answer to each. One thread serves them all, since the
@@ -123,6 +124,8 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
       ("simp", toJson (isSimp simp name)),
       ("deprecated", toJson (Linter.isDeprecated env name)), ("written", toJson (← writtenAt name).isSome),
       ("aliases", spellAll (getAliases env name false).toArray)]
+  | "recursive" => toJson <$> isRecursiveDefinition name
+  | "spell" => goals.head!.withContext do return spell (← unresolveNameGlobalAvoidingLocals name)
   | "basis" =>
     let wanted : Array Json ← field request "names"
     let verifies : Bool ← field request "verify"

@@ -1,0 +1,31 @@
+/-! Goals that a term over the lemmas above them closes. Lean's automation knows none of these. -/
+
+class Setoidal (α : Type) where
+  Same : α → α → Prop
+  op : α → α → α
+  Valid : Nat → α → Prop
+open Setoidal
+variable {α : Type} [Setoidal α]
+
+class Thin (α : Type) [Setoidal α] : Prop where
+  all : ∀ a b : α, Same a b
+
+axiom Setoidal.Same.symm {a b : α} : Same a b → Same b a
+axiom Setoidal.Same.trans {a b c : α} : Same a b → Same b c → Same a c
+axiom comm {a b : α} : Same (op a b) (op b a)
+axiom assoc {a b c : α} : Same (op a (op b c)) (op (op a b) c)
+axiom op_right (c : α) {a b : α} : Same a b → Same (op c a) (op c b)
+axiom valid_same {n} {a b : α} : Same a b → Valid n a → Valid n b
+axiom valid_left {n} {a b : α} : Valid n (op a b) → Valid n a
+axiom same_of_thin [Thin α] {a b : α} : Same a b
+
+def Below (a b : α) : Prop := ∃ c, Same b (op a c)
+def Update (a b : α) : Prop := ∀ {n} c, Valid n (op a c) → Valid n (op b c)
+
+example {a b c : α} (h : Same a b) : Same (op a c) (op b c) := sorry
+example {n} {a b : α} (h : Same a b) : Valid n a ↔ Valid n b := sorry
+example {n} {a b : α} : Valid n (op a b) → Valid n b := sorry
+example {a b c : α} (h : Below a b) : Below (op c a) (op c b) := sorry
+example {a b c : α} (h : Update a b) (k : Same b c) (s : ∀ d, Same (op b d) (op c d)) :
+    Update a c := sorry
+example {n} {a b c : α} (h : Update a b) (v : Valid n (op c a)) : Valid n b := sorry
