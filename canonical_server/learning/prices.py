@@ -37,6 +37,7 @@ class MoveKind(_Row):
 
     # Lean's automation. A second, patient try comes later.
     OBVIOUS = "leaf.basic", 0
+    ASSUMPTION = "leaf.basic", 0.5, None, GLANCE
     AC_RFL = "leaf.basic", 1.5
     RFL = "leaf.rfl", 0, None, GLANCE
     RFL_PATIENTLY = "leaf.rfl", 1.5, None, USUAL
@@ -122,6 +123,8 @@ class MoveKind(_Row):
 
     # Hypotheses and lemmas. A lemma also has the trait of its source.
     APPLY_HYPOTHESIS = "hypotheses.apply", 1, 0.5
+    CLOSE_BY_HYPOTHESIS_UNFOLDED = "hypotheses.apply", 0.5
+    APPLY_HYPOTHESIS_UNFOLDED = "hypotheses.apply", 1.25, 0.75
     REWRITE_BY_HYPOTHESIS = "hypotheses.rewrite", 1.25, 0.75
     APPLY_LEMMA = "lemmas.apply", 0, 0.5
     APPLY_LEAVING_GOALS = "lemmas.apply", 0.25, 0.5
@@ -134,8 +137,11 @@ class MoveKind(_Row):
     SIMP_WITH_LEMMAS = "lemmas.simp", 0, 1.25
     SIMP_WITH_LEMMAS_FOLDED = "lemmas.simp", 0.5, 1.5
     GRIND_WITH_LEMMAS = "lemmas.grind", 0.25, None, USUAL
+    SIMP_ONE_LAYER = "lemmas.layers", 0.75, 0.625, USUAL
+    GRIND_ONE_LAYER = "lemmas.layers", 1, None, USUAL
     TERM = "terms", 1.25
-    TERM_PATIENTLY = "terms", 3
+    TERM_PATIENTLY = "terms", 2.5
+    TERM_AT_LENGTH = "terms", 4
     BORROWED_STEP = PRECEDENTS, 0.5, 0.75
     FOLLOWED_STEP = PRECEDENTS, 0, 0, USUAL
 
@@ -164,6 +170,7 @@ class Trait(_Row):
     SELECTED_FOR_SUBGOAL_BESIDE_DEFINITIONS = 2
 
     # How it fits.
+    UNFOLDED_BELOW_TOP = 1
     USERS_LEMMA_ALONE = 0, 0.25
     FITS_ANY_GOAL = 0.75, 0.75
     OWN_FITS_ANY_GOAL = 0, 0.75
@@ -193,6 +200,8 @@ class Trait(_Row):
     """With all its seconds, after a hasty first try has run out of time."""
     GRINDING_SUBGOAL = 0.75
     """With lemmas it takes a tenth of the search's time there, and seldom closes one."""
+    AFTER_SIMP = 0.5
+    """The same closer has mostly just failed on the goal that `simp` made this one of."""
     RFL_AMONG_LEMMAS = 0.5
     PATIENT_BELOW_TOP = 1.5
     FOLDED_BESIDE_DEFINITIONS = 0.75
@@ -207,6 +216,10 @@ class Trait(_Row):
     """Lemmas, or a derivation, say more of the variable than its constructors do."""
     IDLE_FUNCTIONS = 1, 1
     GENERALIZING_DATA = 0.25
+    GENERALIZING_WHAT_VARIES = -0.375
+    """A recursion in the goal changes one of the other variables, so the plain induction fails."""
+    FOLLOWS_ALL_ARGUMENTS = -0.75
+    """The function recurses on more than one argument, and the call has a variable for each."""
     GENERALIZING_BESIDE_CALL = 0.5
     DERIVATION_NOT_GENERALIZED = 0.5
     INDEX_BY_EQUATION = 1

@@ -18,6 +18,7 @@ from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Theorem
 from canonical_server.kernel.expr import head_name
 from canonical_server.kernel.goal import Goal
+from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.interface import Session
 from canonical_server.lean.source.holes import Hole, is_whole_proof
 from canonical_server.lean.source.outline import Command, Outline
@@ -92,13 +93,19 @@ def renamed(word: str, renaming: Renaming) -> str:
 
 
 def adapted(script: str, renaming: Renaming, goal: Goal) -> str:
-    """A constant keeps its name unless the new one exists."""
+    """A constant keeps its name unless the new one exists, and rests on no `sorry`."""
     edits = []
     for token in tokenize(script)[0]:
         if " " not in token.text and (new := renamed(token.text, renaming)) != token.text:
-            if _constant(goal, new) or not _constant(goal, token.text):
+            if _is_proved(goal, _constant(goal, new)) or not _constant(goal, token.text):
                 edits.append(Edit(token.start, token.end, new))
     return apply_edits(script, edits)
+
+
+def _is_proved(goal: Goal, name: str | None) -> bool:
+    if name is None:
+        return False
+    return not (isinstance(goal.env, FileEnvironment) and goal.env.basis([name]).admitted)
 
 
 def _constant(goal: Goal, word: str) -> str | None:

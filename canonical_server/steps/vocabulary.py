@@ -7,16 +7,18 @@ from functools import cache, partial
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Definition, Inductive
 from canonical_server.kernel.expr import (
+    Binder,
     Expr,
     Lam,
     Pi,
     Sort,
     head_name,
+    unapply,
 )
 from canonical_server.kernel.goal import is_abstract
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.reduction import is_match
-from canonical_server.kernel.substitution import constants
+from canonical_server.kernel.substitution import constants, open_binder, subterms
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.states import ProofState, ProofStates, Step
 from canonical_server.steps.matching import Matcher, conclusion, is_flexible
@@ -38,6 +40,7 @@ class Vocabulary:
         self._is_recursive = cache(partial(states.is_recursive, root))
         self.env = view.goal.env
         self.kernel = Inliner(self.env)
+        self._varying: dict[str, frozenset[int]] = {}
         self._below: dict[str, list[str]] = {}
         self.matcher = Matcher(cache(self.env.is_instance))
         own = self.env.own.simp if isinstance(self.env, FileEnvironment) else ()
@@ -85,6 +88,21 @@ class Vocabulary:
             elif isinstance(found, Inductive) and self.is_predicate(name):
                 self._below[name] = constants(*(self.env[c].type for c in found.constructors))
         return self._below[name]
+
+    def varying(self, name: str) -> frozenset[int]:
+        """The places of the arguments that a definition's recursive calls do not pass on as is."""
+        if name not in self._varying:
+            self._varying[name] = frozenset()
+            found, equation = self.env.get(f"{name}._sunfold"), self.env.get(f"{name}.eq_def")
+            text = found.value if isinstance(found, Definition) else equation and equation.type
+            bound = []
+            while isinstance(text, Binder):
+                variable, text = open_binder(text)
+                bound.append(variable)
+            calls = [unapply(e)[1] for e in subterms(text) if head_name(e) == name] if text else []
+            pairs = (pair for args in calls for pair in enumerate(args))
+            self._varying[name] = frozenset(at for at, arg in pairs if [arg] != bound[at : at + 1])
+        return self._varying[name]
 
     def is_predicate(self, name: str) -> bool:
         """An inductive one, but no connective and no class."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from canonical_server.kernel.expr import Expr, FVar, Pi, head_name
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.substitution import free_variables, instantiate, subterms
 from canonical_server.lean.session.rows import UNKNOWN
+from canonical_server.lean.session.states import Fit
 from canonical_server.learning.prices import MoveKind, Trait
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.leaves import simplifier
@@ -27,6 +29,7 @@ from canonical_server.steps.matching import (
     sides,
 )
 from canonical_server.steps.tactics import Form, Tactic
+from canonical_server.steps.vocabulary import LOGIC
 
 MAX_APPLIED, MAX_REWRITES, MAX_CONSEQUENCES, MAX_UNIFIED = 8, 8, 2, 4
 LEMMA = "\0"
@@ -227,6 +230,20 @@ def _consequences(goal: GoalFacts, statement: Expr) -> Iterator[str]:
 def hypothesis_moves(goal: GoalFacts) -> Iterator[Move]:
     facts = [(quoted(h.name), h.type) for h in goal.proofs]
     yield from uses_of(goal, facts, source=None)
+    rules = (h for h in goal.proofs if isinstance(h.type, Pi) or head_name(h.type) not in LOGIC)
+    hidden = [h.name for h in rules if may_fit_unfolded(goal, h.type)]
+    for fit in goal.fitting(hidden[:MAX_APPLIED]):
+        tactic = Tactic("apply", quoted(fit.name))
+        if fit.unmet:
+            traits = {Trait.UNMET_PREMISE: fit.unmet - 1}
+            yield Move(MoveKind.APPLY_HYPOTHESIS_UNFOLDED, tactic, traits, may_lose=True)
+        else:
+            yield Move(MoveKind.CLOSE_BY_HYPOTHESIS_UNFOLDED, closing(tactic, fit))
+
+
+def closing(tactic: Tactic, fit: Fit) -> Tactic:
+    """An `apply` whose goals the hypotheses close."""
+    return replace(tactic, then=Tactic("assumption")) if fit.goals else tactic
 
 
 def open_moves(goal: GoalFacts, lemmas: Sequence[str]) -> Iterator[Move]:

@@ -18,6 +18,7 @@ from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.tactics.applying import hypothesis_moves, open_moves
 from canonical_server.provers.tactics.features import GoalFacts
+from canonical_server.provers.tactics.layers import layer_moves
 from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, leaves
 from canonical_server.provers.tactics.lemmas import LemmaChooser
 from canonical_server.provers.tactics.moves import Move
@@ -35,7 +36,11 @@ from canonical_server.steps.vocabulary import Vocabulary
 STRUCTURE = 0.25
 """The budget at which the moves that take a goal apart are listed."""
 MAX_BORROWED = 10
-TERMS = {MoveKind.TERM: (24, 0.01), MoveKind.TERM_PATIENTLY: (64, 0.1)}
+TERMS = {
+    MoveKind.TERM: (24, 0.01),
+    MoveKind.TERM_PATIENTLY: (48, 0.08),
+    MoveKind.TERM_AT_LENGTH: (24, 0.4),
+}
 """The lemmas and the seconds that the engine gets."""
 TESTING_SECONDS, TESTING_CREDIT = 0.004, 0.2
 """For one subgoal, and for all of them: that is given again with each that is found false."""
@@ -71,6 +76,11 @@ class Chooser:
 
     def learns_from(self, tactic: Tactic, message: str) -> bool:
         return self.lemmas.note_refusal(tactic, message)
+
+    def note_origin(self, state: ProofState, move: Move, case: ProofState) -> None:
+        if move.kind in (MoveKind.SIMP, MoveKind.SIMP_UNFOLDING) and case.key not in self._features:
+            before, after = self.features(state), self.features(case)
+            after.is_simplified = set(after.simp_definitions) <= set(before.simp_definitions)
 
     def is_false(self, state: ProofState) -> bool:
         if state.is_open or not self._is_testing or self._testing_credit <= 0:
@@ -113,10 +123,14 @@ class Chooser:
         listers: list[tuple[float, Lister]] = [
             (0, self._first_moves),
             (STRUCTURE, self._structural_moves),
+            (MoveKind.SIMP_ONE_LAYER.cost, self._layer_moves),
             (Trait.NAMED.cost, lemmas.named_moves),
             (Trait.USERS.cost, lemmas.users_moves),
             (selected.cost, partial(lemmas.selected_moves, source=selected)),
         ]
+        if not goal.is_top:
+            budget = selected.cost + Trait.UNFOLDED_BELOW_TOP.cost
+            listers.append((budget, partial(lemmas.unfolded_moves, source=selected)))
         if self.is_wanted(MoveKind.TERM.strategy):
             listers += [(kind.cost, partial(self._term_moves, state, kind)) for kind in TERMS]
         if self._problem.calls_siblings:
@@ -147,6 +161,9 @@ class Chooser:
     def _structural_moves(self, goal: GoalFacts) -> Iterator[Move]:
         yield from structural_moves(goal, self.offered)
         yield from hypothesis_moves(goal)
+
+    def _layer_moves(self, goal: GoalFacts) -> Iterator[Move]:
+        return layer_moves(goal, self.lemmas.about_definitions, self.offered)
 
     def _sibling_moves(self, state: ProofState, goal: GoalFacts) -> Iterator[Move]:
         """What an induction would give, where Lean has none."""

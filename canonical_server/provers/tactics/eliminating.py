@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from canonical_server.kernel import names
@@ -54,12 +54,19 @@ def obtain(pattern: str, proof: str) -> Tactic:
     return Tactic("obtain", proof, pattern=pattern, form=Form.PATTERN)
 
 
-def _others(goal: GoalFacts, fixed: list[Expr]) -> tuple[str, ...]:
-    """The variables that an induction can generalize. Functions stay as they are."""
-    pinned = free_variables(*fixed)
+def _others(goal: GoalFacts, targets: Sequence[Expr], fixed: Sequence[Expr]) -> tuple[str, ...]:
+    """The variables that an induction can generalize, and does not by itself. A function stays
+    as it is, unless a recursion changes it."""
+    pinned, dependent = free_variables(*fixed), set(targets)
     pinned += free_variables(*(variable.type for variable in pinned))
-    free = (v for v in goal.data if v not in pinned and not isinstance(v.type, Pi))
-    return tuple(quoted(variable.name) for variable in free)
+    found = []
+    for variable in goal.data:
+        if not dependent.isdisjoint(free_variables(variable.type)):
+            dependent.add(variable)
+        elif variable not in pinned:
+            if not isinstance(variable.type, Pi) or variable in goal.varying:
+                found.append(quoted(variable.name))
+    return tuple(found)
 
 
 def on_hypotheses(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
@@ -72,6 +79,8 @@ def on_hypotheses(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
             yield Move(MoveKind.DISJUNCTION, tactic)
         if head_name(h.type) == "Eq" and all(map(goal.is_built, unapply(h.type)[1][1:])):
             yield Move(MoveKind.INVERT_EQUATION, Tactic("cases", name))
+        if head_name(h.type) == "HEq" and _equates_variable(h.type):
+            yield Move(MoveKind.INVERT_TO_ONE_CASE, Tactic("cases", name))
         if head_name(h.type) in LOGIC or isinstance(h.type, Pi):
             continue
         found = goal.inductive(h.type)
@@ -105,6 +114,10 @@ def on_hypotheses(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
             rank += 1
 
 
+def _equates_variable(statement: Expr) -> bool:
+    return any(isinstance(side, FVar) for side in unapply(statement)[1][1::2])
+
+
 def _unrolls(goal: GoalFacts, predicate: Inductive, indices: tuple[Expr, ...]) -> bool:
     """A rule for these indices has a premise just like its conclusion, as that of a loop does."""
     built = [at for at, index in enumerate(indices) if goal.is_built(index)]
@@ -129,7 +142,7 @@ def _rule_inductions(
     indices, name = args[predicate.params :], quoted(h.name)
     awkward = [e for at, e in enumerate(indices) if not isinstance(e, FVar) or e in indices[:at]]
     # A loop stays the same loop.
-    others = _others(goal, [e for e in args if unrolls or e not in awkward])
+    others = _others(goal, indices, [e for e in args if unrolls or e not in awkward])
     tactic = eliminate(goal, "induction", name, predicate)
     if awkward:
         # An index that is no variable is remembered by an equation.
@@ -175,9 +188,10 @@ def on_data(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
         traits = earlier | {Trait.REMOTE: is_remote}
         tactic = eliminate(goal, "induction", name, type_)
         yield Move(kind, tactic, traits)
-        if others := _others(goal, [variable, *found[1]]):
-            general = replace(tactic, generalizing=others)
-            yield Move(kind, general, traits | {Trait.GENERALIZING_DATA: 1})
+        if others := _others(goal, [variable, *found[1][type_.params :]], [variable, *found[1]]):
+            varies = any(quoted(other.name) in others for other in goal.varying)
+            more = {Trait.GENERALIZING_DATA: 1, Trait.GENERALIZING_WHAT_VARIES: varies}
+            yield Move(kind, replace(tactic, generalizing=others), traits | more)
         earlier[Trait.LATER_SUBJECT] += 1
 
 
@@ -243,9 +257,13 @@ def on_calls(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
         kind = MoveKind.FUNCTION_INDUCTION if is_own else MoveKind.LIBRARY_FUNCTION_INDUCTION
         if vocabulary.is_well_founded(name):
             kind = MoveKind.WELL_FOUNDED_INDUCTION
+        changed = [arg for at, arg in enumerate(e.args) if at in vocabulary.varying(name)]
+        variables = {arg for arg in changed if isinstance(arg, FVar)}
+        if kind is MoveKind.FUNCTION_INDUCTION and 1 < len(variables) == len(changed):
+            traits[Trait.FOLLOWS_ALL_ARGUMENTS] = 1
         tactic = Tactic("fun_induction", text, form=Form.ALTERNATIVES)
         yield Move(kind, tactic, traits)
-        if others := _others(goal, [e]):
+        if others := _others(goal, changed, [e]):
             general = replace(tactic, generalizing=others)
             yield Move(kind, general, traits | {Trait.GENERALIZING_BESIDE_CALL: 1})
         rank += 1

@@ -44,6 +44,8 @@ class GoalFacts:
         self._states, self._state, view = states, state, states.view(state)
         self.is_top = is_top
         """It is the goal itself, or what only safe moves have made of it."""
+        self.is_simplified = False
+        """The simplifier has just made it, with all of the goal's definitions."""
         self.view, self.vocabulary, self.kernel = view, vocabulary, vocabulary.kernel
         self.env, self.target, self.hypotheses = view.goal.env, view.goal.target, view.hypotheses
         self.statements = [self.target, *(h.type for h in self.hypotheses)]
@@ -149,6 +151,19 @@ class GoalFacts:
         """The closed applications of constants, the target's first."""
         parts = subterms(*self.statements)
         return [e for e in parts if isinstance(e, App) and isinstance(e.fn, Const) and not e.loose]
+
+    @cached_property
+    def varying(self) -> set[FVar]:
+        """The variables in those arguments that the user's recursions change."""
+        recursive = {name for name in self.definitions if self.vocabulary.is_recursive(name)}
+        calls = (e for e in self.calls if head_name(e) in recursive)
+        args = (
+            arg
+            for e in calls
+            for at, arg in enumerate(e.args)
+            if at in self.vocabulary.varying(head_name(e))
+        )
+        return {arg for arg in args if isinstance(arg, FVar)}
 
     @cached_property
     def _parts(self) -> list[Expr]:

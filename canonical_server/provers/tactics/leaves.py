@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 
 from canonical_server.kernel.expr import Expr, Pi, head_name, unapply
 from canonical_server.kernel.substitution import free_variables
+from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.learning.prices import MoveKind, Trait, Traits
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.moves import Move
 from canonical_server.steps.tactics import EVERYWHERE, Tactic
+from canonical_server.steps.vocabulary import LOGIC
 
 _ORDER = frozenset({"LE.le", "LT.lt", "GE.ge", "GT.gt"})
 _RING = frozenset({"HAdd.hAdd", "HMul.hMul", "HSub.hSub", "HPow.hPow", "Neg.neg"})
@@ -55,6 +57,8 @@ def _deciders(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
     head = head_name(goal.target)
     if any(h.type == goal.target for h in goal.hypotheses):
         yield Move(MoveKind.OBVIOUS, Tactic("assumption"))
+    elif any(head_name(h.type) == head or head_name(h.type) not in LOGIC for h in goal.hypotheses):
+        yield Move(MoveKind.ASSUMPTION, Tactic("assumption"))
     if head == "True":
         yield Move(MoveKind.RFL, Tactic("trivial"))
     elif not isinstance(goal.target, Pi) and head not in _CONNECTIVES:
@@ -76,18 +80,20 @@ def _deciders(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
 
 def _simplifiers(goal: GoalFacts) -> Iterator[Move]:
     """What they leave is a goal too."""
-    if definitions := goal.spell_all(goal.simp_definitions):
+    definitions = goal.spell_all(goal.simp_definitions)
+    if definitions and not goal.is_simplified:
         yield Move(MoveKind.SIMP_UNFOLDING, simplifier(goal, definitions))
         traits = {Trait.FOLDED_BESIDE_DEFINITIONS: not goal.relies_on_lemmas}
         yield Move(MoveKind.SIMP_KEEPING_FOLDED, simplifier(goal), traits)
-    else:
+    elif not goal.is_simplified:
         yield Move(MoveKind.SIMP, simplifier(goal))
         if goal.hypotheses:
             yield Move(MoveKind.SIMP_TARGET, Tactic("simp"))
     if library := goal.spell_all(goal.library_definitions):
         yield Move(MoveKind.SIMP_UNFOLDING_LIBRARY, simplifier(goal, definitions + library))
     if goal.relies_on_lemmas:
-        for rank, name in enumerate(goal.stated_definitions):
+        left = goal.library_definitions if goal.is_simplified else goal.stated_definitions
+        for rank, name in enumerate(left):
             tactic = simplifier(goal, (goal.spell(name),))
             yield Move(MoveKind.SIMP_UNFOLDING_ONE, tactic, {Trait.LATER_DEFINITION: rank})
 
@@ -97,7 +103,10 @@ def _grinds(goal: GoalFacts) -> Iterator[Move]:
         return Tactic("grind", lemmas=goal.spell_all(list(constants)))
 
     known = [*goal.definitions, *goal.predicates]
-    traits = {Trait.ABSTRACT_SUBGOAL: goal.vocabulary.is_abstract and not goal.is_top}
+    traits = {
+        Trait.ABSTRACT_SUBGOAL: goal.vocabulary.is_abstract and not goal.is_top,
+        Trait.AFTER_SIMP: goal.is_simplified,
+    }
     yield Move(MoveKind.GRIND, grind(*goal.simp_definitions, *goal.near_predicates), traits)
     yield Move(MoveKind.GRIND_UNFOLDING_ALL, grind(*known))
     yield Move(MoveKind.GRIND_PATIENTLY, grind(*known))
@@ -118,8 +127,10 @@ def _may_be_absurd(goal: GoalFacts, statement: Expr) -> bool:
     head, args = head_name(statement), unapply(statement)[1]
     if head in ("Eq", "HEq"):
         return goal.is_built(args[1]) and goal.is_built(args[-1])
+    if not head or head == UNKNOWN:
+        return False
     return head in ("False", "Not", "Ne") or (
-        head in goal.predicates and any(map(goal.is_built, args))
+        head not in LOGIC and goal.env.is_users(head) and any(map(goal.is_built, args))
     )
 
 

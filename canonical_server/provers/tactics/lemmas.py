@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
@@ -15,6 +14,7 @@ from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait, Traits
 from canonical_server.provers.interface import MOST_PICKS, Problem
 from canonical_server.provers.tactics.applying import (
+    closing,
     may_fit_unfolded,
     selected_uses,
     uses_of,
@@ -43,7 +43,7 @@ MAX_APPLICABLE, MAX_UNFOLDED, MAX_FOLLOWED, MAX_SORTED = 3, 2, 8, 2
 """In one `simp`: lemmas that apply at once beside later ones, definitions, and lemmas of the
 precedents. Last, the operations whose operands it may sort."""
 
-_NO_PATTERN = re.compile(r"pattern|invalid `grind`|redundant|E-matching")
+_NO_PATTERN = re.compile(r"pattern|invalid `grind`|redundant|E-matching|reducible definition")
 _QUOTED = re.compile(r"`@?([^`\s]+)`")
 
 
@@ -129,6 +129,11 @@ class LemmaChooser:
             followed = self._rules([n for n in self._followed if n not in is_simp])
             yield from with_lemmas(goal, self._offered, followed[:MAX_FOLLOWED], (), together)
         yield from self._sorting(goal, [*matching, *likeliest], rules, together)
+
+    def unfolded_moves(self, goal: GoalFacts, source: Trait) -> Iterator[Move]:
+        """For a subgoal. On the goal itself they come with the other selected ones."""
+        traits = {source: 1, Trait.UNFOLDED_BELOW_TOP: 1}
+        return _up_to_unfolding(goal, self.likeliest(goal, MANY_LEMMAS), traits)
 
     def _rank(self, name: str, likelier: int) -> int:
         rank = min(likelier, WORST_RANK_OF_SWAP) if name.endswith("_comm") else likelier
@@ -220,6 +225,20 @@ class LemmaChooser:
         ranked = dict.fromkeys(n for n in (*picked, *own) if distinct.get(env[n].type) == n)
         return sorted(ranked, key=distance)
 
+    @cached_property
+    def about_definitions(self) -> dict[str, frozenset[str]]:
+        """The user's lemmas that mention no definition of the user's that is foreign to the goal,
+        the likeliest first, each with those that it does mention."""
+        env, root, found = self._env, self._root, {}
+        if not self._selects or not isinstance(env, FileEnvironment):
+            return {}
+        for name in filter(env.is_users, dict.fromkeys([*self.picked(), *env.own.names[::-1]])):
+            own = frozenset(c for c in constants(env[name].type) if env.is_users(c))
+            about = frozenset(filter(root.vocabulary.is_unfoldable, own))
+            if about and about.issubset(root.reached) and self.is_usable(name):
+                found[name] = about
+        return found
+
     def relevant(self, goal: GoalFacts) -> list[str]:
         """Of the user's likeliest, those that apply to this goal at once come first."""
         likeliest = sorted(self.users[: 2 * MANY_LEMMAS], key=lambda n: not self._applies(goal, n))
@@ -252,8 +271,7 @@ def _up_to_unfolding(goal: GoalFacts, lemmas: Sequence[str], traits: Traits) -> 
     for rank, fit in enumerate(goal.fitting(hidden)):
         tactic = Tactic("apply", goal.spell(fit.name))
         if not fit.unmet:
-            then = Tactic("assumption") if fit.goals else None
-            yield Move(MoveKind.CLOSE_UP_TO_UNFOLDING, replace(tactic, then=then), traits)
+            yield Move(MoveKind.CLOSE_UP_TO_UNFOLDING, closing(tactic, fit), traits)
         elif fit.unmet <= MAX_UNMET:
             more = {**traits, Trait.UNMET_PREMISE: fit.unmet - 1, Trait.LATER_LEMMA: rank}
             yield Move(MoveKind.APPLY_UP_TO_UNFOLDING, tactic, more, may_lose=True)

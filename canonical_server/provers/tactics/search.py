@@ -52,6 +52,9 @@ class Adviser(Protocol):
     def families(self, state: ProofState) -> list[Family]:
         """By their budgets."""
 
+    def note_origin(self, state: ProofState, move: Move, case: ProofState) -> None:
+        """The move has made this case of the state."""
+
     def is_false(self, state: ProofState) -> bool: ...
 
     def usable(self, tactic: Tactic) -> Tactic | None:
@@ -135,6 +138,8 @@ class TacticSearch:
         """Whether its subgoals are worth a search. If so, what they are is noted."""
         if not move.allows(len(step.states)) or any(s.key == state.key for s in step.states):
             return False
+        for case in step.states:
+            self._adviser.note_origin(state, move, case)
         if move.may_lose:
             return not any(map(self._is_false, step.states))
         if not move.kind.strategy.startswith(("leaf.", "lemmas.")):

@@ -34,6 +34,9 @@ class SameMoves:
     def families(self, _state):
         return [Family(0, lambda: MOVES[::-1])]
 
+    def note_origin(self, _state, _move, _case):
+        pass
+
     def is_false(self, at):
         return at.key in self._false
 

@@ -2,7 +2,7 @@ prelude
 import Lean.Meta.Tactic.Apply
 import Lean.Meta.Tactic.Assumption
 
-/-! Which lemmas apply to a goal, by Lean's own unification up to unfolding. -/
+/-! Which lemmas and hypotheses apply to a goal, by Lean's own unification up to unfolding. -/
 
 open Lean Meta
 
@@ -14,7 +14,10 @@ def fittingHeartbeats : Nat := 60000
 /-- How many goals `apply` makes, and how many of them `assumption` then leaves. -/
 def applied (goal : MVarId) (name : Name) : MetaM (Option (Nat × Nat)) :=
   let attempt : MetaM (Nat × Nat) := goal.withContext do
-    let made ← goal.apply (← mkConstWithFreshMVarLevels name)
+    let proof ← match (← getLCtx).findFromUserName? name with
+      | some hypothesis => pure hypothesis.toExpr
+      | none => mkConstWithFreshMVarLevels name
+    let made ← goal.apply proof
     for side in made do
       if !(← side.isAssigned) && (← isProp (← side.getType)) then discard side.assumptionCore
     return (made.length, (← made.filterM (not <$> ·.isAssigned)).length)

@@ -8,6 +8,15 @@ open Lean Elab Meta
 
 namespace CanonicalHelper
 
+/-- What the states of a hole share. -/
+structure Shared where
+  /-- In a deep hierarchy, finding instances is most of a step. -/
+  cache : Meta.Cache := {}
+  /-- It only grows. Lean adds a definition's equations when they are first used, and to add them
+  again for each step takes longer than most steps do. -/
+  env : Environment
+  auxDeclNGen : DeclNameGenerator
+
 /-- One goal, or several that share metavariables. -/
 structure ProofState where
   context : Core.Context
@@ -15,8 +24,7 @@ structure ProofState where
   metas : Meta.State
   declaration : Option Name
   goals : List MVarId
-  /-- Shared by the states of a hole. In a deep hierarchy, finding instances is most of a step. -/
-  cache : IO.Ref Meta.Cache
+  shared : IO.Ref Shared
   origins : Origins
   /-- For the joint goal of several holes: what each of them is to get, given the witnesses. -/
   settle : Option (Array Expr → MetaM Json) := none
@@ -25,18 +33,20 @@ def ProofState.run (state : ProofState) (cancel : IO.CancelToken) (action : Term
     IO (α × ProofState) := do
   let context := { state.context with cancelTk? := cancel, initHeartbeats := ← IO.getNumHeartbeats }
   let levelNames := fun e => (collectLevelParams {} e).params.toList
+  let { cache := known, env, auxDeclNGen } ← state.shared.get
   let inner : MetaM α := do
     let types ← state.goals.mapM (·.getType)
-    let known := (← state.cache.get).synthInstance
-    modifyCache fun cache => { cache with synthInstance := known }
+    modifyCache fun cache => { cache with synthInstance := known.synthInstance }
     try
       action.run' { declName? := state.declaration, errToSorry := false }
         { levelNames := types.flatMap levelNames }
     finally
       let cache := (← get).cache
-      unless cache.synthInstance.isEmpty do state.cache.set cache
+      let { env, auxDeclNGen, .. } ← getThe Core.State
+      state.shared.set { cache := if cache.synthInstance.isEmpty then known else cache, env, auxDeclNGen }
   -- The cache mentions variables, so no two branches may make the same one.
-  let core := { state.core with ngen := { namePrefix := .num `_canonical (← IO.monoNanosNow) } }
+  let core := { state.core with
+    env, auxDeclNGen, ngen := { namePrefix := .num `_canonical (← IO.monoNanosNow) } }
   let ((result, metas), core) ←
     (withOptions id (inner.run Command.mkMetaContext state.metas)).toIO context core
   return (result, { state with core := { core with messages := {} }, metas })
@@ -53,9 +63,10 @@ def ProofState.ofInfo (origins : Origins) (info : ContextInfo) (mctx : MetavarCo
       fileName := "", fileMap := info.fileMap, options, currNamespace := info.currNamespace,
       openDecls := info.openDecls, currMacroScope := firstStepScope }
     core := {
-      env := info.env, infoState := { enabled := false }, nextMacroScope := firstStepScope + 1,
-      auxDeclNGen := { namePrefix := info.parentDecl?.getD `_example } }
-    metas := { mctx }, declaration := info.parentDecl?, goals, origins, cache := ← IO.mkRef {} }
+      env := info.env, infoState := { enabled := false }, nextMacroScope := firstStepScope + 1 }
+    metas := { mctx }, declaration := info.parentDecl?, goals, origins
+    shared := ← IO.mkRef {
+      env := info.env, auxDeclNGen := { namePrefix := info.parentDecl?.getD `_example } } }
 
 /-- What Lean noted of each hole of a command, by its offset. Lean's own fold over the tree is in a
 module that has moved between versions. -/

@@ -130,7 +130,8 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
     let wanted : Array Json ← field request "names"
     let verifies : Bool ← field request "verify"
     Json.mkObj <$> basisOf state.origins (wanted.map readName) (if verifies then cancel else none)
-  | "refute" =>
+  -- Without what steps have added, which the kernel has not seen.
+  | "refute" => withEnv state.core.env do
     let levels : List (String × Nat) ← field request "levels"
     let theorem_ ← refute goals.head! levels (← field request "text")
     Json.mkObj <$> basisOf state.origins #[theorem_]
