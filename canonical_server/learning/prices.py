@@ -71,7 +71,7 @@ class MoveKind(_Row):
     DISJUNCTION = "logic", 1, 0.5
     DISJUNCT = "logic", 1.5, 0.75
     INSTANTIATION = "logic", 0.5, 0.375
-    USERS_LAWS = "logic", 0.5, 0.5
+    USERS_LAWS = "logic", 0.75, 0.75
     LIBRARY_LAWS = "logic", 1.5, 1
     EXCLUDED_MIDDLE = "logic", 2.5, 1
     FUNEXT = "ext", 0.75, 0.25
@@ -200,6 +200,8 @@ class Trait(_Row):
     """With all its seconds, after a hasty first try has run out of time."""
     GRINDING_SUBGOAL = 0.75
     """With lemmas it takes a tenth of the search's time there, and seldom closes one."""
+    MANY_RULES_ON_SUBGOAL = 0.5
+    """Such a `simp` takes three times as long as one with a few, and closes far fewer."""
     AFTER_SIMP = 0.5
     """The same closer has mostly just failed on the goal that `simp` made this one of."""
     RFL_AMONG_LEMMAS = 0.5
@@ -216,7 +218,7 @@ class Trait(_Row):
     """Lemmas, or a derivation, say more of the variable than its constructors do."""
     IDLE_FUNCTIONS = 1, 1
     GENERALIZING_DATA = 0.25
-    GENERALIZING_WHAT_VARIES = -0.375
+    GENERALIZING_WHAT_VARIES = -0.3125
     """A recursion in the goal changes one of the other variables, so the plain induction fails."""
     FOLLOWS_ALL_ARGUMENTS = -0.75
     """The function recurses on more than one argument, and the call has a variable for each."""

@@ -98,7 +98,7 @@ class Matcher:
         for name, statement in rules.items():
             left, right = sides(statement) or (conclusion(statement), Const("True"))
             parts = list(subterms(right))
-            if is_flexible(left) or self.occurs(left, parts):
+            if is_flexible(left) or self.occurs(left, parts) or _sends_searching(statement):
                 continue
             onward = {other for other, (side, _) in kept.items() if self.occurs(side, parts)}
             onward = onward.union(*(leads[other] for other in onward))
@@ -136,6 +136,14 @@ class Matcher:
         if isinstance(one, FVar) or isinstance(other, FVar):
             return False
         return not all(heads) or all(head in _NUMERIC for head in heads)
+
+
+def _sends_searching(statement: Expr) -> bool:
+    """It fits every instance of a relation, and `simp` would then look for its premises, as it
+    would for transitivity."""
+    has_premise = any(not b.info and b.type.loose and head_name(b.type) for b in binders(statement))
+    end = conclusion(statement)
+    return has_premise and sides(statement) is None and not is_specific(end)
 
 
 def _is_open(*terms: Expr) -> bool:

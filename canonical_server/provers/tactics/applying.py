@@ -32,6 +32,8 @@ from canonical_server.steps.tactics import Form, Tactic
 from canonical_server.steps.vocabulary import LOGIC
 
 MAX_APPLIED, MAX_REWRITES, MAX_CONSEQUENCES, MAX_UNIFIED = 8, 8, 2, 4
+MAX_DERIVED = 3
+"""Facts that the named lemmas, or the user's, make of the hypotheses."""
 LEMMA = "\0"
 """Stands for a name until it is needed, as spelling it takes Lean's time."""
 
@@ -64,8 +66,13 @@ def uses_of(
     if source is not None:
         applying, rewriting = MoveKind.APPLY_LEMMA, MoveKind.REWRITE_BY_LEMMA
         shared = {source: 1, Trait.USERS_LEMMA_ALONE: source is Trait.USERS}
-    applied = rewrites = 0
+    applied = rewrites = derived = 0
     for spelt, statement in facts:
+        if source is not None and derived < MAX_DERIVED:
+            for term in islice(_consequences(goal, statement), MAX_CONSEQUENCES):
+                tactic = Tactic("have", term.replace(LEMMA, spelt), label=goal.fresh("h"))
+                yield Move(MoveKind.FORWARD, tactic, {source: 1, Trait.LATER_SUBJECT: derived})
+                derived += 1
         if applied < MAX_APPLIED:
             for term, _, is_general in _applications(goal, statement):
                 traits = shared | {
@@ -213,7 +220,8 @@ def _consequences(goal: GoalFacts, statement: Expr) -> Iterator[str]:
     bound, matcher = binders(statement), goal.vocabulary.matcher
     if not goal.proofs:
         return
-    if bound and is_specific(bound[-1].type) and not is_flexible(conclusion(statement)):
+    has_telling_premise = any(is_specific(bound[at].type) for at in _premises(statement))
+    if has_telling_premise and not is_flexible(conclusion(statement)):
         found = _instance(goal, statement, {})
         if found.is_saturated and not found.unmet and found.term != LEMMA:
             yield found.term

@@ -20,6 +20,7 @@ _LATTICE = frozenset({"Max.max", "Min.min"})
 
 TELLING, LIKELY, FAIR, POSSIBLE, UNLIKELY, RARE, LAST_RESORT = 1, 2, 2.5, 3, 4, 5, 6
 """How little the shape of a goal speaks for a library's tactic, in degrees of `UNLIKELY_SHAPE`."""
+FEW_RULES = 5
 _CONNECTIVES = ("False", "And", "Or", "Exists", "Not")
 
 LIBRARY_TACTICS = (
@@ -172,10 +173,11 @@ def with_lemmas(
 ) -> Iterator[Move]:
     """`rules` are for `simp`, and `patterns` for `grind`."""
     definitions, spelt = goal.spell_all(goal.simp_definitions), goal.spell_all(list(rules))
+    slow = {**traits, Trait.MANY_RULES_ON_SUBGOAL: len(spelt) > FEW_RULES and not goal.is_top}
     if spelt:
-        yield Move(MoveKind.SIMP_WITH_LEMMAS, simplifier(goal, definitions + spelt), traits)
+        yield Move(MoveKind.SIMP_WITH_LEMMAS, simplifier(goal, definitions + spelt), slow)
     if definitions and spelt:
-        yield Move(MoveKind.SIMP_WITH_LEMMAS_FOLDED, simplifier(goal, spelt), traits)
+        yield Move(MoveKind.SIMP_WITH_LEMMAS_FOLDED, simplifier(goal, spelt), slow)
     if "grind" in offered and patterns:
         known = goal.spell_all([*goal.simp_definitions, *goal.near_predicates, *patterns])
         traits = {**traits, Trait.GRINDING_SUBGOAL: not goal.is_top}
