@@ -20,6 +20,7 @@ from benchmarks import twins
 from benchmarks.ablation import Ablation
 from benchmarks.harness import fresh_daemon, prove, table
 from benchmarks.peers import ONE_LINE, PeerRun, run_peer
+from benchmarks.sharing import Sharing
 from canonical_server.lean.source.text import read_source
 from canonical_server.writing.quality import warts
 from protocol_schemas.client import Client, RpcError
@@ -115,7 +116,7 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
     peers = [ONE_LINE if peer == "line" else peer for peer in arguments.peer]
     workers = "1" if arguments.lanes > 1 else arguments.workers
     waiting = sorted(cases, key=lambda case: case.text.count("sorry"))
-    ablation = Ablation(int(workers or os.cpu_count() or 1))
+    ablation, sharing = Ablation(int(workers or os.cpu_count() or 1)), Sharing()
 
     async def lane(client: Client) -> None:
         # The helper is compiled and the library indexed once for each toolchain, not for each file.
@@ -124,6 +125,8 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
             await measure(client, case := waiting.pop(), options, peers)
             if arguments.ablate:
                 await ablation.add(client, case.file, case.text, case.holes, options)
+            if arguments.alone:
+                await sharing.add(client, case.file, case.text, case.holes, options)
 
     async with AsyncExitStack() as stack:
         flags = ["--workers", workers] if workers else []
@@ -132,6 +135,8 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
     report([case for case in cases if case.holes], peers)
     if arguments.ablate:
         print(ablation.table())
+    if arguments.alone:
+        print(sharing)
     if arguments.save:
         lines = (json.dumps(h.model_dump(), ensure_ascii=False) for c in cases for h in c.holes)
         await asyncio.to_thread(arguments.save.write_text, "\n".join(lines), "utf-8")
@@ -144,6 +149,7 @@ def flags(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--options", default="", help="as in a hole's comment")
     parser.add_argument("--without", action="append", default=[], help="a prover or a strategy")
     parser.add_argument("--ablate", action="store_true", help="leave out each of those in turn")
+    parser.add_argument("--alone", action="store_true", help="hard goals on one worker, and all")
     parser.add_argument("--peer", action="append", default=[], help="a tactic, or `line`")
     parser.add_argument("--workers")
     parser.add_argument("--lanes", type=int, default=1, help="files at once, with one worker each")
