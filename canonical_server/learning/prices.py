@@ -196,7 +196,7 @@ class Trait(_Row):
     DOUBLED_RANK = 0, 0.25
 
     # Of closers.
-    SECOND_TRY = 1.5
+    SECOND_TRY = 1
     """With all its seconds, after a hasty first try has run out of time."""
     GRINDING_SUBGOAL = 0.75
     """With lemmas it takes a tenth of the search's time there, and seldom closes one."""

@@ -24,7 +24,14 @@ def shuffle : List Nat → List Nat → List Nat
 
 theorem length_shuffle (xs ys : List Nat) : (shuffle xs ys).length = xs.length + ys.length := sorry
 
-def mix (xs : List Nat) : List Nat := shuffle (shuffle xs xs) [1]
+def deal : List Nat → List Nat → List Nat
+  | [], ys => ys
+  | x :: xs, ys => deal xs (ys ++ [x])
+
+theorem length_deal (xs ys : List Nat) : (deal xs ys).length = xs.length + ys.length := by
+  fun_induction deal <;> grind
+
+def mix (xs : List Nat) : List Nat := deal (deal xs xs) [1]
 
 -- Only `mix` is to be unfolded: the lemma above does the rest.
 theorem length_mix (xs : List Nat) : (mix xs).length = 2 * xs.length + 1 := sorry

@@ -4,20 +4,20 @@ class Setoidal (α : Type) where
   Same : α → α → Prop
   op : α → α → α
   Valid : Nat → α → Prop
+  symm {a b} : Same a b → Same b a
+  trans {a b c} : Same a b → Same b c → Same a c
+  comm {a b} : Same (op a b) (op b a)
+  assoc {a b c} : Same (op a (op b c)) (op (op a b) c)
+  op_right (c) {a b} : Same a b → Same (op c a) (op c b)
+  valid_same {n a b} : Same a b → Valid n a → Valid n b
+  valid_left {n a b} : Valid n (op a b) → Valid n a
 open Setoidal
 variable {α : Type} [Setoidal α]
 
 class Thin (α : Type) [Setoidal α] : Prop where
   all : ∀ a b : α, Same a b
 
-axiom Setoidal.Same.symm {a b : α} : Same a b → Same b a
-axiom Setoidal.Same.trans {a b c : α} : Same a b → Same b c → Same a c
-axiom comm {a b : α} : Same (op a b) (op b a)
-axiom assoc {a b c : α} : Same (op a (op b c)) (op (op a b) c)
-axiom op_right (c : α) {a b : α} : Same a b → Same (op c a) (op c b)
-axiom valid_same {n} {a b : α} : Same a b → Valid n a → Valid n b
-axiom valid_left {n} {a b : α} : Valid n (op a b) → Valid n a
-axiom same_of_thin [Thin α] {a b : α} : Same a b
+theorem same_of_thin [Thin α] {a b : α} : Same a b := Thin.all a b
 
 def Below (a b : α) : Prop := ∃ c, Same b (op a c)
 def Update (a b : α) : Prop := ∀ {n} c, Valid n (op a c) → Valid n (op b c)
