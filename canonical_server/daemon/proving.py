@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -60,11 +61,20 @@ class Proving:
         return await self._mender.find_failures() if wanted else []
 
     async def run(self) -> ProveResult:
-        telling = asyncio.create_task(self._tell_of_indexing())
+        chores = [asyncio.create_task(work) for work in (self._tell_of_indexing(), self._warm_up())]
         try:
             return await self._run()
         finally:
-            telling.cancel()
+            for chore in chores:
+                chore.cancel()
+
+    async def _warm_up(self) -> None:
+        """The last check is of the whole file. What is above the first hole it can do already."""
+        params, outline = self.params, self.document.outline
+        if params.combine and not (params.mend or params.minimize):
+            for first in find_holes(outline)[:1]:
+                with contextlib.suppress(SetupError):  # That check will say so.
+                    await self.document.errors(end=first.command.start)
 
     async def _tell_of_indexing(self) -> None:
         folder, told = self.document.libraries.cache.folder, None
