@@ -1,4 +1,4 @@
-/-! Goals that a term over the lemmas above them closes. Lean's automation knows none of these. -/
+/-! Goals that a term over the lemmas above them closes. -/
 
 class Setoidal (α : Type) where
   Same : α → α → Prop
@@ -26,6 +26,6 @@ example {a b c : α} (h : Same a b) : Same (op a c) (op b c) := sorry
 example {n} {a b : α} (h : Same a b) : Valid n a ↔ Valid n b := sorry
 example {n} {a b : α} : Valid n (op a b) → Valid n b := sorry
 example {a b c : α} (h : Below a b) : Below (op c a) (op c b) := sorry
-example {a b c : α} (h : Update a b) (k : Same b c) (s : ∀ d, Same (op b d) (op c d)) :
+example {a b c : α} (h : Update a b) (s : ∀ d, Same (op b d) (op c d)) :
     Update a c := sorry
 example {n} {a b c : α} (h : Update a b) (v : Valid n (op c a)) : Valid n b := sorry

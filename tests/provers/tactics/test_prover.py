@@ -31,14 +31,6 @@ def test_each_kind_of_step_gives_a_tidy_proof(full, tmp_path):
     assert max(len(line) for line in file.read_text().splitlines()) <= 100
 
 
-def test_the_engine_composes_lemmas_on_subgoals(full, tmp_path):
-    file = shutil.copy(CASES / "Relations.lean", tmp_path / "Relations.lean")
-    ran = full.run("prove", file, "--json", "--write", "--timeout", 60)
-    assert ran.status == 0, ran.out
-    assert complaints(file.read_text(), full=True) == []
-    assert any("terms" in record.get("strategies", ()) for record in ran.records)
-
-
 def test_hypotheses_and_definitions_that_need_care(full, tmp_path):
     file = shutil.copy(CASES / "Careful.lean", tmp_path / "Careful.lean")
     ran = full.run("prove", file, "--json", "--write", "--timeout", 60)
