@@ -184,3 +184,14 @@ def head_name(e: Expr) -> str:
     """The constant that `e` applies, or the empty string."""
     head = e.fn if isinstance(e, App) else e
     return head.name if isinstance(head, Const) else ""
+
+
+_FLIPPED = {"GE.ge": "LE.le", "GT.gt": "LT.lt"}
+
+
+def usual_relation(e: Expr) -> Expr:
+    """`≥`, `>` and `≠` at its head, in terms of `≤`, `<` and `=`."""
+    name, args = head_name(e), unapply(e)[1]
+    if name in _FLIPPED and len(args) == 4:
+        return call(_FLIPPED[name], *args[:2], args[3], args[2])
+    return call("Not", call("Eq", *args)) if name == "Ne" and len(args) == 3 else e

@@ -4,13 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 
-from canonical_server.kernel.expr import App, BVar, Const, Expr, FVar, Pi, call, head_name, unapply
+from canonical_server.kernel.expr import (
+    App,
+    BVar,
+    Const,
+    Expr,
+    FVar,
+    Pi,
+    head_name,
+    unapply,
+    usual_relation,
+)
 from canonical_server.kernel.substitution import subterms
 from canonical_server.lean.session.rows import UNKNOWN
 
 _NUMERIC = ("HAdd.hAdd", "OfNat.ofNat", "Nat.succ", "Nat.zero")
 _RELATIONS = ("Eq", "Ne", "Not", "LE.le", "LT.lt", "GE.ge", "GT.gt")
-_FLIPPED = {"GE.ge": "LE.le", "GT.gt": "LT.lt"}
 
 Values = dict[int, Expr]
 """For the binders of a statement, the outermost being 0."""
@@ -42,7 +51,7 @@ def is_permutation(statement: Expr) -> bool:
     both = sides(statement)
     if both is None or isinstance(both[0], BVar):
         return False
-    todo = [(_normal(both[0]), _normal(both[1]))]
+    todo = [(usual_relation(both[0]), usual_relation(both[1]))]
     while todo:
         a, b = todo.pop()
         if isinstance(a, App) and isinstance(b, App) and len(a.args) == len(b.args):
@@ -76,14 +85,14 @@ class Matcher:
         self._is_instance = is_instance
 
     def fits(self, pattern: Expr, e: Expr) -> bool:
-        return self._fits(_normal(pattern), _normal(e), {})
+        return self._fits(usual_relation(pattern), usual_relation(e), {})
 
     def bind(self, pattern: Expr, scope: int, e: Expr, values: Values) -> Values | None:
         """The values with those that the match adds. The pattern is below `scope` binders."""
         found: dict[Expr, Expr] = {
             BVar(scope - 1 - at): value for at, value in values.items() if at < scope
         }
-        if not self._fits(_normal(pattern), _normal(e), found):
+        if not self._fits(usual_relation(pattern), usual_relation(e), found):
             return None
         return values | {scope - 1 - v.index: x for v, x in found.items() if isinstance(v, BVar)}
 
@@ -148,10 +157,3 @@ def _sends_searching(statement: Expr) -> bool:
 
 def _is_open(*terms: Expr) -> bool:
     return any(head_name(e) == UNKNOWN for e in terms)
-
-
-def _normal(e: Expr) -> Expr:
-    name, args = head_name(e), unapply(e)[1]
-    if name in _FLIPPED and len(args) == 4:
-        return call(_FLIPPED[name], *args[:2], args[3], args[2])
-    return call("Not", call("Eq", *args)) if name == "Ne" else e

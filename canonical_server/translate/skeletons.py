@@ -28,6 +28,7 @@ from canonical_server.kernel.expr import (
     call,
     head_name,
     unapply,
+    usual_relation,
 )
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import (
@@ -44,7 +45,6 @@ VALUE = "Value"
 VALUE_TYPE = Type(Term(Spine(VALUE)))
 HOLDS, APPLIED = "holds", "applied"
 """For a proposition, and for a term, that has a variable at its head."""
-_FLIPPED = {"GE.ge": "LE.le", "GT.gt": "LT.lt"}
 _FALSE, _NAT = Const("False"), Const("Nat")
 
 Argument = int | None | tuple["Argument", ...]
@@ -239,13 +239,9 @@ def _plain(statement: Expr) -> Expr:
 def _usual(e: Expr) -> Expr:
     """One spelling for what has several. What will be erased is left as `False`."""
     name, args = head_name(e), unapply(e)[1]
-    if name in _FLIPPED and len(args) == 4:
-        return call(_FLIPPED[name], *args[:2], args[3], args[2])
-    if name == "Ne" and len(args) == 3:
-        return call("Not", call("Eq", *args))
     if name == "Nat.succ" and args:
         one = call("OfNat.ofNat", _NAT, Lit(1), _FALSE)
         return call("HAdd.hAdd", _NAT, _NAT, _NAT, _FALSE, args[0], one)
     if name in ("autoParam", "optParam") and len(args) == 2:
         return _usual(args[0])
-    return e
+    return usual_relation(e)
