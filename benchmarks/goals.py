@@ -41,9 +41,11 @@ class Case:
     peers: dict[str, PeerRun] = field(default_factory=dict)
 
 
-def sampled(files: Sequence[Path], size: int, seed: int) -> list[Case]:
+def sampled(files: Sequence[Path], size: int, seed: int, lines: range | None = None) -> list[Case]:
+    """`lines` are the lengths that the authors' proofs may have."""
     texts = {file: read_source(file) for file in files}
     population = [(file, found) for file, text in texts.items() for found in twins.theorems(text)]
+    population = [pair for pair in population if lines is None or pair[1].lines in lines]
     chosen: dict[Path, list[twins.Theorem]] = {}
     for file, theorem in random.Random(seed).sample(population, min(size, len(population))):
         chosen.setdefault(file, []).append(theorem)

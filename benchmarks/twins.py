@@ -20,6 +20,10 @@ class Theorem:
     proof: str
     """Its author's."""
 
+    @property
+    def lines(self) -> int:
+        return self.proof.strip().count("\n") + 1
+
 
 def theorems(text: str) -> list[Theorem]:
     """Those that stand alone in their command, and have no `sorry`."""
@@ -38,7 +42,8 @@ def theorems(text: str) -> list[Theorem]:
         is_private = any(word.text == "private" for word in heading.modifiers)
         stem = name.text.removesuffix("»")
         statement = f"{stem}{SUFFIX}{name.text[len(stem) :]}{text[name.end : last.end]}"
-        twin = f"{'private ' * is_private}theorem {statement} := by\n  sorry\n\n"
+        margin = "\n" + " " * first.column
+        twin = f"{'private ' * is_private}theorem {statement} := by{margin}  sorry\n{margin}"
         proof = text[body.start : command.end].removeprefix(":=").strip().removeprefix("by")
         found.append(Theorem(heading.name, Edit(first.start, first.start, twin), proof))
     return found

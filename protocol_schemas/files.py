@@ -119,6 +119,8 @@ class HoleResult(Message):
     """Values for the variables, such as `n = 0, l = [1]`, at which Lean finds the goal false."""
     outline: Suggestion | None = None
     """A script that Lean accepts, with `sorry` for the cases that are still open."""
+    open_goals: list[str] = []
+    """The goals of those cases, in their order, as Lean prints them."""
 
 
 class HoleEvent(Message):
@@ -165,6 +167,25 @@ class CheckParams(FileParams):
 
 class Checked(Message):
     errors: list[str]
+
+
+class LiftParams(FileParams):
+    offset: int
+    """In the theorem."""
+    proofs: list[str]
+    """Only a `have` that one of these texts states is lifted."""
+
+
+class Lifted(Message):
+    name: str
+    text: str
+    """The file up to the end of the theorem, as Lean accepts it."""
+    changed: Span
+    """The new lemma and the theorem."""
+
+
+class LiftResult(Message):
+    lemmas: list[Lifted]
 
 
 class RefineParams(FileParams):

@@ -48,8 +48,11 @@ REFINE = Method(
     "canonical/refine", files.RefineParams, files.RefineResult, "List the heads that fit a hole."
 )
 CHECK = Method("canonical/check", files.CheckParams, files.Checked, "Lean's errors in a text.")
+LIFT = Method(
+    "canonical/lift", files.LiftParams, files.LiftResult, "Make lemmas of a proof's `have`s."
+)
 GOAL = Method("canonical/goal", goals.GoalParams, goals.GoalResult, "Search a goal sent as data.")
-METHODS = (HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, IMPORTS, REFINE, CHECK, GOAL)
+METHODS = (HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, IMPORTS, REFINE, CHECK, LIFT, GOAL)
 
 CANCEL = Notification("$/cancelRequest", service.CancelParams, "To the daemon: end a request.")
 VERDICT = Notification("canonical/verdict", goals.VerdictParams, "To the daemon: Lean's answer.")

@@ -82,7 +82,7 @@ def hole_record(result: HoleResult, file: str) -> dict[str, object]:
     fields = result.model_dump(include={"line", "column", "decl", "status", "seconds"})
     suggestions = [suggestion.text for suggestion in result.suggestions]
     record = {"file": file, **fields, "suggestions": suggestions, "message": result.message}
-    extra = {"prover", "strategies", "axioms", "admitted", "counterexample"}
+    extra = {"prover", "strategies", "axioms", "admitted", "counterexample", "open_goals"}
     record |= result.model_dump(include=extra, exclude_defaults=True)
     record |= {"outline": result.outline.text} if result.outline else {}
     return record | {"wall_seconds": result.wall_seconds}
@@ -111,4 +111,6 @@ def hole_text(result: HoleResult, file: str) -> str:
     if result.outline is not None:
         text = _unindented(result.outline.text.replace("\r", ""), result.column)
         lines += ["  -- an outline, with cases left open", textwrap.indent(text, "  ")]
+    for number, goal in enumerate(result.open_goals, 1):
+        lines += [f"  -- open case {number}", textwrap.indent(goal, "  --   ")]
     return "\n".join(lines)

@@ -22,6 +22,7 @@ from canonical_server.engine.syntax import ProblemError
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.lean.errors import SetupError
 from canonical_server.pipeline.document import Document
+from canonical_server.pipeline.lemma_lifting import lifted_lemmas
 from canonical_server.pipeline.refining import refine
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.solving import Json, solve
@@ -37,6 +38,8 @@ from protocol_schemas.files import (
     CheckParams,
     FileParams,
     ImportsResult,
+    LiftParams,
+    LiftResult,
     Prepared,
     ProveParams,
     ProveResult,
@@ -70,6 +73,7 @@ class Handlers:
         self._queue(methods.IMPORTS, self.imports)
         self._queue(methods.REFINE, self.refine)
         self._queue(methods.CHECK, self.check)
+        self._queue(methods.LIFT, self.lift)
         self._queue(methods.GOAL, self.goal)
 
     def _queue(self, method: Method[P, R], handle: Callable[[RequestId, P], Awaitable[R]]) -> None:
@@ -162,6 +166,10 @@ class Handlers:
         async with self._open(params) as document:
             errors = await document.errors(end=params.within.end)
         return Checked(errors=[e.message for e in errors if e.start >= params.within.start])
+
+    async def lift(self, _request: RequestId, params: LiftParams) -> LiftResult:
+        async with self._open(params) as document:
+            return LiftResult(lemmas=await lifted_lemmas(document, params.offset, params.proofs))
 
     async def imports(self, _request: RequestId, params: ProveParams) -> ImportsResult:
         def open_text(text: str | None) -> AbstractAsyncContextManager[Document]:

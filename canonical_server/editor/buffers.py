@@ -11,13 +11,12 @@ from functools import cached_property
 from lsprotocol import types
 
 from canonical_server.daemon.home import HomeError
-from canonical_server.editor.lifting import Lifted
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.saving import edited_source
 from canonical_server.lean.source.text import Edit, Encoding, apply_edits, shared_length
 from protocol_schemas.client import RpcError
-from protocol_schemas.files import HoleResult, Span, Suggestion, TextEdit
+from protocol_schemas.files import HoleResult, Lifted, Span, Suggestion, TextEdit
 
 FAULTS = (RpcError, HomeError, OSError)
 """Their messages are written for users."""
@@ -142,7 +141,7 @@ class Buffer:
         self.chores: dict[str, asyncio.Task[None]] = {}
         self.changed = asyncio.Event()
         self.invented: set[str] = set()
-        """The claims of the lemmas with which suggestions began."""
+        """The suggestions that began with a lemma."""
         self.lifts: dict[str, list[Lifted]] = {}
         """Those that Lean has accepted, by the text up to the end of their theorem."""
 

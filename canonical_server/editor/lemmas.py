@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from canonical_server.editor.buffers import Buffer, Site
-from canonical_server.editor.lifting import Lifted, haves, liftings
 from canonical_server.editor.searching import Searcher
 from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.saving import edited_source
-from canonical_server.lean.source.text import Edit, edited_offset
-from protocol_schemas.files import Suggestion
+from canonical_server.lean.source.tokens import tokenize
+from protocol_schemas.files import Lifted, Suggestion
 
 MAX_REMEMBERED = 32
+_LEADING = ("by", "·", "(")
 
 
 class Lemmas:
@@ -18,15 +18,12 @@ class Lemmas:
         self._searcher = searcher
 
     def note(self, buffer: Buffer, text: str, found: Suggestion) -> Outline | None:
-        """Remember the lemmas that it begins with. If it has any, give `text` with it in place."""
-        if "have" not in found.text:
+        """If it begins with a lemma, remember it, and give `text` with it in place."""
+        words = [token.text for token in tokenize(found.text)[0] if token.text not in _LEADING]
+        if words[:1] != ["have"] or ":=" in words[1:3]:
             return None
-        outline = Outline(edited_source(text, found.edits))
-        own, *others = (Edit(edit.start, edit.end, edit.text) for edit in found.edits)
-        start = edited_offset(own.start, others)
-        stated = haves(outline, start, start + len(own.text), leading=True)
-        buffer.invented |= {have.claim for have in stated}
-        return outline if stated else None
+        buffer.invented.add(found.text)
+        return Outline(edited_source(text, found.edits))
 
     def of_suggestion(
         self, buffer: Buffer, text: str, site: Site, found: Suggestion
@@ -45,22 +42,16 @@ class Lemmas:
         above = outline.text[: command.end]
         if above in buffer.lifts:
             return buffer.lifts[above]
-        every = haves(outline, command.start, command.end)
-        invented = [have for have in every if have.claim in buffer.invented]
         accepted: list[Lifted] = []
 
         async def check() -> None:
             try:
-                for have in invented:
-                    for lifted in liftings(outline, command, have):
-                        if await self._searcher.accepts(buffer, lifted.text, lifted.changed):
-                            accepted.append(lifted)
-                            break
+                accepted.extend(await self._searcher.lift(buffer, above, command.start))
             except BaseException:
                 buffer.lifts.pop(above, None)
                 raise
 
-        if invented:
+        if any(token.text == "have" for token in outline.between(command.start, command.end)):
             buffer.lifts = dict(list(buffer.lifts.items())[-MAX_REMEMBERED:]) | {above: accepted}
             buffer.chore(f"lift {hash(above)}", check)
         return accepted

@@ -13,8 +13,9 @@ from protocol_schemas import methods
 from protocol_schemas.base import Message
 from protocol_schemas.client import Client
 from protocol_schemas.files import (
-    CheckParams,
     HoleEvent,
+    Lifted,
+    LiftParams,
     ProveParams,
     ProveResult,
     RefineParams,
@@ -121,11 +122,15 @@ class Searcher:
         )
         return await (await self._daemon()).request(methods.PROVE, params, listen)
 
-    async def accepts(self, buffer: Buffer, text: str, within: Span) -> bool:
-        params = CheckParams(
-            file=buffer.path, text=text, environment=access.lean_environment(), within=within
+    async def lift(self, buffer: Buffer, text: str, offset: int) -> list[Lifted]:
+        params = LiftParams(
+            file=buffer.path,
+            text=text,
+            environment=access.lean_environment(),
+            offset=offset,
+            proofs=sorted(buffer.invented),
         )
-        return not (await (await self._daemon()).request(methods.CHECK, params)).errors
+        return (await (await self._daemon()).request(methods.LIFT, params)).lemmas
 
     async def refine(self, buffer: Buffer, offset: int) -> RefineResult:
         params = RefineParams(**self._common(buffer), offset=offset)

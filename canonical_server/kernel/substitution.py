@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
 
 from canonical_server.kernel import levels
 from canonical_server.kernel.expr import (
@@ -186,15 +187,44 @@ def subterms(*roots: Expr) -> Iterator[Expr]:
         if e.hash not in seen:
             seen.add(e.hash)
             yield e
-            todo.extend(reversed(children(e)))
+            if isinstance(e, App):
+                todo += e.args[::-1]
+                todo.append(e.fn)
+            elif not isinstance(e, (Const, FVar, BVar)):
+                todo += children(e)[::-1]
 
 
 def constants(*roots: Expr) -> list[str]:
+    if len(roots) == 1 and not roots[0].flags & HAS_FVAR:
+        return list(_constants_of_closed(roots[0]))
     return [e.name for e in subterms(*roots) if isinstance(e, Const)]
+
+
+@lru_cache(maxsize=1 << 13)
+def _constants_of_closed(root: Expr) -> tuple[str, ...]:
+    """Every goal of a file asks this of the same statements."""
+    return tuple(e.name for e in subterms(root) if isinstance(e, Const))
 
 
 def free_variables(*roots: Expr) -> list[FVar]:
     return [e for e in subterms(*roots) if isinstance(e, FVar)]
+
+
+def loose_variables(root: Expr) -> set[int]:
+    """The indices of its loose bound variables."""
+    found, seen, todo = set(), set(), [(root, 0)]
+    while todo:
+        e, depth = todo.pop()
+        if e.loose <= depth or (e.hash, depth) in seen:
+            continue
+        seen.add((e.hash, depth))
+        if isinstance(e, BVar):
+            found.add(e.index - depth)
+        elif isinstance(e, (Binder, Let)):
+            todo += [*((part, depth) for part in children(e)[:-1]), (e.body, depth + 1)]
+        else:
+            todo += [(part, depth) for part in children(e)]
+    return found
 
 
 def occurs(term: Expr, within: Expr) -> bool:

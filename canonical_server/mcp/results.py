@@ -10,6 +10,7 @@ from protocol_schemas.files import HoleResult, Suggestion
 
 MESSAGE_LENGTH = 600
 """An agent pays for every word, and Lean's errors can print a whole context."""
+GOAL_LENGTH = 1500
 
 
 class Replacement(Message):
@@ -30,6 +31,8 @@ class Verdict(Message):
     """Theorems that the proof uses and that still rest on `sorry`."""
     axioms: list[str] = []
     """Axioms that the proof rests on, other than Lean's three."""
+    open_goals: list[str] = []
+    """The goals of the outline's open cases, in their order."""
     message: str = ""
 
 
@@ -68,9 +71,15 @@ def short(message: str) -> str:
     return message if len(message) <= MESSAGE_LENGTH else message[: MESSAGE_LENGTH - 1] + "…"
 
 
+def _ending(goal: str) -> str:
+    """A goal says most at its end."""
+    return goal if len(goal) <= GOAL_LENGTH else "…" + goal[1 - GOAL_LENGTH :]
+
+
 def verdict(result: HoleResult) -> dict[str, object]:
     fields = result.model_dump(include=set(Verdict.model_fields))
-    return fields | {"message": short(result.message)}
+    goals = [_ending(goal) for goal in result.open_goals]
+    return fields | {"message": short(result.message), "open_goals": goals}
 
 
 def hole_reports(

@@ -29,6 +29,7 @@ class Outcome:
     rejected: int = 0
     counterexample: str | None = None
     outline: Found | None = None
+    open_goals: tuple[str, ...] = ()
     is_settled: bool = False
     """It has had all of its time, now or as the store remembers."""
 

@@ -13,7 +13,7 @@ from canonical_server.kernel.expr import Expr, head_name
 from canonical_server.kernel.substitution import constants
 from canonical_server.learning.prices import PRECEDENTS
 from canonical_server.provers.interface import Problem
-from canonical_server.provers.tactics.prover import Deepening
+from canonical_server.provers.tactics.prover import state_search
 from canonical_server.steps.running import StepRunner
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Tactic
@@ -100,9 +100,11 @@ def _anew(
 def _script(
     problem: Problem, lemmas: list[str], most: float, deadline: float
 ) -> Generator[None, None, Script | None]:
-    deepening = Deepening(problem, lemmas)
-    for budget in (budget for budget in deepening.search.budgets() if budget <= most):
-        attempt = deepening.level(budget)
+    assert problem.states is not None
+    assert problem.root is not None
+    search, root = state_search(problem, lemmas), problem.states.named(problem.root)
+    for budget in (budget for budget in search.budgets() if budget <= most):
+        attempt = search.prove(root, budget)
         try:
             while time.monotonic() < deadline:
                 yield next(attempt)

@@ -48,7 +48,7 @@ class Race:
         self._led = 0.0
         """The seconds of the leading stages that have ended."""
         self.is_complete = True
-        self.outline: tuple[Rendering, ...] = ()
+        self.outline: Unfinished | None = None
         self.failure: Exception | None = None
         """Of workers, or of Lean."""
         self.faulty: set[str] = set()
@@ -113,8 +113,8 @@ class Race:
             match job.answers.popleft():
                 case Rejected():
                     self._reject()
-                case Unfinished(renderings):
-                    self.outline = renderings
+                case Unfinished() as unfinished:
+                    self.outline = unfinished
                 case Disproof(values) if not self._outcome.accepted:
                     self._outcome.counterexample = values
                     self._end(list(self._jobs))

@@ -92,6 +92,7 @@ class Reporter:
             admitted=sorted(set(map(owner, first.basis.admitted))),
             counterexample=outcome.counterexample,
             outline=_suggestion(outline.edits, outline.text) if outline else None,
+            open_goals=list(outcome.open_goals) if outline else [],
         )
         self.results.append(result)
         self._connection.notify(methods.HOLE, HoleEvent(request=self._request, result=result))

@@ -154,3 +154,5 @@ class Unfinished:
     """An outline that Lean has yet to check."""
 
     renderings: tuple[Rendering, ...]
+    goals: tuple[str, ...] = ()
+    """Of its open cases, in their order."""

@@ -14,7 +14,7 @@ from canonical_server.pipeline.open_goal import NoGoal
 from canonical_server.pipeline.outcomes import Outcome, Record
 from canonical_server.pipeline.portfolio import stages
 from canonical_server.pipeline.race import Judge, Listener, Race
-from canonical_server.pipeline.subjects import Found, GoalProfile, Subject
+from canonical_server.pipeline.subjects import Found, GoalProfile, Subject, Unfinished
 from canonical_server.pipeline.worker_tasks import Checking, CheckingText, OpeningGoal
 from canonical_server.store.database import Store
 from canonical_server.translate.premises import PremiseError
@@ -132,8 +132,9 @@ class Pipeline:
                     await race.accept(replace(found, prover="store"), is_counted=False)
 
     async def _outline(
-        self, subject: Subject, renderings: tuple[Rendering, ...], group: Group, outcome: Outcome
+        self, subject: Subject, outline: Unfinished, group: Group, outcome: Outcome
     ) -> None:
+        renderings, outcome.open_goals = outline.renderings, outline.goals
         if subject.sent is not None:
             outcome.outline = Found(renderings)
         elif subject.part is None:

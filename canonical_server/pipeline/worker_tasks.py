@@ -34,6 +34,7 @@ from canonical_server.pipeline.subjects import (
 from canonical_server.provers.interface import Disproof, Prover
 from canonical_server.provers.refinement.prover import pose
 from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import SORRY
 from canonical_server.workers.tasks import Context, Steps
 from canonical_server.writing.rendering import Rendering, render
 from canonical_server.writing.tactic_scripts import render_script
@@ -205,11 +206,18 @@ class Searching(GoalTask):
                 if candidate is None or isinstance(candidate, Disproof):
                     yield candidate
                 elif isinstance(candidate, Script) and not candidate.is_closed:
-                    yield Unfinished(tuple(render_script(candidate)))
+                    yield _unfinished(goal, candidate)
                 else:
                     yield from _offer(goal, candidate, context)
         finally:
             attempt.close()
+
+
+def _unfinished(goal: OpenGoal, script: Script) -> Unfinished:
+    states = goal.problem.states
+    assert states is not None
+    goals = (states.pretty(step.state) for step in script.steps() if step.tactic == SORRY)
+    return Unfinished(tuple(render_script(script)), tuple(goals))
 
 
 def _offer(goal: OpenGoal, candidate: Expr | Script, context: Context) -> Iterator[object]:

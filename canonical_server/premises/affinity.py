@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
 
 from canonical_server.kernel.expr import App, BVar, Const, Expr, FVar, Pi, head_name, unapply
 from canonical_server.kernel.substitution import children, subterms
+
+MAX_PARTS = 300
 
 
 def affinity(
     statement: Expr,
     target: Expr,
     hypotheses: Sequence[Expr],
-    parts: Sequence[Expr],
+    parts: Mapping[str, Sequence[Expr]],
     is_instance: Callable[[str], bool],
 ) -> float:
-    """From 0 to about 1. `parts` are the subterms of the target and the hypotheses."""
+    """From 0 to about 1. `parts` are the subterms of the target and the hypotheses, by head."""
     premises = []
     while isinstance(statement, Pi):
         premises.append(statement.type)
@@ -25,7 +28,8 @@ def affinity(
         best = 0.5 + 0.5 * _share(size)
     if head_name(statement) in ("Eq", "Iff"):
         for side, weight in zip(unapply(statement)[1][-2:], (0.8, 0.4), strict=False):
-            if size := max((_fit(side, part, is_instance) for part in parts), default=0):
+            alike = parts.get(head_name(side), ())
+            if size := max((_fit(side, part, is_instance) for part in alike), default=0):
                 best = max(best, weight * (0.4 + 0.6 * _share(size)))
     sizes = [_fit(p, h, is_instance) for p in premises if isinstance(p, App) for h in hypotheses]
     return best + 0.3 * _share(max(sizes, default=0))
@@ -64,5 +68,9 @@ def _fit(pattern: Expr, e: Expr, is_instance: Callable[[str], bool]) -> int:
     return size
 
 
-def parts_of(roots: Sequence[Expr]) -> Sequence[Expr]:
-    return [e for e in subterms(*roots) if isinstance(e, App) and not isinstance(e.fn, FVar)][:300]
+def parts_of(roots: Sequence[Expr]) -> Mapping[str, Sequence[Expr]]:
+    found: dict[str, list[Expr]] = {}
+    calls = (e for e in subterms(*roots) if isinstance(e, App) and not isinstance(e.fn, FVar))
+    for e in islice(calls, MAX_PARTS):
+        found.setdefault(head_name(e), []).append(e)
+    return found

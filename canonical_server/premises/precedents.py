@@ -13,6 +13,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from functools import lru_cache
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Theorem
@@ -93,10 +94,13 @@ def renamed(word: str, renaming: Renaming) -> str:
 
 
 def adapted(script: str, renaming: Renaming, goal: Goal) -> str:
-    """A constant keeps its name unless the new one exists, and rests on no `sorry`."""
-    edits = []
+    """A constant keeps its name unless the new one exists, and rests on no `sorry`. A variable of
+    the goal keeps its name unless the new one is such a variable too."""
+    edits, variables = [], {variable.name for variable in goal.context}
     for token in tokenize(script)[0]:
         if " " not in token.text and (new := renamed(token.text, renaming)) != token.text:
+            if token.text in variables and new not in variables:
+                continue
             if _is_proved(goal, _constant(goal, new)) or not _constant(goal, token.text):
                 edits.append(Edit(token.start, token.end, new))
     return apply_edits(script, edits)
@@ -108,6 +112,7 @@ def _is_proved(goal: Goal, name: str | None) -> bool:
     return not (isinstance(goal.env, FileEnvironment) and goal.env.basis([name]).admitted)
 
 
+@lru_cache(maxsize=1 << 9)
 def _constant(goal: Goal, word: str) -> str | None:
     """That the word stands for: also `le_iff` in `le_iff.mp`, and `Perm.symm` in `h.symm`."""
     if not _NAME.fullmatch(word):

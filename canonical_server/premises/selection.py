@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 from itertools import islice
 
@@ -128,7 +128,7 @@ class GoalView:
         return [candidate for candidate in found if not _is_avoided(candidate.name, self.constants)]
 
     @cached_property
-    def _compared(self) -> tuple[Sequence[Expr], Sequence[Expr]]:
+    def _compared(self) -> tuple[Sequence[Expr], Mapping[str, Sequence[Expr]]]:
         hypotheses = [v.type for v in self._context if self.kernel.is_proof(v)]
         return hypotheses, parts_of([self.target, *hypotheses])
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from canonical_server.kernel.expr import (
     App,
@@ -23,6 +24,22 @@ _RELATIONS = ("Eq", "Ne", "Not", "LE.le", "LT.lt", "GE.ge", "GT.gt")
 
 Values = dict[int, Expr]
 """For the binders of a statement, the outermost being 0."""
+
+
+Parts = Mapping[int, Sequence[Expr]]
+"""Terms, by the hash of their heads."""
+
+
+def by_head(terms: Iterable[Expr]) -> Parts:
+    found: dict[int, list[Expr]] = {}
+    for e in terms:
+        found.setdefault(unapply(e)[0].hash, []).append(e)
+    return found
+
+
+@lru_cache(maxsize=1 << 12)
+def parts_of(e: Expr) -> Parts:
+    return by_head(subterms(e))
 
 
 def binders(statement: Expr) -> list[Pi]:
@@ -46,6 +63,7 @@ def sides(statement: Expr) -> tuple[Expr, Expr] | None:
     return (args[-2], args[-1]) if head_name(e) in ("Eq", "Iff") and len(args) >= 2 else None
 
 
+@lru_cache(maxsize=1 << 12)
 def is_permutation(statement: Expr) -> bool:
     """Its sides differ only in the order of their variables, so it would rewrite for ever."""
     both = sides(statement)
@@ -96,17 +114,16 @@ class Matcher:
             return None
         return values | {scope - 1 - v.index: x for v, x in found.items() if isinstance(v, BVar)}
 
-    def occurs(self, pattern: Expr, parts: Sequence[Expr]) -> bool:
-        head = unapply(pattern)[0]
-        return any(unapply(e)[0] == head and self.fits(pattern, e) for e in parts)
+    def occurs(self, pattern: Expr, parts: Parts) -> bool:
+        return any(self.fits(pattern, e) for e in parts.get(unapply(pattern)[0].hash, ()))
 
     def terminating(self, rules: Mapping[str, Expr]) -> list[str]:
         """As many of the statements, in order, as rewrite without leading back to themselves."""
-        kept: dict[str, tuple[Expr, list[Expr]]] = {}
+        kept: dict[str, tuple[Expr, Parts]] = {}
         leads: dict[str, set[str]] = {}
         for name, statement in rules.items():
             left, right = sides(statement) or (conclusion(statement), Const("True"))
-            parts = list(subterms(right))
+            parts = parts_of(right)
             if is_flexible(left) or self.occurs(left, parts) or _sends_searching(statement):
                 continue
             onward = {other for other, (side, _) in kept.items() if self.occurs(side, parts)}

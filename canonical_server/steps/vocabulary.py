@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from canonical_server.kernel import names
-from canonical_server.kernel.declarations import Definition, Inductive
+from canonical_server.kernel.declarations import Definition, Inductive, Theorem
 from canonical_server.kernel.expr import (
     Binder,
     Expr,
@@ -18,17 +18,23 @@ from canonical_server.kernel.expr import (
 from canonical_server.kernel.goal import is_abstract
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.reduction import is_match
+from canonical_server.kernel.structures import projections
 from canonical_server.kernel.substitution import constants, open_binder, subterms
 from canonical_server.lean.library.environment import FileEnvironment
+from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.lean.session.states import ProofState, ProofStates, Step
-from canonical_server.steps.matching import Matcher, conclusion, is_flexible
+from canonical_server.steps.matching import Matcher, conclusion, is_flexible, sides
 from canonical_server.steps.running import USUAL
 from canonical_server.translate.inlining import Inliner
 
 LIBRARY_LEMMAS = 8
 """A file with so many `simp` lemmas is written for the simplifier."""
+MAX_LAWS = 60
 LOGIC = frozenset({"Eq", "HEq", "And", "Or", "Iff", "Exists", "True", "False", "Not", "Ne"})
-_NEVER_UNFOLDED = LOGIC | {"ite", "dite", "cond", "id", "GE.ge", "GT.gt", "Decidable.decide"}
+EVERYDAY = LOGIC | {"LE.le", "LT.lt", "GE.ge", "GT.gt", "HAdd.hAdd", "HSub.hSub", "OfNat.ofNat"}
+"""A term with such a head says too little to call for a lemma."""
+BRANCHING = frozenset({"ite", "dite", "cond"})
+_NEVER_UNFOLDED = LOGIC | BRANCHING | {"id", "GE.ge", "GT.gt", "Decidable.decide"}
 
 
 class Vocabulary:
@@ -38,21 +44,46 @@ class Vocabulary:
         self._states, self._root, view = states, root, states.view(root)
         self._spell = cache(partial(states.spell, root))
         self._is_recursive = cache(partial(states.is_recursive, root))
+        self.is_unfoldable = cache(self._is_unfoldable)
         self.env = view.goal.env
         self.kernel = Inliner(self.env)
         self._varying: dict[str, frozenset[int]] = {}
         self._below: dict[str, list[str]] = {}
-        self.matcher = Matcher(cache(self.env.is_instance))
+        self.is_instance = cache(self.env.is_instance)
+        self.matcher = Matcher(self.is_instance)
         own = self.env.own.simp if isinstance(self.env, FileEnvironment) else ()
         self.is_library = len(own) >= LIBRARY_LEMMAS
         self.is_abstract = is_abstract(view.goal)
+
+    @cached_property
+    def with_simp_lemmas(self) -> frozenset[str]:
+        """The constants at the head of the left sides of the file's `simp` lemmas."""
+        own = self.env.own.simp if isinstance(self.env, FileEnvironment) else ()
+        statements = (self.env[name].type for name in own)
+        return frozenset(head_name((sides(s) or [conclusion(s)])[0]) for s in statements)
+
+    @cached_property
+    def laws(self) -> list[str]:
+        """The fields that are theorems, of the classes that the hole assumes and of their parents."""
+        context = self._states.view(self._root).goal.context
+        classes = list(dict.fromkeys(head_name(v.type) for v in context))
+        found = []
+        for name in classes:
+            owner = self.env.get(name) if name and name != UNKNOWN else None
+            if isinstance(owner, Inductive) and owner.is_class and len(found) < MAX_LAWS:
+                for field in filter(None, map(self.env.get, projections(self.env, owner))):
+                    if (parent := head_name(conclusion(field.type))) not in classes:
+                        classes.append(parent)
+                    if isinstance(field, Theorem):
+                        found.append(field.name)
+        return found
 
     def spell(self, name: str, shadowed: frozenset[str]) -> str:
         """The shortest name that means this constant, given the local variables."""
         spelt = quoted(self._spell(name))
         return f"_root_.{names.user_name(name)}" if spelt.partition(".")[0] in shadowed else spelt
 
-    def is_unfoldable(self, name: str) -> bool:
+    def _is_unfoldable(self, name: str) -> bool:
         found = self.env.get(name)
         if not isinstance(found, Definition) or name in _NEVER_UNFOLDED:
             return False
@@ -129,4 +160,4 @@ class Vocabulary:
 
     def branches(self, name: str) -> bool:
         """Its text has an `if` or a `match`."""
-        return any(is_match(n) or n in ("ite", "dite", "cond") for n in self.below(name))
+        return any(is_match(n) or n in BRANCHING for n in self.below(name))

@@ -17,6 +17,8 @@ LENGTH_BYTES = 4
 NICENESS = 4
 """Workers fill every core, and must not slow the daemon or the editor."""
 
+GC_THRESHOLDS = (50_000, 20, 1000)
+
 
 def pack(message: object) -> bytes:
     body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
@@ -48,7 +50,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.nice(NICENESS)
     sys.setrecursionlimit(RECURSION_LIMIT)
-    gc.set_threshold(50_000, 20, 1000)
+    gc.set_threshold(*GC_THRESHOLDS)
     threading.stack_size(STACK_BYTES)
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     cancelled: set[str] = set()

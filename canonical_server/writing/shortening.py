@@ -104,11 +104,24 @@ class Shortener:
             script = yield from self._levelled(script)
         if script.tactic.is_just("refine") and script.tactic.target.count("?_") == len(cases):
             script = self._inlined(script) or script
+        if script.tactic.kind == "have" and script.tactic.before:
+            script = yield from self._with_fewer_facts(script)
         for name in script.tactic.generalizing:
             yield None
             fewer = tuple(other for other in script.tactic.generalizing if other != name)
             tactic = replace(script.tactic, generalizing=fewer)
             script = self._continued(script, script.state, tactic) or script
+        return script
+
+    def _with_fewer_facts(self, script: Script) -> Generator[None, None, Script]:
+        kept = [*script.tactic.before, replace(script.tactic, before=())]
+        for fact in reversed(kept):
+            yield None
+            fewer = [other for other in kept if other != fact]
+            if fewer and (
+                shorter := self._continued(script, script.state, Tactic.sequence(*fewer))
+            ):
+                script, kept = shorter, fewer
         return script
 
     def _levelled(self, script: Script) -> Generator[None, None, Script]:

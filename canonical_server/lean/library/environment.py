@@ -156,27 +156,27 @@ class FileEnvironment(Environment):
         return [target for target in (*own, *self.library.aliases.get(name, ())) if target in self]
 
     def exported_as(self, name: str) -> Sequence[str]:
-        imported = self.library.find(name)
-        pairs = imported[0].aliases if imported else self.own.aliases
+        module = self.library.module_of(name)
+        pairs = module.aliases if module else self.own.aliases
         return [alias for alias, target in pairs if target == name]
 
     def is_protected(self, name: str) -> bool:
-        imported = self.library.find(name)
-        return name in (imported[0].protected if imported else self.own.protected)
+        module = self.library.module_of(name)
+        return name in (module.protected if module else self.own.protected)
 
     def is_written(self, name: str) -> bool:
         """Lean keeps a place in the source for nothing that it makes up itself."""
-        if imported := self.library.find(name):
-            return imported[0].is_written(name)
+        if module := self.library.module_of(name):
+            return module.is_written(name)
         return name in self.own.starts or name in self.own.written
 
     def is_users(self, name: str) -> bool:
-        imported = self.library.find(name)
-        return imported is None or self.library.is_users(imported[0])
+        module = self.library.module_of(name)
+        return module is None or self.library.is_users(module)
 
     def is_deprecated(self, name: str) -> bool:
-        imported = self.library.find(name)
-        return name in self.own.deprecated or bool(imported and name in imported[0].deprecated)
+        module = self.library.module_of(name)
+        return name in self.own.deprecated or bool(module and name in module.deprecated)
 
     def basis(self, used: Iterable[str]) -> Basis:
         """An imported proof is read only if it rests on `sorry`, or if Lean has not written down

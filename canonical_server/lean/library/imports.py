@@ -79,6 +79,7 @@ class Library:
         self.modules = modules
         """Each after those that it imports."""
         self.cache = cache or TableCache()
+        self._owners: dict[str, Module | None] = {}
         self._found: dict[str, tuple[Module, Declaration] | None] = {}
 
     @cached_property
@@ -104,8 +105,15 @@ class Library:
             self._found[name] = place and (place[0], place[0].declaration(place[1]))
         return self._found[name]
 
+    def module_of(self, name: str) -> Module | None:
+        """It decodes nothing."""
+        if name not in self._owners:
+            place = self._place(name)
+            self._owners[name] = place and place[0]
+        return self._owners[name]
+
     def __contains__(self, name: str) -> bool:
-        return self._place(name) is not None
+        return self.module_of(name) is not None
 
     @cached_property
     def digest(self) -> str:

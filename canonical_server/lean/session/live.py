@@ -11,6 +11,7 @@ from typing import Any
 from canonical_server.kernel import levels, names
 from canonical_server.kernel.declarations import Declaration
 from canonical_server.kernel.goal import Scope
+from canonical_server.lean.library.environment import Basis
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.processes import LEAN_SECONDS
 from canonical_server.lean.project.compiling import Diagnostic
@@ -63,6 +64,7 @@ class LiveSession(Session):
         self._process: HelperProcess | None = None
         self._text, self._is_thorough = "", False
         self._declarations: dict[str, Declaration] = {}
+        self._bases: dict[tuple[str, ...], Basis] = {}
         self._checks: OrderedDict[tuple[str, int, str], dict[str, Any]] = OrderedDict()
         self._fatal: set[tuple[int, str]] = set()
 
@@ -138,7 +140,9 @@ class LiveSession(Session):
         process, sent = self._on(outline), answer["scope"]
         namespace, declaration = read_names([sent["namespace"], sent["declaration"]])
         scope = Scope(self.setup.module, namespace, tuple(read_names(sent["opens"])), declaration)
-        env = LiveEnvironment(self.library, process, answer["states"][0]["id"], self._declarations)
+        env = LiveEnvironment(
+            self.library, process, answer["states"][0]["id"], self._declarations, self._bases
+        )
         states = ProofStates(process, env, scope, self._fatal)
         roots, whole = (list(map(states.own, answer[key])) for key in ("states", "whole"))
         # Lean may elaborate a term more than once.

@@ -50,15 +50,22 @@ class _SimpSet(Collection[str]):
 class LiveEnvironment(FileEnvironment):
     """Imports are read in place. The file's own declarations, and every attribute, are asked for.
 
-    `known` holds the declarations of this text that other holes have fetched already.
+    `known` holds the declarations of this text that other holes have fetched already, and
+    `imported` what they have learnt that an imported constant rests on.
     """
 
     def __init__(
-        self, library: Library, process: HelperProcess, state: int, known: dict[str, Declaration]
+        self,
+        library: Library,
+        process: HelperProcess,
+        state: int,
+        known: dict[str, Declaration],
+        imported: dict[tuple[str, ...], Basis],
     ) -> None:
         self._process, self._state, self._known = process, state, known
         self._marks: dict[str, dict[str, Any]] = {}
-        self._bases: dict[str, Basis] = {}
+        self._imported = imported
+        self._bases: dict[tuple[str, ...], Basis] = {}
         self._instances: dict[str, list[str]] = {}
         self._own: dict[str, Declaration | None] = {}
         own = self._ask("own")
@@ -124,8 +131,9 @@ class LiveEnvironment(FileEnvironment):
         return bool(self.marks(name)["protected"])
 
     def basis(self, constants: Iterable[str]) -> Basis:
-        wanted = [names.components(name) for name in constants if name != UNKNOWN]
-        key = repr(wanted)
-        if key not in self._bases:
-            self._bases[key] = read_basis(self._ask("basis", names=wanted, verify=False))
-        return self._bases[key]
+        key = tuple(name for name in constants if name != UNKNOWN)
+        bases = self._imported if all(name in self.library for name in key) else self._bases
+        if key not in bases:
+            wanted = [names.components(name) for name in key]
+            bases[key] = read_basis(self._ask("basis", names=wanted, verify=False))
+        return bases[key]

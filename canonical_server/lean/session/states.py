@@ -6,7 +6,7 @@ import contextlib
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Environment
@@ -23,6 +23,15 @@ from canonical_server.lean.session.helper_process import (
 from canonical_server.lean.session.live_environment import read_basis, read_names
 from canonical_server.lean.session.rows import Table, open_goal
 
+PRINTING_SECONDS = 1.0
+
+
+class Extent(NamedTuple):
+    """The nodes of a goal's terms."""
+
+    target: int = 1
+    whole: int = 1
+
 
 @dataclass(frozen=True, slots=True)
 class ProofState:
@@ -37,11 +46,20 @@ class ProofState:
     size: int
     is_open: bool
     """It has metavariables."""
+    extent: Extent = Extent()
 
     @staticmethod
     def read(sent: dict[str, Any]) -> ProofState:
         fresh = tuple(sent["fresh"])
-        return ProofState(sent["id"], sent["key"], fresh, sent["tag"], sent["size"], sent["isOpen"])
+        return ProofState(
+            sent["id"],
+            sent["key"],
+            fresh,
+            sent["tag"],
+            sent["size"],
+            sent["isOpen"],
+            Extent(*sent["extent"]),
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +110,16 @@ class Fit:
     goals: int
     unmet: int
     """Of those goals, the ones that no hypothesis closes."""
+
+
+class Redex(NamedTuple):
+    """Where `rw` takes a lemma."""
+
+    lemma: str
+    is_backwards: bool
+    hypothesis: str
+    """Empty for the target."""
+    conditions: int
 
 
 class ProofStates:
@@ -171,7 +199,12 @@ class ProofStates:
         """The term as Lean prints it there, on one line and with the user's notation."""
         with contextlib.suppress(Refused, Interrupted):
             text = self._process.ask(
-                "print", 1.0, patient=False, state=state.id, text=term, asProof=as_proof
+                "print",
+                PRINTING_SECONDS,
+                patient=False,
+                state=state.id,
+                text=term,
+                asProof=as_proof,
             )
             return str(text)
         return None
@@ -183,6 +216,12 @@ class ProofStates:
             text = str(self._process.ask("show", state=state.id, path=path))
             return None if "✝" in text or "⋯" in text or "\n" in text else text
         return None
+
+    def pretty(self, state: ProofState) -> str:
+        """The first goal, as an editor shows it."""
+        with contextlib.suppress(Refused, Interrupted):
+            return str(self._process.ask("pretty", PRINTING_SECONDS, patient=False, state=state.id))
+        return ""
 
     def spell(self, state: ProofState, name: str) -> str:
         """The shortest name that means this constant there."""
@@ -220,6 +259,16 @@ class ProofStates:
                 "fitting", seconds, patient=False, state=state.id, names=wanted
             )
             return [Fit(name, *fit) for name, fit in zip(lemmas, sent, strict=True) if fit]
+        return []
+
+    def redexes(self, state: ProofState, lemmas: Sequence[str], seconds: float) -> list[Redex]:
+        wanted = [names.components(name) for name in lemmas]
+        with contextlib.suppress(Refused, Interrupted):
+            sent = self._process.ask(
+                "redexes", seconds, patient=False, state=state.id, names=wanted
+            )
+            pairs = zip(lemmas, sent, strict=True)
+            return [Redex(name, *place) for name, places in pairs for place in places]
         return []
 
     def sibling_calls(self, state: ProofState) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from canonical_server.kernel.names import IDENTIFIER
@@ -124,3 +124,8 @@ def _comment_end(text: str, at: int) -> int:
         if depth == 0:
             return mark.end()
     return len(text)
+
+
+def spaced(tokens: Iterable[Token]) -> str:
+    """The same for texts that differ only in layout and comments."""
+    return " ".join(token.text for token in tokens)

@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 from canonical_server.kernel.expr import Expr, FVar, Pi, head_name
 from canonical_server.kernel.names import quoted
-from canonical_server.kernel.substitution import free_variables, instantiate, subterms
+from canonical_server.kernel.substitution import (
+    loose_variables,
+)
 from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.lean.session.states import Fit
 from canonical_server.learning.prices import MoveKind, Trait
@@ -26,6 +28,7 @@ from canonical_server.steps.matching import (
     is_flexible,
     is_permutation,
     is_specific,
+    parts_of,
     sides,
 )
 from canonical_server.steps.tactics import Form, Tactic
@@ -57,6 +60,10 @@ def _rewriting(arrow: str, term: str) -> Tactic:
     return Tactic("rw", lemmas=(arrow + term,))
 
 
+def is_of_induction(hypothesis: str) -> bool:
+    return hypothesis.lower().startswith("ih")
+
+
 def uses_of(
     goal: GoalFacts, facts: Sequence[tuple[str, Expr]], source: Trait | None
 ) -> Iterator[Move]:
@@ -69,7 +76,7 @@ def uses_of(
     applied = rewrites = derived = 0
     for spelt, statement in facts:
         if source is not None and derived < MAX_DERIVED:
-            for term in islice(_consequences(goal, statement), MAX_CONSEQUENCES):
+            for term in islice(consequences(goal, statement), MAX_CONSEQUENCES):
                 tactic = Tactic("have", term.replace(LEMMA, spelt), label=goal.fresh("h"))
                 yield Move(MoveKind.FORWARD, tactic, {source: 1, Trait.LATER_SUBJECT: derived})
                 derived += 1
@@ -79,6 +86,7 @@ def uses_of(
                     Trait.LATER_LEMMA: applied,
                     Trait.OWN_FITS_ANY_GOAL: is_general and source is not None,
                 }
+                traits[Trait.OF_INDUCTION] = source is None and is_of_induction(spelt)
                 tactic = Tactic("apply", term.replace(LEMMA, spelt))
                 yield Move(applying, tactic, traits, may_lose=True)
                 applied += 1
@@ -87,6 +95,7 @@ def uses_of(
                 traits = shared | {
                     Trait.LATER_LEMMA: rewrites,
                     Trait.BACKWARDS: bool(arrow),
+                    Trait.OF_INDUCTION: source is None and is_of_induction(spelt),
                     Trait.WAITS_FOR_CONDITION: found.unmet > 0 and is_conditional(statement),
                 }
                 yield Move(rewriting, _rewriting(arrow, found.term.replace(LEMMA, spelt)), traits)
@@ -99,7 +108,11 @@ def selected_uses(
     """All the ways in which a lemma of a library fits. `is_simp`: the simplifier has it already.
     One that ends the proof is tried at once, whatever its rank."""
     statement = goal.env[name].type
-    at_once = {source: 1, Trait.DOUBLED_RANK: math.log2(1 + rank)}
+    at_once = {
+        source: 1,
+        Trait.DOUBLED_RANK: math.log2(1 + rank),
+        Trait.OF_USER: goal.env.is_users(name),
+    }
     ranked = at_once | {Trait.LATER_LEMMA: rank}
 
     def spelt(term: str) -> str:
@@ -114,7 +127,7 @@ def selected_uses(
             yield Move(MoveKind.APPLY_LEMMA, tactic, at_once, may_lose=True)
     rewrites = list(_rewrites(goal, statement))
     if is_rule := not is_simp and _is_rule_for(goal, statement):
-        unmet = next((f.unmet for arrow, f in rewrites if not arrow), len(_premises(statement)))
+        unmet = next((f.unmet for arrow, f in rewrites if not arrow), len(premises_of(statement)))
         tactic = simplifier(goal, (spelt(LEMMA),))
         yield Move(MoveKind.SIMP_WITH_ONE, tactic, ranked | {Trait.UNMET_CONDITION: unmet})
     for arrow, found in rewrites:
@@ -122,8 +135,29 @@ def selected_uses(
         traits = ranked | {Trait.DONE_BY_SIMP: is_done_by_simp, Trait.UNMET_PREMISE: found.unmet}
         if not (arrow and is_permutation(statement)):
             yield Move(MoveKind.REWRITE_BY_SELECTED, _rewriting(arrow, spelt(found.term)), traits)
-    for term in islice(_consequences(goal, statement), MAX_CONSEQUENCES):
+    for term in islice(consequences(goal, statement), MAX_CONSEQUENCES):
         yield Move(MoveKind.FORWARD, Tactic("have", spelt(term), label=goal.fresh("h")), ranked)
+
+
+def rewrites_found(goal: GoalFacts, lemmas: Sequence[str], source: Trait) -> Iterator[Move]:
+    """Lean is asked where they rewrite: in a hypothesis, or where only unification shows it."""
+    equations = [name for name in lemmas if sides(goal.env[name].type)]
+    rank = 0
+    for name, is_backwards, hypothesis, conditions in goal.redexes(equations):
+        statement, arrow = goal.env[name].type, "← " if is_backwards else ""
+        is_known = not hypothesis and any(way == arrow for way, _ in _rewrites(goal, statement))
+        if is_known or (is_backwards and is_permutation(statement)) or rank == MAX_REWRITES:
+            continue
+        traits = {
+            source: 1,
+            Trait.LATER_LEMMA: rank,
+            Trait.BACKWARDS: is_backwards,
+            Trait.IN_HYPOTHESIS: bool(hypothesis),
+            Trait.UNMET_PREMISE: conditions,
+        }
+        tactic = replace(_rewriting(arrow, goal.spell(name)), location=hypothesis)
+        yield Move(MoveKind.REWRITE_WHERE_FOUND, tactic, traits)
+        rank += 1
 
 
 def may_fit_unfolded(goal: GoalFacts, statement: Expr) -> bool:
@@ -136,25 +170,30 @@ def _is_rule_for(goal: GoalFacts, statement: Expr) -> bool:
     both = sides(statement)
     if both is None or is_flexible(both[0]) or not goal.has(both[0], anywhere=True):
         return False
-    loops = goal.vocabulary.matcher.occurs(both[0], list(subterms(both[1])))
+    loops = goal.vocabulary.matcher.occurs(both[0], parts_of(both[1]))
     return is_permutation(statement) or not loops
 
 
-def _premises(statement: Expr) -> list[int]:
+@lru_cache(maxsize=1 << 12)
+def premises_of(statement: Expr) -> list[int]:
     """The places of the explicit binders that nothing depends on."""
-    bound = binders(statement)
-    return [at for at in _independent(statement) if not bound[at].info]
+    used = set[int]().union(*dependencies(statement))
+    return [
+        at for at, binder in enumerate(binders(statement)) if not binder.info and at not in used
+    ]
 
 
 @lru_cache(maxsize=1 << 12)
-def _independent(statement: Expr) -> tuple[int, ...]:
-    marks = [FVar("", binder.type) for binder in binders(statement)]
-    parts = [instantiate(b.type, marks[:at]) for at, b in enumerate(binders(statement))]
-    used = set(free_variables(*parts, instantiate(conclusion(statement), marks)))
-    return tuple(at for at, mark in enumerate(marks) if mark not in used)
+def dependencies(statement: Expr) -> list[set[int]]:
+    """For each binder, and last for the conclusion, the places of the binders that it mentions."""
+    parts = [*(binder.type for binder in binders(statement)), conclusion(statement)]
+    return [{at - 1 - index for index in loose_variables(e)} for at, e in enumerate(parts)]
 
 
-def _instance(goal: GoalFacts, statement: Expr, values: Values) -> _Instance:
+def meet_premises(
+    goal: GoalFacts, statement: Expr, values: Values
+) -> tuple[dict[int, FVar], Values]:
+    """The hypotheses for its explicit binders, as far as there are any, and the values then."""
     bound, given = binders(statement), dict[int, FVar]()
     for at, binder in enumerate(bound):
         if binder.info or at in values or is_flexible(binder.type):
@@ -167,10 +206,15 @@ def _instance(goal: GoalFacts, statement: Expr, values: Values) -> _Instance:
             ):
                 given[at], values = h, more
                 break
+    return given, values
+
+
+def _instance(goal: GoalFacts, statement: Expr, values: Values) -> _Instance:
+    bound, (given, _) = binders(statement), meet_premises(goal, statement, values)
     explicit = [at for at, binder in enumerate(bound) if not binder.info]
     passed = [at for at in explicit if at <= max(given, default=-1)]
     term = " ".join([LEMMA, *(quoted(given[at].name) if at in given else "_" for at in passed)])
-    unmet = sum(at not in given for at in _premises(statement))
+    unmet = sum(at not in given for at in premises_of(statement))
     return _Instance(term, unmet, passed == explicit)
 
 
@@ -187,7 +231,7 @@ def _rewrites(goal: GoalFacts, statement: Expr) -> Iterator[tuple[str, _Instance
 def _applications(goal: GoalFacts, statement: Expr) -> Iterator[tuple[str, int, bool]]:
     """Terms around `LEMMA`, with the goals that each leaves, and whether it fits any such goal."""
     target, end, matcher = goal.target, conclusion(statement), goal.vocabulary.matcher
-    head, scope, premises = head_name(end), len(binders(statement)), len(_premises(statement))
+    head, scope, premises = head_name(end), len(binders(statement)), len(premises_of(statement))
     is_general = not is_specific(end)
     if head in ("Not", "Ne", "False") and head_name(target) == "False":
         if head != "False" or end is not statement:
@@ -215,12 +259,12 @@ def _applications(goal: GoalFacts, statement: Expr) -> Iterator[tuple[str, int, 
                 yield f"{found.whole}.symm", found.unmet, False
 
 
-def _consequences(goal: GoalFacts, statement: Expr) -> Iterator[str]:
+def consequences(goal: GoalFacts, statement: Expr) -> Iterator[str]:
     """What the lemma makes of the hypotheses, as terms around `LEMMA`."""
     bound, matcher = binders(statement), goal.vocabulary.matcher
     if not goal.proofs:
         return
-    has_telling_premise = any(is_specific(bound[at].type) for at in _premises(statement))
+    has_telling_premise = any(is_specific(bound[at].type) for at in premises_of(statement))
     if has_telling_premise and not is_flexible(conclusion(statement)):
         found = _instance(goal, statement, {})
         if found.is_saturated and not found.unmet and found.term != LEMMA:

@@ -92,6 +92,8 @@ def on_hypotheses(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
                 yield Move(MoveKind.HIDDEN_PAIR, obtain("⟨_, _⟩", name))
             has_opened = True
             continue
+        if predicate.name == "False":
+            yield Move(MoveKind.BY_UNFOLDING, Tactic("exact", f"False.elim {name}"))
         if predicate.name in NOT_INVERTED - {"Or"}:
             continue
         cases = eliminate(goal, "cases", name, predicate)
@@ -176,9 +178,9 @@ def on_data(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
             yield Move(_kind_of_cases(goal, type_, blocks), cases, traits)
             earlier[Trait.LATER_VARIABLE] += 1
             continue
-        yield Move(
-            MoveKind.CASES_ON_RECURSIVE, cases, earlier | {Trait.UNBLOCKS_NOTHING: not blocks}
-        )
+        is_first = blocks and not earlier[Trait.LATER_SUBJECT] and not goal.is_within_induction
+        traits = earlier | {Trait.UNBLOCKS_NOTHING: not blocks, Trait.BESIDE_INDUCTION: is_first}
+        yield Move(MoveKind.CASES_ON_RECURSIVE, cases, traits)
         kind = MoveKind.INDUCTION
         if blocks:
             kind = MoveKind.INDUCTION_THAT_UNBLOCKS
@@ -187,11 +189,15 @@ def on_data(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
         is_remote = (goal.relies_on_lemmas or variable in derived) and not blocks
         traits = earlier | {Trait.REMOTE: is_remote}
         tactic = eliminate(goal, "induction", name, type_)
-        yield Move(kind, tactic, traits)
-        if others := _others(goal, [variable, *found[1][type_.params :]], [variable, *found[1]]):
-            varies = any(quoted(other.name) in others for other in goal.varying)
-            more = {Trait.GENERALIZING_DATA: 1, Trait.GENERALIZING_WHAT_VARIES: varies}
-            yield Move(kind, replace(tactic, generalizing=others), traits | more)
+        changed = goal.changed_with(variable)
+        others = _others(goal, [variable, *found[1][type_.params :]], [variable, *found[1]])
+        moving = {*goal.varying, *(e for e in blockers if isinstance(e, FVar))}
+        needed = tuple(name for name in others if any(quoted(v.name) == name for v in moving))
+        yield Move(kind, tactic, traits | {Trait.TOO_SPECIAL: bool(changed or needed)})
+        traits[Trait.TOO_SPECIAL] = any(not isinstance(e, FVar) for e in changed)
+        for general in dict.fromkeys(filter(None, (needed, others))):
+            more = {Trait.GENERALIZING_DATA: 1, Trait.GENERALIZING_WHAT_VARIES: general == needed}
+            yield Move(kind, replace(tactic, generalizing=general), traits | more)
         earlier[Trait.LATER_SUBJECT] += 1
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from contextlib import suppress
 from functools import cached_property
-from itertools import count, islice
+from itertools import chain, count, islice
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Constructor, Inductive, KernelError
@@ -20,12 +20,13 @@ from canonical_server.kernel.expr import (
     head_name,
     unapply,
 )
+from canonical_server.kernel.reduction import is_match
 from canonical_server.kernel.substitution import constants, free_variables, subterms
 from canonical_server.lean.session.rows import UNKNOWN
-from canonical_server.lean.session.states import Fit, ProofState, ProofStates
-from canonical_server.steps.matching import Values
+from canonical_server.lean.session.states import Fit, ProofState, ProofStates, Redex
+from canonical_server.steps.matching import Parts, Values, by_head
 from canonical_server.steps.running import BRIEF
-from canonical_server.steps.vocabulary import Vocabulary
+from canonical_server.steps.vocabulary import BRANCHING, Vocabulary
 
 MAX_DEFINITIONS = 14
 """The user's, that a goal is about."""
@@ -35,6 +36,7 @@ MAX_LIBRARY_DEFINITIONS, MAX_STATED, MAX_PREDICATES = 6, 5, 6
 NORMALIZING_SECONDS, UNFOLDING_SECONDS = 0.05, 0.02
 TARGET_WEIGHT = 2
 """Of a stuck term in the target, where one in a hypothesis counts one."""
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class GoalFacts:
@@ -46,6 +48,7 @@ class GoalFacts:
         """It is the goal itself, or what only safe moves have made of it."""
         self.is_simplified = False
         """The simplifier has just made it, with all of the goal's definitions."""
+        self.is_within_induction = False
         self.view, self.vocabulary, self.kernel = view, vocabulary, vocabulary.kernel
         self.env, self.target, self.hypotheses = view.goal.env, view.goal.target, view.hypotheses
         self.statements = [self.target, *(h.type for h in self.hypotheses)]
@@ -58,6 +61,8 @@ class GoalFacts:
 
     def show(self, e: Expr) -> str | None:
         """A closed subterm of the goal, as Lean prints it."""
+        if isinstance(e, FVar):
+            return None if names.is_inaccessible(e.name) else names.quoted(e.name)
         context = self.view.goal.context
         for number, statement in enumerate([*(v.type for v in context), self.target]):
             if (path := _path(statement, e)) is not None:
@@ -67,8 +72,13 @@ class GoalFacts:
     def fitting(self, lemmas: list[str]) -> list[Fit]:
         return self._states.fitting(self._state, lemmas, BRIEF) if lemmas else []
 
+    def redexes(self, lemmas: list[str]) -> list[Redex]:
+        return self._states.redexes(self._state, lemmas, BRIEF) if lemmas else []
+
     def fresh(self, stem: str, skip: int = 0) -> str:
-        numbered = (stem + "'" * primes for primes in count())
+        numbered = chain(
+            [stem, f"{stem}'"], (stem + str(n).translate(_SUBSCRIPTS) for n in count(1))
+        )
         free = (name for name in numbered if name not in self._locals and name not in self.env)
         return next(islice(free, skip, None))
 
@@ -117,6 +127,34 @@ class GoalFacts:
         return [name for name in self.definitions if not self.vocabulary.is_well_founded(name)]
 
     @cached_property
+    def bare_definitions(self) -> list[str]:
+        """Those that are reached without unfolding one for which the file has `simp` lemmas."""
+        bare = [n for n in self.simp_definitions if n not in self.vocabulary.with_simp_lemmas]
+        found = [name for name in bare if name in self.symbols]
+        for name in found:
+            found += [n for n in bare if n in self.vocabulary.below(name) and n not in found]
+        return found
+
+    @cached_property
+    def computing(self) -> set[str]:
+        """The definitions by cases that the goal applies to a constructor."""
+        calls = (e for e in self.calls if head_name(e) in self.simp_definitions)
+        by_cases = (e for e in calls if self.vocabulary.branches(head_name(e)))
+        return {head_name(e) for e in by_cases if any(map(self._begins_with_constructor, e.args))}
+
+    def _begins_with_constructor(self, e: Expr) -> bool:
+        name = head_name(e)
+        if name in ("HAdd.hAdd", "OfNat.ofNat"):
+            return self.is_built(e)
+        return name != UNKNOWN and isinstance(self.env.get(name), Constructor)
+
+    @cached_property
+    def in_sight(self) -> frozenset[str]:
+        """Its constants, and those that unfolding the user's definitions would show."""
+        below = (name for own in self.definitions for name in self.vocabulary.below(own))
+        return frozenset([*self.symbols, *self.reached, *below])
+
+    @cached_property
     def library_definitions(self) -> list[str]:
         vocabulary = self.vocabulary
         found = (name for name in self.symbols if name != UNKNOWN and not self.env.is_users(name))
@@ -147,40 +185,57 @@ class GoalFacts:
         return [name for name in self.predicates if name in self.symbols or name in hidden]
 
     @cached_property
+    def applications(self) -> list[App]:
+        """The closed ones, the target's first."""
+        return [e for e in self._all_parts if isinstance(e, App) and not e.loose]
+
+    @cached_property
     def calls(self) -> list[App]:
-        """The closed applications of constants, the target's first."""
-        parts = subterms(*self.statements)
-        return [e for e in parts if isinstance(e, App) and isinstance(e.fn, Const) and not e.loose]
+        return [e for e in self.applications if isinstance(e.fn, Const)]
+
+    @cached_property
+    def _changing(self) -> list[list[Expr]]:
+        """For each call of a recursion, the arguments that it changes."""
+        known = [*self.definitions, *self.library_definitions]
+        recursive = {name for name in known if self.vocabulary.is_recursive(name)}
+        calls = (e for e in self.calls if head_name(e) in recursive)
+        varying = self.vocabulary.varying
+        return [[a for at, a in enumerate(e.args) if at in varying(head_name(e))] for e in calls]
 
     @cached_property
     def varying(self) -> set[FVar]:
-        """The variables in those arguments that the user's recursions change."""
-        recursive = {name for name in self.definitions if self.vocabulary.is_recursive(name)}
-        calls = (e for e in self.calls if head_name(e) in recursive)
-        args = (
-            arg
-            for e in calls
-            for at, arg in enumerate(e.args)
-            if at in self.vocabulary.varying(head_name(e))
-        )
-        return {arg for arg in args if isinstance(arg, FVar)}
+        """The variables in those arguments that recursions change."""
+        return {arg for args in self._changing for arg in args if isinstance(arg, FVar)}
 
-    @cached_property
-    def _parts(self) -> list[Expr]:
-        return [e for e in subterms(self.target) if not e.loose]
+    def changed_with(self, variable: FVar) -> set[Expr]:
+        """The arguments that change as a recursion takes this one apart."""
+        return {a for args in self._changing if variable in args for a in args} - {variable}
 
     @cached_property
     def _all_parts(self) -> list[Expr]:
         return list(subterms(*self.statements))
 
+    @cached_property
+    def _in_target(self) -> Parts:
+        return by_head(e for e in subterms(self.target) if not e.loose)
+
+    @cached_property
+    def _anywhere(self) -> Parts:
+        return by_head(self._all_parts)
+
     def has(self, pattern: Expr, anywhere: bool = False) -> bool:
         """Whether it may match a closed part of the target, or any part of the goal."""
-        return self.vocabulary.matcher.occurs(pattern, self._all_parts if anywhere else self._parts)
+        return self.vocabulary.matcher.occurs(
+            pattern, self._anywhere if anywhere else self._in_target
+        )
 
     def first_match(self, pattern: Expr, scope: int) -> Values | None:
         """In a closed part of the target, as `rw` would find it."""
-        head, bind = unapply(pattern)[0], self.vocabulary.matcher.bind
-        found = (bind(pattern, scope, e, {}) for e in self._parts if unapply(e)[0] == head)
+        alike, bind = (
+            self._in_target.get(unapply(pattern)[0].hash, ()),
+            self.vocabulary.matcher.bind,
+        )
+        found = (bind(pattern, scope, e, {}) for e in alike)
         return next((values for values in found if values is not None), None)
 
     @cached_property
@@ -228,6 +283,10 @@ class GoalFacts:
         """Somewhere in it is a relation between integers."""
         related = (e.args[0] for e in self._all_parts if isinstance(e, App) and _relates(e))
         return any(head_name(type_) in ("Nat", "Int", "Fin") for type_ in related)
+
+
+def has_branches(e: Expr) -> bool:
+    return any(is_match(name) or name in BRANCHING for name in constants(e))
 
 
 def _relates(e: App) -> bool:

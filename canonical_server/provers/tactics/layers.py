@@ -7,33 +7,32 @@ those lemmas no longer apply.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from canonical_server.learning.prices import MoveKind, Trait
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.leaves import simplifier
+from canonical_server.provers.tactics.lemmas import LemmaChooser
 from canonical_server.provers.tactics.moves import Move
 from canonical_server.steps.tactics import Tactic
 
 MAX_LEMMAS = 8
 
 
-def layer_moves(
-    goal: GoalFacts, lemmas: Mapping[str, frozenset[str]], offered: frozenset[str]
-) -> Iterator[Move]:
-    """`lemmas` come with the definitions that they are about."""
-    near = {name: about for name, about in lemmas.items() if about.issubset(goal.reached)}
-    counts = Counter(name for about in near.values() for name in about)
-    stated = [name for name in goal.simp_definitions if name in goal.symbols]
-    if not near or not stated:
+def layer_moves(goal: GoalFacts, chooser: LemmaChooser, offered: frozenset[str]) -> Iterator[Move]:
+    if not (stated := [name for name in goal.simp_definitions if name in goal.symbols]):
         return
+    reached = set(goal.reached)
+    near = {name: about for name, about in chooser.about_definitions.items() if about <= reached}
+    counts = Counter(name for about in near.values() for name in about)
     fewest = min(counts[name] for name in stated)
     newest = [name for name in stated if counts[name] == fewest]
     layers = dict.fromkeys(_down_to_lemmas(goal, first, counts) for first in (stated, newest))
     for rank, unfolded in enumerate(layers):
         shown = {*goal.symbols, *(n for name in unfolded for n in goal.vocabulary.below(name))}
         used = [n for n, about in near.items() if about <= shown and about - set(unfolded)]
-        if not (used := used[:MAX_LEMMAS]):
+        if not (used := list(islice(filter(chooser.is_usable, used), MAX_LEMMAS))):
             continue
         traits = {Trait.LATER_SUBJECT: rank}
         rules = goal.vocabulary.matcher.terminating({name: goal.env[name].type for name in used})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 from canonical_server.kernel.expr import Expr, Pi, head_name, unapply
@@ -56,9 +57,7 @@ def leaves(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
 
 def _deciders(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
     head = head_name(goal.target)
-    if any(h.type == goal.target for h in goal.hypotheses):
-        yield Move(MoveKind.OBVIOUS, Tactic("assumption"))
-    elif any(head_name(h.type) == head or head_name(h.type) not in LOGIC for h in goal.hypotheses):
+    if any(head_name(h.type) == head or head_name(h.type) not in LOGIC for h in goal.hypotheses):
         yield Move(MoveKind.ASSUMPTION, Tactic("assumption"))
     if head == "True":
         yield Move(MoveKind.RFL, Tactic("trivial"))
@@ -68,35 +67,73 @@ def _deciders(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
         yield Move(
             MoveKind.RFL_PATIENTLY, Tactic("rfl"), {Trait.PATIENT_BELOW_TOP: not goal.is_top}
         )
+    if head not in LOGIC:
+        yield from _of_relation(goal)
     if any(_may_be_absurd(goal, h.type) for h in goal.hypotheses):
         yield Move(MoveKind.CONTRADICTION, Tactic("contradiction"))
     if goal.compares_numbers and "omega" in offered:
         yield Move(MoveKind.OMEGA, Tactic("omega"))
     if head == "LT.lt" and any(_is_in_a_range(h.type) for h in goal.hypotheses):
         yield Move(MoveKind.OBVIOUS, Tactic("get_elem_tactic"))
-    if not free_variables(goal.target) and head != "False":
+
+
+def _of_relation(goal: GoalFacts) -> Iterator[Move]:
+    """`rfl` knows only the relations that are marked for it."""
+    head, ends = head_name(goal.target), unapply(goal.target)[1][-2:]
+    if len(ends) == 2 and (ends[0] == ends[1] or goal.computing):
+        if f"{head}.rfl" in goal.env:
+            yield Move(MoveKind.REFLEXIVITY, Tactic("exact", goal.spell(f"{head}.rfl")))
+        elif f"{head}.refl" in goal.env:
+            yield Move(MoveKind.REFLEXIVITY, Tactic("apply", goal.spell(f"{head}.refl")))
+
+
+def deciding_whole(goal: GoalFacts) -> Iterator[Move]:
+    """These go before the goal is taken apart, which would spoil them."""
+    if any(h.type == goal.target for h in goal.hypotheses):
+        yield Move(MoveKind.OBVIOUS, Tactic("assumption"))
+    if not free_variables(goal.target) and head_name(goal.target) != "False":
         yield Move(MoveKind.DECIDE, Tactic("decide"))
         yield Move(MoveKind.DECIDE_PATIENTLY, Tactic("decide"))
 
 
+def _unfolding(goal: GoalFacts, definitions: Sequence[str]) -> dict[Trait, float]:
+    has_lemmas = not goal.vocabulary.with_simp_lemmas.isdisjoint(definitions)
+    return {
+        Trait.DEFINITIONS: math.log2(1 + len(definitions)),
+        Trait.UNFOLDS_WHAT_HAS_LEMMAS: has_lemmas,
+        Trait.COMPUTES: not goal.computing.isdisjoint(definitions),
+    }
+
+
 def _simplifiers(goal: GoalFacts) -> Iterator[Move]:
     """What they leave is a goal too."""
-    definitions = goal.spell_all(goal.simp_definitions)
-    if definitions and not goal.is_simplified:
-        yield Move(MoveKind.SIMP_UNFOLDING, simplifier(goal, definitions))
-        traits = {Trait.FOLDED_BESIDE_DEFINITIONS: not goal.relies_on_lemmas}
-        yield Move(MoveKind.SIMP_KEEPING_FOLDED, simplifier(goal), traits)
-    elif not goal.is_simplified:
-        yield Move(MoveKind.SIMP, simplifier(goal))
-        if goal.hypotheses:
-            yield Move(MoveKind.SIMP_TARGET, Tactic("simp"))
-    if library := goal.spell_all(goal.library_definitions):
-        yield Move(MoveKind.SIMP_UNFOLDING_LIBRARY, simplifier(goal, definitions + library))
-    if goal.relies_on_lemmas:
-        left = goal.library_definitions if goal.is_simplified else goal.stated_definitions
-        for rank, name in enumerate(left):
-            tactic = simplifier(goal, (goal.spell(name),))
-            yield Move(MoveKind.SIMP_UNFOLDING_ONE, tactic, {Trait.LATER_DEFINITION: rank})
+    every, library = goal.simp_definitions, goal.library_definitions
+    stated = [name for name in every if name in goal.symbols]
+    sets: dict[MoveKind, list[str]] = {}
+    if not goal.is_simplified:
+        sets[MoveKind.SIMP_UNFOLDING if every else MoveKind.SIMP] = every
+        sets[MoveKind.SIMP_UNFOLDING_BARE] = goal.bare_definitions
+        sets[MoveKind.SIMP_UNFOLDING_STATED] = stated
+        sets[MoveKind.SIMP_KEEPING_FOLDED] = []
+    if library:
+        sets[MoveKind.SIMP_UNFOLDING_LIBRARY] = [*every, *library]
+    seen: set[frozenset[str]] = set()
+    for kind, definitions in sets.items():
+        if frozenset(definitions) not in seen:
+            seen.add(frozenset(definitions))
+            traits = _unfolding(goal, definitions)
+            if kind is MoveKind.SIMP_KEEPING_FOLDED:
+                traits[Trait.FOLDED_BESIDE_DEFINITIONS] = not goal.relies_on_lemmas
+            yield Move(kind, simplifier(goal, goal.spell_all(definitions)), traits)
+    if goal.hypotheses and not goal.is_simplified:
+        shown = [name for name in stated if name in goal.target_symbols]
+        kind = MoveKind.SIMP_TARGET_UNFOLDING if shown else MoveKind.SIMP_TARGET
+        yield Move(kind, Tactic("simp", lemmas=goal.spell_all(shown)), _unfolding(goal, shown))
+    left = library if goal.is_simplified else goal.stated_definitions
+    for rank, name in enumerate(n for n in left if frozenset([n]) not in seen):
+        traits = {Trait.LATER_DEFINITION: rank, Trait.OF_USER: goal.env.is_users(name)}
+        tactic = simplifier(goal, (goal.spell(name),))
+        yield Move(MoveKind.SIMP_UNFOLDING_ONE, tactic, traits | _unfolding(goal, [name]))
 
 
 def _grinds(goal: GoalFacts) -> Iterator[Move]:
@@ -104,11 +141,18 @@ def _grinds(goal: GoalFacts) -> Iterator[Move]:
         return Tactic("grind", lemmas=goal.spell_all(list(constants)))
 
     known = [*goal.definitions, *goal.predicates]
+    unfolded = [
+        n for n in goal.simp_definitions if n in goal.bare_definitions or n in goal.computing
+    ]
     traits = {
         Trait.ABSTRACT_SUBGOAL: goal.vocabulary.is_abstract and not goal.is_top,
         Trait.AFTER_SIMP: goal.is_simplified,
+        Trait.DEFINITIONS: math.log2(1 + len(unfolded)),
     }
-    yield Move(MoveKind.GRIND, grind(*goal.simp_definitions, *goal.near_predicates), traits)
+    yield Move(MoveKind.GRIND, grind(*unfolded, *goal.near_predicates), traits)
+    stated = [name for name in known if name in goal.symbols]
+    if stated and set(stated) != {*unfolded, *goal.near_predicates}:
+        yield Move(MoveKind.GRIND_UNFOLDING_STATED, grind(*stated))
     yield Move(MoveKind.GRIND_UNFOLDING_ALL, grind(*known))
     yield Move(MoveKind.GRIND_PATIENTLY, grind(*known))
     if goal.is_top:

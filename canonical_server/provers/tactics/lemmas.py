@@ -3,32 +3,37 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Definition
-from canonical_server.kernel.substitution import constants
+from canonical_server.kernel.expr import App, head_name
+from canonical_server.kernel.substitution import constants, subterms
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait, Traits
 from canonical_server.provers.interface import MOST_PICKS, Problem
 from canonical_server.provers.tactics.applying import (
     closing,
     may_fit_unfolded,
+    rewrites_found,
     selected_uses,
     uses_of,
 )
+from canonical_server.provers.tactics.facts import lemma_facts
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.leaves import with_lemmas
 from canonical_server.provers.tactics.moves import Move
 from canonical_server.steps.matching import conclusion, is_conditional, is_permutation, sides
 from canonical_server.steps.tactics import Tactic
-from canonical_server.steps.vocabulary import LOGIC
+from canonical_server.steps.vocabulary import EVERYDAY, LOGIC
 
 FEW_LEMMAS, MANY_LEMMAS, MAX_USERS_LEMMAS = 6, 18, 40
 LOOKED_AT, MAX_USED = 90, 20
 """Of the selected lemmas: how many are matched with a goal, and how many that match are tried."""
+FOR_FACTS = 48
+"""How many are tried at the goal's terms."""
 MAX_UNMET = 3
 """The goals that a lemma may leave, if it fits only once definitions are unfolded."""
 BREADTH_BELOW = 0.4
@@ -61,18 +66,19 @@ class LemmaChooser:
         self._selects = problem.selects and is_wanted("lemmas")
         self._follows = is_wanted(PRECEDENTS)
         self.named = list(dict.fromkeys([*problem.premises, *hints]))
-        self._rankings: dict[GoalFacts, tuple[list[str], set[str]]] = {}
+        self._rankings: dict[Hashable, tuple[list[str], set[str]]] = {}
         self._rule_sets: dict[tuple[str, ...], list[str]] = {}
         self._refused: set[str] = problem.file_notes.setdefault("refused by grind", set())
         self._has_grind = True
 
-    def picked(self) -> list[str]:
-        """For the whole goal, after the named ones."""
-        picked = self._problem.with_picks(MOST_PICKS) if self._selects else ()
-        return list(dict.fromkeys([*self.named, *picked]))
+    @cached_property
+    def _picked(self) -> list[str]:
+        """For the whole goal. Not all of them are usable."""
+        return self._ranked(self._root)[0][:MOST_PICKS] if self._selects else []
 
     def at_hand(self) -> list[str]:
-        return list(dict.fromkeys([*self.named, *self.users, *self.picked()]))
+        picked = self.likeliest(self._root, MOST_PICKS)
+        return list(dict.fromkeys([*self.named, *self.users, *picked]))
 
     def named_moves(self, goal: GoalFacts) -> Iterator[Move]:
         yield from self._with(goal, self.named, Trait.NAMED)
@@ -84,7 +90,8 @@ class LemmaChooser:
     def _with(self, goal: GoalFacts, lemmas: list[str], source: Trait) -> Iterator[Move]:
         facts = [(goal.spell(name), goal.env[name].type) for name in lemmas]
         yield from uses_of(goal, facts, source)
-        yield from self._together(goal, self._rules(lemmas), lemmas, {source: 1})
+        near = lemmas if source is Trait.NAMED else _in_sight(goal, lemmas)
+        yield from self._together(goal, self._rules(near), near, {source: 1})
 
     def _together(
         self, goal: GoalFacts, rules: list[str], lemmas: list[str], traits: Traits
@@ -117,7 +124,7 @@ class LemmaChooser:
             yield from _up_to_unfolding(goal, likeliest, {source: 1})
         rules = self._rules([n for n in matching if n not in is_simp and self._applies(goal, n)])
         together = {source: 1, Trait.SELECTED_TOGETHER: 1}
-        yield from self._together(goal, rules, likeliest, together)
+        yield from self._together(goal, rules, _in_sight(goal, likeliest), together)
         if goal.is_top:
             # These may come to apply once others have been used.
             others = (n for n in likeliest if n not in is_simp)
@@ -133,7 +140,18 @@ class LemmaChooser:
     def unfolded_moves(self, goal: GoalFacts, source: Trait) -> Iterator[Move]:
         """For a subgoal. On the goal itself they come with the other selected ones."""
         traits = {source: 1, Trait.UNFOLDED_BELOW_TOP: 1}
-        return _up_to_unfolding(goal, self.likeliest(goal, MANY_LEMMAS), traits)
+        laws = self._vocabulary.laws if self._selects else []
+        alike = (
+            n for n in laws if head_name(conclusion(goal.env[n].type)) == head_name(goal.target)
+        )
+        lemmas = [*self.likeliest(goal, MANY_LEMMAS), *filter(self.is_usable, alike)]
+        return _up_to_unfolding(goal, list(dict.fromkeys(lemmas)), traits)
+
+    def fact_moves(self, goal: GoalFacts, source: Trait) -> Iterator[Move]:
+        return lemma_facts(goal, self.likeliest(goal, FOR_FACTS), source)
+
+    def rewrite_moves(self, goal: GoalFacts, source: Trait) -> Iterator[Move]:
+        return rewrites_found(goal, self.likeliest(goal, MANY_LEMMAS), source)
 
     def _rank(self, name: str, likelier: int) -> int:
         rank = min(likelier, WORST_RANK_OF_SWAP) if name.endswith("_comm") else likelier
@@ -145,10 +163,12 @@ class LemmaChooser:
         return list(dict.fromkeys([*self.named, *islice(filter(self.is_usable, ranked), count)]))
 
     def _ranked(self, goal: GoalFacts) -> tuple[list[str], set[str]]:
-        """The likeliest lemmas, and those of them that `simp` has already."""
-        if goal not in self._rankings:
-            self._rankings[goal] = self._ranking(goal)
-        return self._rankings[goal]
+        """The likeliest lemmas, and those of them that `simp` has already. Goals with the same
+        constants share a ranking."""
+        key = goal.target_symbols, frozenset(goal.symbols)
+        if key not in self._rankings:
+            self._rankings[key] = self._ranking(goal)
+        return self._rankings[key]
 
     def _ranking(self, goal: GoalFacts) -> tuple[list[str], set[str]]:
         problem = self._problem
@@ -210,7 +230,8 @@ class LemmaChooser:
         own = [name for name in env.own.names if name not in self.named]
         if not own and not any(map(env.library.is_users, env.library.modules)):
             return []
-        picked = [n for n in self.picked() if n not in self.named and env.is_users(n)]
+        others = (n for n in self._picked if n not in self.named and env.is_users(n))
+        picked = list(filter(self.is_usable, others))
         known = set(root.reached)
         near = (n for n in own if n not in picked and not known.isdisjoint(constants(env[n].type)))
         more = islice(filter(self.is_usable, near), MAX_USERS_LEMMAS)
@@ -228,15 +249,18 @@ class LemmaChooser:
     @cached_property
     def about_definitions(self) -> dict[str, frozenset[str]]:
         """The user's lemmas that mention no definition of the user's that is foreign to the goal,
-        the likeliest first, each with those that it does mention."""
+        the likeliest first, each with those that it does mention. Not all of them are usable."""
         env, root, found = self._env, self._root, {}
         if not self._selects or not isinstance(env, FileEnvironment):
             return {}
-        for name in filter(env.is_users, dict.fromkeys([*self.picked(), *env.own.names[::-1]])):
-            own = frozenset(c for c in constants(env[name].type) if env.is_users(c))
-            about = frozenset(filter(root.vocabulary.is_unfoldable, own))
-            if about and about.issubset(root.reached) and self.is_usable(name):
-                found[name] = about
+        reached, is_unfoldable = set(root.reached), self._vocabulary.is_unfoldable
+        for name in filter(env.is_users, dict.fromkeys([*self._picked, *env.own.names[::-1]])):
+            mentioned = constants(env[name].type)
+            if about := frozenset(c for c in mentioned if c in reached and is_unfoldable(c)):
+                if not any(
+                    c not in reached and env.is_users(c) and is_unfoldable(c) for c in mentioned
+                ):
+                    found[name] = about
         return found
 
     def relevant(self, goal: GoalFacts) -> list[str]:
@@ -263,6 +287,23 @@ class LemmaChooser:
             return False
         self._refused.update(refused)
         return bool(refused)
+
+
+def _in_sight(goal: GoalFacts, lemmas: Sequence[str]) -> list[str]:
+    """Those that may come to apply, after unfolding or after the likelier ones."""
+    seen, found = set(goal.in_sight), []
+    for name in lemmas:
+        statement = goal.env[name].type
+        ways = sides(statement) or [conclusion(statement)]
+        wanted = ([head_name(e) for e in subterms(way) if isinstance(e, App)] for way in ways)
+        if any(heads and all(_is_given(goal, head, seen) for head in heads) for heads in wanted):
+            seen.update(constants(conclusion(statement)))
+            found.append(name)
+    return found
+
+
+def _is_given(goal: GoalFacts, head: str, seen: Collection[str]) -> bool:
+    return not head or head in seen or head in EVERYDAY or goal.vocabulary.is_instance(head)
 
 
 def _up_to_unfolding(goal: GoalFacts, lemmas: Sequence[str], traits: Traits) -> Iterator[Move]:

@@ -1,34 +1,39 @@
-"""A tactic that the search may try on a goal."""
+"""What the search may try on a goal."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
-from canonical_server.learning.prices import MoveKind, Traits, cost_of, toll_of
+from canonical_server.learning.prices import MoveKind, Traits
 from canonical_server.steps.tactics import Tactic
 
 MAX_CASES = 40
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Move:
     kind: MoveKind
     tactic: Tactic
     traits: Traits = field(default_factory=dict)
     is_safe: bool = False
-    """Its subgoals say just what the goal did, in a simpler way. If it works, no other is tried."""
+    """Its subgoals say just what the goal did, in a simpler way. If it works, no more are listed."""
     may_lose: bool = False
     """Its subgoals may be false although the goal is true."""
     max_cases: int = MAX_CASES
-
-    @cached_property
-    def cost(self) -> float:
-        return cost_of(self.kind, self.traits)
-
-    @cached_property
-    def toll(self) -> float:
-        return toll_of(self.kind, self.traits)
+    sequel: tuple[Move, ...] = ()
+    """What comes next in the proof that it is taken from. Each of its cases gets these."""
+    with_rest: Move | None = None
+    """It and all that follows it in that proof, as one step."""
 
     def allows(self, cases: int) -> bool:
         return cases == 0 or (self.kind.toll is not None and cases <= self.max_cases)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Family:
+    """Moves that are listed together. That takes time too, so it has a price like a move."""
+
+    kind: MoveKind
+    moves: Callable[[], list[Move]]
+    traits: Traits = field(default_factory=dict)

@@ -1,46 +1,42 @@
-"""Iterative deepening over Lean's proof states, by the cost of moves.
+"""Best-first search over Lean's proof states.
 
-Lean runs each step once, and equal goals are one node, so going over a level again is free and a
-subgoal is solved once. The cases of a move are taken in turn and the first to fail ends the move,
-so an induction with a hopeless case costs only that case.
+The next move is the one whose cost, with the tolls on the way to its goal, is least. Lean runs each
+step once, and equal goals are one node, so a subgoal is solved once.
 """
 
 from __future__ import annotations
 
+import heapq
+import math
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from canonical_server.lean.session.states import Failure, ProofState, Step
-from canonical_server.learning.prices import Trait
+from canonical_server.learning.prices import MoveKind, Trait, Traits
+from canonical_server.learning.pricing import Prices, Setting, shipped_prices
 from canonical_server.provers.interface import Searching
-from canonical_server.provers.tactics.moves import Move
+from canonical_server.provers.tactics.following import repeating
+from canonical_server.provers.tactics.graph import Branch, Frontier, Subgoal
+from canonical_server.provers.tactics.moves import Family, Move
 from canonical_server.provers.tactics.teamwork import Fate, Team
 from canonical_server.steps.running import StepRunner
-from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Tactic
 
 LEVEL = 0.5
-"""What the budget grows by."""
+"""What the budget grows by. Between two levels a caller may look at what there is."""
 MAX_BUDGET, MAX_DEPTH = 14.0, 60
-NESTING_COST = 1.0
-"""Of an induction, for each one above it."""
-PROGRESS_BONUS = 0.5
-"""For the last open case of a move whose other cases are closed."""
-WASTED_SECONDS, MAX_SURCHARGE = 0.8, 1.5
-"""A strategy costs one more for each such time that it has wasted for a success."""
+WASTED_SECONDS = 0.2
+"""The unit of the time that a strategy has wasted on a hole."""
+REPRICING = 0.125
+"""A move whose cost has risen by this since it was listed goes back on the agenda."""
 HASTY_SECONDS, HASTE_MARGIN = 0.12, 2.0
 """A first try on a subgoal gets those seconds, or that multiple of the slowest step that has closed
 a goal of this hole. Nearly every step of a proof is quicker, and what fails is often far slower."""
-
-
-class Family(NamedTuple):
-    """Moves that are listed together, once the search has this budget."""
-
-    budget: float
-    moves: Callable[[], list[Move]]
+MAX_WAITS = 2
+"""So often a move is put off for another worker that is running it."""
 
 
 class Adviser(Protocol):
@@ -49,8 +45,9 @@ class Adviser(Protocol):
     top: set[int]
     """The keys of the goal itself, and of what only safe moves have made of it."""
 
-    def families(self, state: ProofState) -> list[Family]:
-        """By their budgets."""
+    def setting(self, state: ProofState) -> Setting: ...
+
+    def first_moves(self, state: ProofState) -> list[Move | Family]: ...
 
     def note_origin(self, state: ProofState, move: Move, case: ProofState) -> None:
         """The move has made this case of the state."""
@@ -64,142 +61,178 @@ class Adviser(Protocol):
         """Whether this failure has changed what is usable of the tactic."""
 
 
-@dataclass(slots=True)
-class Subgoal:
-    unlisted: list[Family] | None = None
-    moves: list[Move] = field(default_factory=list)
-    steps: dict[int, Step | None] = field(default_factory=dict)
-    """By their places, of the moves that this worker has run."""
-    failed_at: float = -1.0
-    proof: Script | None = None
-    is_false: bool | None = None
-    splits: dict[Tactic, Step] = field(default_factory=dict)
-    """The moves that lose nothing, for an outline."""
+class Effort(NamedTuple):
+    """A move that was run, or a family that was listed. Prices are fitted to these."""
 
-
-class _Path(NamedTuple):
-    """From the root to a state."""
-
-    keys: tuple[int, ...] = ()
-    inductions: int = 0
+    goal: Subgoal
+    way: list[Branch]
+    move: Move | Family
+    traits: Traits
+    seconds: float
+    listed: list[Move]
+    branch: Branch | None
 
 
 class TacticSearch:
-    def __init__(self, runner: StepRunner, adviser: Adviser, team: Team | None = None) -> None:
-        self._runner, self._adviser, self.team = runner, adviser, team or Team()
+    def __init__(
+        self,
+        runner: StepRunner,
+        adviser: Adviser,
+        team: Team | None = None,
+        prices: Prices | None = None,
+    ) -> None:
+        self._runner, self._adviser, self._team = runner, adviser, team or Team()
+        self._prices = prices or shipped_prices()
         self.subgoals: dict[int, Subgoal] = {}
+        self.observer: Callable[[Effort], None] | None = None
         self._wasted: defaultdict[str, float] = defaultdict(float)
         self._successes: Counter[str] = Counter()
+        self._served: Counter[MoveKind] = Counter()
         self._hasty_seconds = HASTY_SECONDS
 
     def budgets(self) -> Iterator[float]:
         return (level * LEVEL for level in range(1, int(MAX_BUDGET / LEVEL) + 1))
 
     def prove(self, state: ProofState, budget: float) -> Searching:
-        """Within one budget. Raise it to go on."""
-        if budget >= MAX_BUDGET:
-            # To give up, a worker must not count on a step that another is still running.
-            self.team = Team()
-        return self._solve(state, budget, _Path())
-
-    def _subgoal(self, state: ProofState) -> Subgoal:
-        return self.subgoals.setdefault(state.key, Subgoal())
-
-    def _solve(self, state: ProofState, budget: float, path: _Path) -> Searching:
-        node = self._subgoal(state)
-        if node.proof is not None:
-            return replace(node.proof, state=state)
-        is_hopeless = budget <= node.failed_at or node.is_false
-        if is_hopeless or state.key in path.keys or len(path.keys) > MAX_DEPTH:
-            return None
-        if node.unlisted is None:
-            node.unlisted = self._adviser.families(state)
-        for at in self._turns(state, node, budget):
-            move = node.moves[at]
-            nesting = NESTING_COST * path.inductions if move.tactic.is_induction else 0
-            if move.cost + nesting + self._surcharge(state, move) > budget:
-                continue
-            left = budget - nesting - move.toll
-            step = yield from self._step(state, node, at)
-            if step is None or (step.states and left < 0) or not self._leads_on(state, move, step):
-                continue
-            below = _Path((*path.keys, state.key), path.inductions + move.tactic.is_induction)
-            if (cases := (yield from self._solve_all(step, left, below))) is not None:
-                tactic = self._adviser.usable(move.tactic) or move.tactic
-                node.proof = Script(state, tactic, cases, step.basis, move.kind.strategy)
-                return node.proof
-            if move.is_safe:
-                break
-            self.team.note_failure(state, move, budget)
-        node.failed_at = budget
-        return None
-
-    def _leads_on(self, state: ProofState, move: Move, step: Step) -> bool:
-        """Whether its subgoals are worth a search. If so, what they are is noted."""
-        if not move.allows(len(step.states)) or any(s.key == state.key for s in step.states):
-            return False
-        for case in step.states:
-            self._adviser.note_origin(state, move, case)
-        if move.may_lose:
-            return not any(map(self._is_false, step.states))
-        if not move.kind.strategy.startswith(("leaf.", "lemmas.")):
-            self.subgoals[state.key].splits[move.tactic] = step
-        if move.is_safe and state.key in self._adviser.top:
-            self._adviser.top.update(case.key for case in step.states)
-        return True
-
-    def _turns(self, state: ProofState, node: Subgoal, budget: float) -> Iterator[int]:
-        """The places of the moves to try. Those that another worker has begun come last."""
-        others = []
-        for at in _cheapest_first(node, budget):
-            move = node.moves[at]
-            if move.is_safe:
-                yield at
-            elif self.team.has_failed(state, move, budget):
-                continue
-            elif at in node.steps or self.team.fate(state, move) in (Fate.UNTRIED, Fate.CLOSES):
-                yield at
+        """Within one budget. Raise it to go on. The last allows every move."""
+        root = self._subgoal(state, None)
+        frontier, limit = Frontier(root), budget if budget < MAX_BUDGET else 2 * MAX_BUDGET
+        while root.proof is None and (goal := frontier.best(limit)) is not None:
+            if goal.setting is None:
+                is_settled = self._open(goal)
             else:
-                others.append(at)
-        for at in others:
-            move = node.moves[at]
-            has_worked = self.team.fate(state, move) in (Fate.CLOSES, Fate.LEAVES_GOALS)
-            if has_worked and not self.team.has_failed(state, move, budget):
-                yield at
+                is_settled = self._try_next(goal, frontier)
+            if is_settled:
+                frontier = Frontier(root)
+            else:
+                frontier.update(goal)
+            yield None
+        return root.proof and replace(root.proof, state=state)
 
-    def _surcharge(self, state: ProofState, move: Move) -> float:
-        """A strategy that has been slow to fail on this hole waits for a larger budget."""
-        if self._runner.has_run(state, move.tactic):
-            return 0.0
+    def _subgoal(self, state: ProofState, origin: Branch | None) -> Subgoal:
+        if state.key not in self.subgoals:
+            self.subgoals[state.key] = Subgoal(state, origin)
+        return self.subgoals[state.key]
+
+    def _open(self, goal: Subgoal) -> bool:
+        """True if it turns out that a branch leads nowhere."""
+        if self._drop_false(goal):
+            return True
+        above = list(goal.above())
+        setting = self._adviser.setting(goal.state)
+        if above:
+            setting += (f"after {above[0].move.kind.strategy}",)
+        if any(branch.move.tactic.is_induction for branch in above):
+            setting += ("within induction",)
+        # Sequels may have come before the setting was known.
+        moves = [entry.move for entry in sorted(goal.agenda)]
+        goal.setting, goal.agenda = setting, []
+        if len(above) <= MAX_DEPTH:
+            for move in [*moves, *self._adviser.first_moves(goal.state)]:
+                self._plan(goal, move)
+        return False
+
+    def _drop_false(self, goal: Subgoal) -> bool:
+        has_dropped = False
+        for branch in goal.needed_by:
+            if branch.move.may_lose and not branch.is_tested:
+                branch.is_tested = True
+                if any(map(self._is_false, branch.cases)):
+                    branch.turn, has_dropped = None, True
+        return has_dropped
+
+    def _is_false(self, goal: Subgoal) -> bool:
+        if goal.is_false is None:
+            goal.is_false = self._adviser.is_false(goal.state)
+        return goal.is_false
+
+    def _traits(self, goal: Subgoal, move: Move | Family) -> Traits:
+        """With what this search has found out about such moves."""
         strategy = move.kind.strategy
-        wasted = self._wasted[strategy] / (1 + self._successes[strategy])
-        return min(wasted / WASTED_SECONDS // LEVEL * LEVEL, MAX_SURCHARGE)
+        wasted = self._wasted[strategy] / (1 + self._successes[strategy]) / WASTED_SECONDS
+        traits = {
+            **move.traits,
+            Trait.WASTEFUL: math.log2(1 + wasted),
+            Trait.HAS_SERVED: math.log2(1 + self._served[move.kind]),
+        }
+        if isinstance(move, Move) and move.tactic.is_induction:
+            traits[Trait.NESTED] = sum(branch.move.tactic.is_induction for branch in goal.above())
+        return traits
 
-    def _step(
-        self, state: ProofState, node: Subgoal, at: int
-    ) -> Generator[None, None, Step | None]:
-        """A move's own step. The team is told of it before this worker may be paused."""
-        if at in node.steps:
-            return node.steps[at]
-        move, seconds = node.moves[at], node.moves[at].kind.seconds
-        if not (move.is_safe or state.key in self._adviser.top or Trait.SECOND_TRY in move.traits):
+    def _plan(self, goal: Subgoal, move: Move | Family) -> None:
+        goal.plan(move, self._prices.cost(move.kind, self._traits(goal, move), goal.setting or ()))
+
+    def _try_next(self, goal: Subgoal, frontier: Frontier) -> bool:
+        """True if that proves the goal."""
+        listed_at, _, move = heapq.heappop(goal.agenda)
+        traits = self._traits(goal, move)
+        if (
+            cost := self._prices.cost(move.kind, traits, goal.setting or ())
+        ) > listed_at + REPRICING:
+            goal.plan(move, cost)
+            return False
+        if self._is_left_to_team(goal, move):
+            return False
+        started, steps = time.monotonic(), self._runner.states.steps
+        listed, branch = [], None
+        if isinstance(move, Family):
+            listed = self._list(goal, move)
+        else:
+            branch = self._run(goal, move, traits)
+        if self.observer and (
+            isinstance(move, Family) or self._runner.states.steps > steps or branch
+        ):
+            seconds = time.monotonic() - started
+            self.observer(
+                Effort(goal, frontier.way_to(goal), move, traits, seconds, listed, branch)
+            )
+        if branch is None:
+            return False
+        if branch.turn is None:
+            self._settle(branch)
+            return True
+        frontier.extend(branch)
+        for case in branch.cases:
+            frontier.update(case)
+        return False
+
+    def _is_left_to_team(self, goal: Subgoal, move: Move | Family) -> bool:
+        """What has failed for another worker is dropped. What another has begun is put off."""
+        fate, waits = self._team.fate(goal.state, move), move.traits.get(Trait.ANOTHERS, 0)
+        if isinstance(move, Move) and move.is_safe:
+            return False
+        if (fate is Fate.RUNNING and waits < MAX_WAITS) or (fate is Fate.LEADS_ON and not waits):
+            self._plan(goal, replace(move, traits={**move.traits, Trait.ANOTHERS: waits + 1}))
+            return True
+        if fate is Fate.UNTRIED:
+            self._team.note_fate(goal.state, move, Fate.RUNNING)
+        return fate is Fate.FAILS
+
+    def _list(self, goal: Subgoal, family: Family) -> list[Move]:
+        moves = family.moves()
+        self._team.note_fate(goal.state, family, Fate.LEADS_ON if moves else Fate.FAILS)
+        for move in moves:
+            self._plan(goal, move)
+        return moves
+
+    def _run(self, goal: Subgoal, move: Move, traits: Traits) -> Branch | None:
+        state, seconds = goal.state, move.kind.seconds
+        if not (move.is_safe or state.key in self._adviser.top or Trait.SECOND_TRY in traits):
             seconds = min(seconds, self._hasty_seconds)
-        if self.team.fate(state, move) is Fate.UNTRIED:
-            self.team.note_fate(state, move, Fate.RUNNING)
-        result = self._run(state, move, seconds)
-        if isinstance(result, Failure) and result.limit and seconds < move.kind.seconds:
-            node.moves.append(replace(move, traits={**move.traits, Trait.SECOND_TRY: 1}))
-        step = node.steps[at] = result if isinstance(result, Step) else None
-        self.team.note_fate(state, move, _fate(move, step))
-        yield None
-        return step
+        tactic, step = self._step(state, move, seconds)
+        if isinstance(step, Failure) and step.limit and seconds < move.kind.seconds:
+            self._plan(goal, replace(move, traits={**move.traits, Trait.SECOND_TRY: 1}))
+            self._team.note_fate(state, move, Fate.LEADS_ON)
+            return None
+        if isinstance(step, Failure) or not move.allows(len(step.states)):
+            self._team.note_fate(state, move, Fate.FAILS)
+            return None
+        self._team.note_fate(state, move, Fate.LEADS_ON if step.states else Fate.CLOSES)
+        if any(case.key == state.key for case in step.states):
+            return None
+        return self._branch(goal, replace(move, tactic=tactic, traits=traits), step)
 
-    def run(self, state: ProofState, move: Move) -> Step | None:
-        """`None` if it fails, or rests on what is not allowed."""
-        result = self._run(state, move, move.kind.seconds)
-        return result if isinstance(result, Step) else None
-
-    def _run(self, state: ProofState, move: Move, seconds: float) -> Step | Failure:
+    def _step(self, state: ProofState, move: Move, seconds: float) -> tuple[Tactic, Step | Failure]:
         while (tactic := self._adviser.usable(move.tactic)) is not None:
             started, before = time.monotonic(), self._runner.states.steps
             result = self._runner.run(state, tactic, seconds)
@@ -211,50 +244,53 @@ class TacticSearch:
                 else:
                     self._wasted[move.kind.strategy] += taken
             if isinstance(result, Step) or not self._adviser.learns_from(tactic, result.message):
-                return result
-        return Failure("Lean refuses it")
+                return tactic, result
+        return move.tactic, Failure("Lean refuses it")
 
-    def _solve_all(
-        self, step: Step, budget: float, path: _Path
-    ) -> Generator[None, None, tuple[Script, ...] | None]:
-        cases = []
-        for state in step.states:
-            is_last = len(step.states) > 1 and sum(map(self._is_open, step.states)) == 1
-            case = yield from self._solve(state, budget, path)
-            if case is None and is_last and budget < MAX_BUDGET:
-                case = yield from self._solve(state, budget + PROGRESS_BONUS, path)
-            if case is None:
-                return None
-            cases.append(case)
-        return tuple(cases)
+    def _branch(self, goal: Subgoal, move: Move, step: Step) -> Branch | None:
+        """`None` if the goal has it already."""
+        branch = goal.branches.get(move.tactic)
+        if is_new := branch is None:
+            branch = goal.branches[move.tactic] = Branch(goal, move, step)
+            branch.cases = tuple(self._subgoal(case, branch) for case in step.states)
+            for case in branch.cases:
+                case.needed_by.append(branch)
+                self._adviser.note_origin(goal.state, move, case.state)
+            branch.advance(self._prices)
+        assert branch is not None
+        if move.is_safe:
+            goal.agenda = sorted(e for e in goal.agenda if not _yields_to_safe(e.move))
+            if goal.state.key in self._adviser.top:
+                self._adviser.top.update(case.key for case in step.states)
+        for case in branch.cases:
+            for sequel in move.sequel:
+                self._plan(case, sequel)
+        # What follows may count on the order of goals, or on names that are hidden.
+        if move.with_rest and (
+            len(step.states) > 1 or any(s.fresh or s.is_open for s in step.states)
+        ):
+            self._plan(goal, move.with_rest)
+        return branch if is_new else None
 
-    def _is_open(self, state: ProofState) -> bool:
-        return self._subgoal(state).proof is None
-
-    def _is_false(self, state: ProofState) -> bool:
-        node = self._subgoal(state)
-        if node.is_false is None:
-            node.is_false = self._adviser.is_false(state)
-        return node.is_false
-
-
-def _cheapest_first(node: Subgoal, budget: float) -> Iterator[int]:
-    """The places of the moves within the budget. A family is listed when its turn has come."""
-    tried: set[int] = set()
-    while True:
-        left = (at for at in range(len(node.moves)) if at not in tried)
-        best = min(left, key=lambda at: node.moves[at].cost, default=None)
-        cost = float("inf") if best is None else node.moves[best].cost
-        if node.unlisted and node.unlisted[0].budget <= min(budget, cost):
-            node.moves += node.unlisted.pop(0).moves()
-        elif best is None or cost > budget:
-            return
-        else:
-            tried.add(best)
-            yield best
+    def _settle(self, finished: Branch) -> None:
+        """All of its cases are proved, so its goal is, and perhaps those that needed it."""
+        todo = [finished]
+        while todo:
+            goal = (branch := todo.pop()).goal
+            if goal.proof is not None:
+                continue
+            goal.proof = branch.script()
+            self._served[branch.move.kind] += 1
+            for parent in goal.needed_by:
+                if parent.turn is None:
+                    continue
+                parent.advance(self._prices)
+                if parent.turn is None:
+                    todo.append(parent)
+                for case in parent.cases:
+                    if case.proof is None:
+                        self._plan(case, repeating(goal.proof))
 
 
-def _fate(move: Move, step: Step | None) -> Fate:
-    if step is None or not move.allows(len(step.states)):
-        return Fate.FAILS
-    return Fate.LEAVES_GOALS if step.states else Fate.CLOSES
+def _yields_to_safe(move: Move | Family) -> bool:
+    return move.kind is not MoveKind.LIST_PRECEDENTS and (isinstance(move, Family) or move.is_safe)

@@ -15,6 +15,7 @@ from canonical_server.kernel.expr import (
     Expr,
     FVar,
     Lam,
+    Let,
     Pi,
     Sort,
     call,
@@ -22,9 +23,8 @@ from canonical_server.kernel.expr import (
     unapply,
 )
 from canonical_server.kernel.names import quoted
-from canonical_server.kernel.reduction import is_match
 from canonical_server.kernel.structures import projections
-from canonical_server.kernel.substitution import constants, occurs, subterms
+from canonical_server.kernel.substitution import occurs, subterms
 from canonical_server.learning.prices import MoveKind, Trait
 from canonical_server.provers.tactics.eliminating import (
     NOT_INVERTED,
@@ -37,7 +37,7 @@ from canonical_server.provers.tactics.eliminating import (
     on_hypotheses,
     on_wrappers,
 )
-from canonical_server.provers.tactics.features import UNFOLDING_SECONDS, GoalFacts
+from canonical_server.provers.tactics.features import UNFOLDING_SECONDS, GoalFacts, has_branches
 from canonical_server.provers.tactics.moves import Move
 from canonical_server.provers.tactics.witnesses import witness_moves
 from canonical_server.steps.tactics import EVERYWHERE, Form, Tactic
@@ -47,7 +47,6 @@ MAX_LAWS, MAX_INSTANCES = 10, 2
 MAX_SPLIT_HYPOTHESES, MAX_STUCK_CALLS, MAX_TRUTH_VALUES, MAX_QUANTIFIED = 2, 3, 3, 2
 MAX_UNFOLDED, MAX_UNFOLDED_OF_LIBRARY = 5, 3
 """How many moves of each kind a goal gets."""
-_BRANCHING = ("ite", "dite", "cond")
 _DIVISION = re.compile(r"\.(hDiv|hMod|inv|[tfe](div|mod))$")
 
 
@@ -68,8 +67,6 @@ def safe_moves(goal: GoalFacts) -> Iterator[Move]:
             pairs = (args[1], args[2]), (args[2], args[1])
             if any(isinstance(a, FVar) and not occurs(a, b) for a, b in pairs):
                 yield safe(Tactic("subst", name))
-    if head_name(target) in ("And", "Iff"):
-        yield Move(MoveKind.CONJUNCTS, Tactic("constructor"))
 
 
 def _pattern(statement: Expr) -> str:
@@ -162,15 +159,30 @@ def _on_equation(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
         yield Move(kind, Tactic("ext", form=Form.INTRO))
 
 
+def _congruences(goal: GoalFacts) -> Iterator[Move]:
+    args = unapply(goal.target)[1]
+    left, right = args[1], args[-1]
+    if isinstance(left, App) and isinstance(right, App) and left.fn == right.fn:
+        differing = sum(a != b for a, b in zip(left.args, right.args, strict=False))
+        traits = {Trait.UNMET_PREMISE: differing - 1}
+        yield Move(MoveKind.CONGRUENCE, Tactic("congr", "1"), traits, may_lose=True)
+
+
 def _on_target(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
     target, head = goal.target, head_name(goal.target)
+    if head in ("And", "Iff"):
+        yield Move(MoveKind.CONJUNCTS, Tactic("constructor"))
+    if head in ("Eq", "HEq"):
+        yield from _congruences(goal)
     if head == "Eq":
         yield from _on_equation(goal, offered)
         return
     if head not in LOGIC:
         with suppress(KernelError), goal.kernel.hurried(UNFOLDING_SECONDS):
             target = goal.kernel.whnf(target)
-        if isinstance(target, Pi):
+        if head_name(target) == "True":
+            yield Move(MoveKind.BY_UNFOLDING, Tactic("trivial"))
+        elif isinstance(target, Pi):
             yield Move(MoveKind.HIDDEN_CONNECTIVE, Tactic("intro", form=Form.INTRO))
         elif head_name(target) in ("And", "Iff"):
             yield Move(MoveKind.HIDDEN_CONNECTIVE, Tactic("constructor"))
@@ -191,12 +203,9 @@ def _may_have_ext(goal: GoalFacts, type_: Expr) -> bool:
 
 
 def _splits(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
-    def branches(e: Expr) -> bool:
-        return any(is_match(name) or name in _BRANCHING for name in constants(e))
-
-    if branches(goal.target):
+    if has_branches(goal.target):
         yield Move(MoveKind.SPLIT, Tactic("split"))
-    branching = [h for h in goal.proofs if not isinstance(h.type, Pi) and branches(h.type)]
+    branching = [h for h in goal.proofs if not isinstance(h.type, Pi) and has_branches(h.type)]
     for h in branching[:MAX_SPLIT_HYPOTHESES]:
         yield Move(MoveKind.SPLIT_HYPOTHESIS, Tactic("split", location=quoted(h.name)))
     stuck = [e for e, _ in goal.blockers.most_common() if isinstance(e, App) and e in goal.calls]
@@ -241,11 +250,18 @@ def _decisions(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
 
 def _unfoldings(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
     """One level, where `simp` would go too far or not at all."""
+    if having := [s for s in goal.statements if any(isinstance(e, Let) for e in subterms(s))]:
+        location = "" if having == [goal.target] else EVERYWHERE
+        yield Move(MoveKind.SUBSTITUTE_LETS, Tactic("dsimp", only=True, location=location))
     stated = {head_name(statement) for statement in goal.statements}
     for name in [n for n in goal.definitions if n in goal.symbols][:MAX_UNFOLDED]:
         is_recursive = goal.vocabulary.is_recursive(name)
         location = "" if name in goal.target_symbols and is_recursive else EVERYWHERE
-        kind = MoveKind.UNFOLD_STATEMENT if name in stated and not is_recursive else MoveKind.UNFOLD
+        kind = MoveKind.UNFOLD
+        if name in stated and not is_recursive:
+            kind = MoveKind.UNFOLD_STATEMENT
+        elif not is_recursive and goal.vocabulary.branches(name):
+            kind = MoveKind.UNFOLD_BRANCHES
         yield Move(kind, Tactic("unfold", goal.spell(name), location=location))
     for name in [n for n in goal.library_definitions if n in stated][:MAX_UNFOLDED_OF_LIBRARY]:
         tactic = Tactic("unfold", goal.spell(name), location=EVERYWHERE)

@@ -1,7 +1,7 @@
 """What the workers on one goal tell each other, through memory that they share.
 
-Each walks the same tree with a Lean of its own. It leaves out the steps that have failed for
-another, and puts off the moves that another has begun until it has none of its own. There is no
+Each walks the same graph with a Lean of its own. It leaves out the steps that have failed for
+another, and puts off the moves that another has begun. There is no
 lock: a lost note only costs a step that is run twice.
 """
 
@@ -12,24 +12,23 @@ import mmap
 from enum import IntEnum
 
 from canonical_server.lean.session.states import ProofState
-from canonical_server.provers.tactics.moves import Move
+from canonical_server.learning.prices import Trait
+from canonical_server.provers.tactics.moves import Family, Move
 
 VALUE_BITS = 16
 """Of a word of the board. The others are a hash of what the value is about."""
 MAX_VALUE = (1 << VALUE_BITS) - 1
 PROBES = 4
-BUDGET_UNITS = 1024
-"""In one of a budget, as it is noted."""
 
 
 class Fate(IntEnum):
-    """Of a move's own step."""
+    """Of a move's own step, or of listing a family."""
 
     UNTRIED = 0
     RUNNING = 1
     FAILS = 2
     CLOSES = 3
-    LEAVES_GOALS = 4
+    LEADS_ON = 4
 
 
 class Team:
@@ -38,27 +37,18 @@ class Team:
     def __init__(self, board: mmap.mmap | None = None) -> None:
         self._words = None if board is None else memoryview(board).cast("Q")
 
-    def fate(self, state: ProofState, move: Move) -> Fate:
-        return Fate(self._read(_subject("step", state, move)))
+    def fate(self, state: ProofState, move: Move | Family) -> Fate:
+        return Fate(self._read(_subject(state, move)))
 
-    def note_fate(self, state: ProofState, move: Move, fate: Fate) -> None:
-        self._write(_subject("step", state, move), fate)
-
-    def has_failed(self, state: ProofState, move: Move, budget: float) -> bool:
-        """Somebody has searched its subgoals in vain, with this budget or more."""
-        return self._read(_subject("subgoals", state, move)) > budget * BUDGET_UNITS
-
-    def note_failure(self, state: ProofState, move: Move, budget: float) -> None:
-        self._raise(_subject("subgoals", state, move), int(budget * BUDGET_UNITS) + 1)
+    def note_fate(self, state: ProofState, move: Move | Family, fate: Fate) -> None:
+        self._write(_subject(state, move), fate)
 
     def is_best_outline(self, share: float) -> bool:
         """Nobody has offered one that closes more of the goal."""
-        return self._raise("outline", int(share * MAX_VALUE))
-
-    def _raise(self, subject: str, value: int) -> bool:
-        if is_highest := value >= self._read(subject):
-            self._write(subject, min(value, MAX_VALUE))
-        return is_highest
+        value = int(share * MAX_VALUE)
+        if is_best := value >= self._read("outline"):
+            self._write("outline", value)
+        return is_best
 
     def _slot(self, words: memoryview, subject: str) -> tuple[int | None, int]:
         """Where its note is or would go, if there is room, and the hash that marks it."""
@@ -81,5 +71,6 @@ class Team:
                 self._words[at] = mark << VALUE_BITS | value
 
 
-def _subject(topic: str, state: ProofState, move: Move) -> str:
-    return f"{topic} {state.key} {move.kind.name} {move.cost} {move.tactic}"
+def _subject(state: ProofState, move: Move | Family) -> str:
+    tactic = move.tactic if isinstance(move, Move) else ""
+    return f"{state.key} {move.kind.name} {Trait.SECOND_TRY in move.traits} {tactic}"

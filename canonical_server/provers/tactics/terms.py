@@ -23,7 +23,7 @@ from canonical_server.translate.skeletons import Eraser, Skeleton, constant_of
 
 MAX_PREDICATES = 12
 """Of a goal and of the definitions behind it, whose own rules are added."""
-MAX_REFUSED = 4
+MAX_REFUSED = 3
 """Terms that Lean does not take, after which a search ends."""
 MAX_CONSTRUCTORS = 24
 SHORTENING_SECONDS, MAX_COMPARED = 0.02, 40
@@ -71,10 +71,14 @@ class Composer:
             text = composition.text(answer, goal.spell, lambda at: goal.fresh("h", at))
             if closes(tactic := Tactic("exact", text)):
                 return tactic
-            doubtful = (f for f in composition.used(answer) if f.rule.has_laws and not f.is_local)
-            if blamed := next(doubtful, None):
-                self._refused.add(blamed.name)
-                search = None
+            used = [fact for fact in composition.used(answer) if not fact.is_local]
+            if lacking := next((fact for fact in used if fact.rule.has_laws), None):
+                self._refused.add(lacking.name)
+            elif doubtful := [fact.name for fact in used if fact.name in lemmas]:
+                facts = [f for f in facts if f.name != max(doubtful, key=lemmas.index)]
+            else:
+                return None
+            search = None
         return None
 
     def _hypotheses(self, goal: GoalFacts) -> Iterator[Fact]:

@@ -108,6 +108,8 @@ def test_a_failure_offers_an_outline_that_is_not_written(full, tmp_path):
     assert re.search(r"\| nil => (?!sorry)", record["outline"])
     (complaint,) = complaints(text.replace("sorry", record["outline"]), full=True)
     assert "sorry" in complaint
+    assert len(record["open_goals"]) == record["outline"].count("sorry")
+    assert all(re.search(r"⊢ .*\b(claim|hard)\b", goal) for goal in record["open_goals"])
 
 
 def test_by_goes_on_the_line_of_the_statement(full, tmp_path):

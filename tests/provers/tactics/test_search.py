@@ -6,11 +6,13 @@ from itertools import cycle
 
 import pytest
 
-from canonical_server.learning.prices import MoveKind
+from canonical_server.learning.prices import MoveKind, Trait
+from canonical_server.learning.pricing import Prices
 from canonical_server.premises.allowance import Allowance
-from canonical_server.provers.tactics.moves import Move
+from canonical_server.provers.tactics.following import followed_moves
+from canonical_server.provers.tactics.moves import Family, Move
 from canonical_server.provers.tactics.outlining import outline
-from canonical_server.provers.tactics.search import Family, TacticSearch
+from canonical_server.provers.tactics.search import TacticSearch
 from canonical_server.provers.tactics.teamwork import Team
 from canonical_server.steps.running import StepRunner
 from canonical_server.steps.tactics import Tactic
@@ -22,17 +24,22 @@ MOVES = [
     Move(MoveKind.GRIND, Tactic("grind")),
     Move(MoveKind.CONJUNCTS, Tactic("constructor")),
     Move(MoveKind.SPLIT, Tactic("split")),
-    Move(MoveKind.INDUCTION, Tactic("induction")),
+    Move(MoveKind.INDUCTION_THAT_UNBLOCKS, Tactic("induction")),
     Move(MoveKind.DISJUNCT, Tactic("left"), may_lose=True),
 ]
 
 
 class SameMoves:
-    def __init__(self, false=()):
-        self.top, self._false = set(), false
+    def __init__(self, false=(), at_root=()):
+        self.top, self._false, self._at_root = set(), false, at_root
 
-    def families(self, _state):
-        return [Family(0, lambda: MOVES[::-1])]
+    def setting(self, _state):
+        return ()
+
+    def first_moves(self, at):
+        others = [move for move in MOVES[::-1] if not move.is_safe]
+        own = [] if at.key else self._at_root
+        return [*own, MOVES[1], Family(MoveKind.LIST_LEAVES, lambda: others)]
 
     def note_origin(self, _state, _move, _case):
         pass
@@ -47,8 +54,9 @@ class SameMoves:
         return False
 
 
-def searching(graph, team=None, false=()):
-    return TacticSearch(StepRunner(graph, Allowance()), SameMoves(false), team)
+def searching(graph, team=None, corrections=(), **advice):
+    runner, prices = StepRunner(graph, Allowance()), Prices(dict(corrections))
+    return TacticSearch(runner, SameMoves(**advice), team, prices)
 
 
 def deepening(search):
@@ -64,9 +72,35 @@ def proof(graph, **settings):
 
 
 def test_the_cheapest_proof_is_found_and_no_dearer_move_is_run():
-    graph = Graph({(0, "split"): [1], (1, "omega"): [], (0, "induction"): []})
+    graph = Graph({(0, "split"): [1], (1, "omega"): [], (0, "left"): []})
     assert proof(graph) == ["split", "omega"]
-    assert (0, "induction") not in graph.ran
+    assert (0, "left") not in graph.ran
+
+
+def test_a_correction_changes_the_order():
+    edges = {(0, "split"): [1], (1, "omega"): [], (0, "left"): []}
+    assert proof(Graph(edges), corrections={"cost DISJUNCT": -1}) == ["left"]
+    assert proof(Graph(edges), corrections={"cost after split": 2}) == ["left"]
+
+
+def test_the_last_open_case_goes_before_a_branch_that_has_closed_none():
+    edges = {(0, "constructor"): [1, 2], (0, "split"): [3, 4], (3, "omega"): []}
+    edges |= {(key, "left"): [] for key in (1, 2, 4)}
+    assert proof(Graph(edges)) == ["split", "omega", "left"]
+
+
+def test_what_proved_one_case_is_tried_first_on_the_next():
+    graph = Graph({(0, "split"): [1, 2], (1, "left"): [], (2, "left"): []})
+    assert proof(graph) == ["split", "left", "left"]
+    assert [text for key, text in graph.ran if key == 2] == ["left"]
+
+
+def test_a_precedent_is_followed_and_the_search_goes_on_where_it_fails():
+    followed = list(followed_moves([("first", "second", "third")]))
+    edges = {(0, "first"): [1], (1, "second"): [2], (2, "omega"): []}
+    assert proof(Graph(edges), at_root=followed) == ["first", "second", "omega"]
+    edges = {(0, "first"): [1], (1, "second"): [2, 3], (1, "second\nthird"): []}
+    assert proof(Graph(edges), at_root=followed) == ["first", "second\nthird"]
 
 
 def test_a_hopeless_case_costs_only_that_case():
@@ -104,8 +138,20 @@ def test_an_outline_prefers_an_induction_and_keeps_what_is_closed():
     edges = {(0, "split"): [1, 2], (0, "induction"): [1, 3], (1, "omega"): []}
     search = searching(Graph(edges))
     assert finish(deepening(search)) is None
-    steps = outline(search.subgoals, state(0)).script.steps()
+    steps = outline(search.subgoals[0], state(0)).script.steps()
     assert [str(step.tactic) for step in steps] == ["induction", "omega", "sorry"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "traits"),
+    [(MoveKind.INDUCTION, {}), (MoveKind.INDUCTION_THAT_UNBLOCKS, {Trait.TOO_SPECIAL: 1})],
+)
+def test_an_induction_that_cannot_work_is_no_outline(kind, traits):
+    graph = Graph({(0, "induction n"): [1, 2], (1, "omega"): []})
+    search = searching(graph, at_root=[Move(kind, Tactic("induction", "n"), traits)])
+    assert finish(deepening(search)) is None
+    assert search.subgoals[1].proof is not None
+    assert outline(search.subgoals[0], state(0)).share == 0
 
 
 def random_edges(rng, size=14):

@@ -6,6 +6,7 @@ import CanonicalHelper.Scope
 import CanonicalHelper.Trees
 import Lean.Meta.RecExt
 import Lean.Meta.Tactic.Simp.Attr
+import Lean.Util.NumObjs
 
 /-! One request a line, and one answer to each. One thread serves them all, since the
 interpreter's caches belong to a thread. The number of a request, on a pipe of its own, interrupts it. -/
@@ -38,8 +39,9 @@ def Server.keep (server : Server) (state : ProofState) (cancel : IO.CancelToken)
   let decl := state.metas.mctx.getDecl goal
   let key := decl.lctx.foldl (init := hash closed) fun key local_ =>
     mixHash key (hash (local_.userName.eraseMacroScopes, local_.userName.hasMacroScopes))
+  let extent ← [(instantiateMVarsCore state.metas.mctx decl.type).1, closed.head!].mapM (·.numObjs)
   return Json.mkObj [
-    ("id", toJson number), ("key", toJson key.toNat), ("fresh", toJson fresh),
+    ("extent", toJson extent), ("id", toJson number), ("key", toJson key.toNat), ("fresh", toJson fresh),
     ("tag", decl.userName.eraseMacroScopes.toString), ("size", toJson state.goals.length),
     ("isOpen", toJson (closed.any (·.hasExprMVar)))]
 
@@ -138,6 +140,9 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
   | "fitting" =>
     let wanted : Array Json ← field request "names"
     toJson <$> wanted.mapM (applied goals.head! <| readName ·)
+  | "redexes" =>
+    let wanted : Array Json ← field request "names"
+    toJson <$> wanted.mapM (redexes goals.head! <| readName ·)
   | "siblings" => toJson <$> siblingCalls goals.head!
   | "witnesses" =>
     let some settle := state.settle | throwError "this is no joint goal"

@@ -12,10 +12,12 @@ from dataclasses import dataclass
 from canonical_server.kernel.names import IDENTIFIER
 from canonical_server.lean.source.holes import body_start
 from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.steps import SEQUENCES, tactics_of
 from canonical_server.lean.source.text import Edit, apply_edits
-from canonical_server.lean.source.tokens import CLOSERS, OPENERS, Token
-from protocol_schemas.files import Span
+from canonical_server.lean.source.tokens import CLOSERS, OPENERS, Token, spaced
+from protocol_schemas.files import Lifted, Span
 
+_DECLARATIONS = ("Term.letIdDecl", "Term.haveIdDecl")
 _BINDS = frozenset({"∀", "∃", "fun", "λ"})
 _SORTS = frozenset({"Type", "Sort"})
 
@@ -34,16 +36,7 @@ class Have:
     @property
     def claim(self) -> str:
         """Its name and statement, however they are spaced."""
-        return " ".join(token.text for token in self.tokens[1 : self.assignment])
-
-
-@dataclass(frozen=True, slots=True)
-class Lifted:
-    name: str
-    text: str
-    """The file up to the end of the theorem."""
-    changed: Span
-    """The new lemma and the theorem."""
+        return spaced(self.tokens[: self.assignment + 1])
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,31 +47,22 @@ class _Binder:
     inside: str
 
 
-def haves(outline: Outline, start: int, end: int, leading: bool = False) -> list[Have]:
-    """The named `have`s in a part of the text, or only those with which it begins."""
-    tokens, found, at = outline.between(start, end), [], 0
-    while at < len(tokens):
-        if have := _read_have(tokens[at:]) if tokens[at].text == "have" else None:
-            found.append(have)
-            at += len(have.tokens)
-        elif leading and tokens[at].text not in ("by", ":=", "·"):
-            break
-        else:
-            at += 1
-    return found
-
-
-def _read_have(tokens: Sequence[Token]) -> Have | None:
-    """It ends before the next line that is indented no further, which must be the next step."""
-    column = tokens[0].column
-    later = (at for at, t in enumerate(tokens) if at and t.begins_line and t.column <= column)
-    size = next(later, None)
-    if size is None or size < 4 or not re.fullmatch(IDENTIFIER, tokens[1].text):
-        return None
-    outermost = {tokens[at].text: at for at in reversed(list(_outermost(tokens[:size])))}
-    if not outermost.get(":", size) < outermost.get(":=", 0):
-        return None
-    return Have(tokens[:size], outermost[":="])
+def haves(outline: Outline, command: Command) -> Iterator[Have]:
+    """Those that state what they prove, and that another step follows. The outline has its trees."""
+    trees = (
+        tree for tree in outline.syntax if tree.start < command.end and command.start < tree.end
+    )
+    sequences = (node for tree in trees for node in tree.walk() if node.kind in SEQUENCES)
+    for step in (step for sequence in sequences for step in tactics_of(sequence)[:-1]):
+        declaration = next((node for node in step.walk() if node.kind in _DECLARATIONS), None)
+        if step.children[0].text != "have" or not (
+            declaration and declaration.child("Term.typeSpec")
+        ):
+            continue
+        tokens = outline.between(step.start, step.end)
+        assignment = next(child for child in declaration.children if child.text == ":=")
+        if re.fullmatch(IDENTIFIER, tokens[1].text):
+            yield Have(tokens, len(outline.between(step.start, assignment.start)))
 
 
 def _outermost(tokens: Sequence[Token]) -> Iterator[int]:
@@ -187,4 +171,4 @@ def liftings(outline: Outline, command: Command, have: Have) -> Iterator[Lifted]
             Edit(first.start, have.tokens[-1].end, f"have := @{name}"),
         ):
             lifted = apply_edits(text[: command.end], [*edits, replacement])
-            yield Lifted(name, lifted, Span(start=above, end=len(lifted)))
+            yield Lifted(name=name, text=lifted, changed=Span(start=above, end=len(lifted)))
