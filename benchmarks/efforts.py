@@ -32,8 +32,8 @@ from canonical_server.workers.tasks import Context
 from canonical_server.workers.worker import GC_THRESHOLDS
 from protocol_schemas.options import Options
 
-NOISE = 0.3
-"""Each goal gets prices of its own, this far from the present ones, so that other orders are seen."""
+NOISE = 0.2
+"""Each goal gets prices this far from the present ones, so that other orders are seen."""
 
 Record = dict[str, Any]
 

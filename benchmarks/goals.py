@@ -27,6 +27,8 @@ from protocol_schemas.client import Client, RpcError
 from protocol_schemas.files import HoleResult
 from protocol_schemas.options import Options, parse_options
 
+LENGTHS = {"1 or 2": range(3), "3 to 5": range(3, 6), "6 or more": range(6, sys.maxsize)}
+LIMITS = (1, 5, 20, 60)
 WARMING = "example (l : List Nat) : l.reverse.length = l.length := sorry -- canonical -tactics"
 
 
@@ -45,7 +47,9 @@ def sampled(files: Sequence[Path], size: int, seed: int, lines: range | None = N
     """`lines` are the lengths that the authors' proofs may have."""
     texts = {file: read_source(file) for file in files}
     population = [(file, found) for file, text in texts.items() for found in twins.theorems(text)]
-    population = [pair for pair in population if lines is None or pair[1].lines in lines]
+    population = [
+        pair for pair in population if lines is None or twins.lines_of(pair[1].proof) in lines
+    ]
     chosen: dict[Path, list[twins.Theorem]] = {}
     for file, theorem in random.Random(seed).sample(population, min(size, len(population))):
         chosen.setdefault(file, []).append(theorem)
@@ -57,7 +61,9 @@ def sampled(files: Sequence[Path], size: int, seed: int, lines: range | None = N
     ]
 
 
-async def measure(client: Client, case: Case, options: Options, peers: Sequence[str]) -> None:
+async def measure(
+    client: Client, case: Case, options: Options, peers: Sequence[str], only_left: bool
+) -> None:
     started = time.monotonic()
     try:
         holes = (await prove(client, case.file, text=case.text, options=options)).holes
@@ -72,8 +78,9 @@ async def measure(client: Client, case: Case, options: Options, peers: Sequence[
         print(
             f"{hole.decl} {hole.seconds:.2f} {hole.prover}\n  {text}", file=sys.stderr, flush=True
         )
-    for peer in peers:
-        case.peers[peer] = await run_peer(peer, case.file, case.text, case.holes, options.timeout)
+    given = [hole for hole in case.holes if not (only_left and hole.suggestions)]
+    for peer in peers if given else ():
+        case.peers[peer] = await run_peer(peer, case.file, case.text, given, options.timeout)
 
 
 def _length(proof: str) -> int:
@@ -108,8 +115,20 @@ def report(cases: Sequence[Case], peers: Sequence[str]) -> None:
     print(f"With a wart: {sum(warts(t) > 0 for t, _ in texts)} of {len(texts)}; median {median:g}")
     if known := [(text, proof) for text, proof in texts if proof is not None]:
         shorter = sum(_length(text) <= _length(proof) for text, proof in known)
-        long = sum(t.count("\n") >= 25 and p.strip().count("\n") < 9 for t, p in known)
+        long = sum(twins.lines_of(t) > max(3 * twins.lines_of(p), 10) for t, p in known)
         print(f"No longer than the author's: {shorter} of {len(known)}; far longer: {long}")
+        print(_by_length(pairs))
+    times = [hole.seconds for _, hole in pairs if hole.suggestions]
+    print("Proved within:", *(f"{limit} s {sum(t <= limit for t in times)};" for limit in LIMITS))
+
+
+def _by_length(pairs: Sequence[tuple[Case, HoleResult]]) -> str:
+    known = [(hole, proof) for case, hole in pairs if (proof := case.proofs.get(hole.decl))]
+    rows = []
+    for name, lines in LENGTHS.items():
+        holes = [hole for hole, proof in known if twins.lines_of(proof) in lines]
+        rows.append([name, len(holes), sum(bool(hole.suggestions) for hole in holes)])
+    return table(["the author's lines", "goals", "proved"], rows)
 
 
 async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
@@ -124,7 +143,7 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
         # The helper is compiled and the library indexed once for each toolchain, not for each file.
         await prove(client, cases[0].file.with_name("Warming.lean"), text=WARMING)
         while waiting:
-            await measure(client, case := waiting.pop(), options, peers)
+            await measure(client, case := waiting.pop(), options, peers, arguments.left)
             if arguments.ablate:
                 await ablation.add(client, case.file, case.text, case.holes, options)
             if arguments.alone:
@@ -153,6 +172,9 @@ def flags(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--ablate", action="store_true", help="leave out each of those in turn")
     parser.add_argument("--alone", action="store_true", help="hard goals on one worker, and all")
     parser.add_argument("--peer", action="append", default=[], help="a tactic, or `line`")
+    parser.add_argument(
+        "--left", action="store_true", help="peers get only the goals that we leave"
+    )
     parser.add_argument("--workers")
     parser.add_argument("--lanes", type=int, default=1, help="files at once, with one worker each")
     parser.add_argument("--save", type=Path, help="one record a line")

@@ -131,7 +131,7 @@ def fitted(records: Sequence[Record]) -> dict[str, float]:
 
 
 def gain(records: Sequence[Record], corrections: Mapping[str, float]) -> float:
-    """How many times likelier the corrections make a step of these proofs, at the geometric mean."""
+    """How many times likelier the corrections make a step of these proofs, on average."""
     columns: dict[str, int] = {}
     data = Data(records, columns)
     weights = np.array([corrections.get(name, 0.0) for name in columns])

@@ -20,9 +20,9 @@ class Theorem:
     proof: str
     """Its author's."""
 
-    @property
-    def lines(self) -> int:
-        return self.proof.strip().count("\n") + 1
+
+def lines_of(proof: str) -> int:
+    return proof.strip().count("\n") + 1
 
 
 def theorems(text: str) -> list[Theorem]:

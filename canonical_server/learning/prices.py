@@ -62,7 +62,8 @@ class MoveKind(_Row):
     AC_RFL = "leaf.basic", 1.5
     RFL = "leaf.rfl", 0, None, GLANCE
     RFL_PATIENTLY = "leaf.rfl", 1.5, None, USUAL
-    BY_UNFOLDING = "leaf.basic", 0
+    TRUE_UNFOLDED = "leaf.basic", 0
+    FALSE_UNFOLDED = "leaf.contradiction", 0.125, None, GLANCE
     REFLEXIVITY = "leaf.rfl", 0.125, None, GLANCE
     CONTRADICTION = "leaf.contradiction", 0, None, GLANCE
     OMEGA = "leaf.omega", 0
@@ -91,7 +92,8 @@ class MoveKind(_Row):
     DATA = "data", 0, 0
 
     # Logic, and the target's own rules.
-    SAFE = "logic", 0, 0
+    SAFE = "logic", -8, 0
+    """It goes first, whatever is fitted."""
     CONJUNCTS = "logic", 0.75, 0.25
     HIDDEN_CONNECTIVE = "logic", 1, 0.25
     HIDDEN_PAIR = "logic", 0.25, 0.125
@@ -159,6 +161,7 @@ class MoveKind(_Row):
     FORWARD_BY_HYPOTHESIS = "hypotheses.forward", 1, 0.75
     CHAIN_BY_HYPOTHESIS = "hypotheses.chain", 1.25, 0.75
     CHAIN_BY_LEMMA = "lemmas.chain", 0.5, 0.75
+    CHAIN_AT_OTHER_END = "lemmas.chain", 0, 0.125
     FACT = "lemmas.facts", 0.75, 1
     FACTS_TOGETHER = "lemmas.facts", 0.5, 0.75
     REWRITE_WHERE_FOUND = "lemmas.rewrite", 0.75, 1
@@ -246,13 +249,15 @@ class Trait(_Row):
     ANOTHERS = 0.5, 0.25
     """Another worker has begun it."""
 
-    # What a move has led to. The first two and the last three count doublings.
+    # What a move has led to. Cases and sizes count by doublings.
     OPEN_CASES = 0, 0.125
     CLOSED_CASES = 0, -0.125
     LAST_CASE = 0, -0.375
     LARGER_TARGET = 0, 0.125
     SMALLER_TARGET = 0, -0.125
     LARGER_GOAL = 0
+    WAITS_ITS_TURN = 0, 2
+    """A smaller case of the same move is still open."""
 
     # Of closers.
     COMPUTES = 0, -0.5

@@ -27,9 +27,6 @@ class StepRunner:
     allowance: Allowance
     deadline: Callable[[], float] = lambda: float("inf")
 
-    def has_run(self, state: ProofState, tactic: Tactic) -> bool:
-        return self.states.result(state, str(tactic)) is not None
-
     def run(self, state: ProofState, tactic: Tactic, seconds: float) -> Step | Failure:
         started, before = time.monotonic(), self.states.steps
         left = max(self.deadline() - started, LEAST_SECONDS)

@@ -64,10 +64,10 @@ class Vocabulary:
 
     @cached_property
     def laws(self) -> list[str]:
-        """The fields that are theorems, of the classes that the hole assumes and of their parents."""
+        """The theorems among the fields of the classes that the hole assumes, and of theirs."""
         context = self._states.view(self._root).goal.context
         classes = list(dict.fromkeys(head_name(v.type) for v in context))
-        found = []
+        found: list[str] = []
         for name in classes:
             owner = self.env.get(name) if name and name != UNKNOWN else None
             if isinstance(owner, Inductive) and owner.is_class and len(found) < MAX_LAWS:

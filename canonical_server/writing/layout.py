@@ -86,9 +86,9 @@ def _words(group: _Group) -> Iterator[tuple[str, list[str | _Group]]]:
 
 
 class _Writer:
-    def __init__(self, column: int, indent: int) -> None:
+    def __init__(self, column: int, indent: int, width: int) -> None:
         self.pieces: list[str] = []
-        self.column, self.indent = column, indent
+        self.column, self.indent, self._width = column, indent, width
 
     def put(self, text: str) -> None:
         self.pieces.append(text)
@@ -100,7 +100,7 @@ class _Writer:
 
     def group(self, group: _Group, trailing: int) -> None:
         """`trailing`: the width of the brackets that close right after it."""
-        if self.column + group.width + trailing <= WIDTH:
+        if self.column + group.width + trailing <= self._width:
             return self.put(_flat(group))
         items = continuation = self.indent + INDENT
         if group.opener == BEGIN_HANGING:
@@ -131,12 +131,12 @@ class _Writer:
             return False
         width = sum(p.width if isinstance(p, _Group) else len(p) for p in inline)
         # Room is kept for a word that has to stay on this line.
-        return self.column + width + after + 6 > WIDTH and self.column > continuation
+        return self.column + width + after + 6 > self._width and self.column > continuation
 
 
-def lay_out(text: str, column: int = 0, indent: int = 0) -> str:
+def lay_out(text: str, column: int = 0, indent: int = 0, width: int = WIDTH) -> str:
     """For text that begins in `column`, on a line that is indented by `indent`."""
-    writer = _Writer(column, indent)
+    writer = _Writer(column, indent, width)
     writer.group(_parse(text), 0)
     return "".join(writer.pieces)
 

@@ -48,7 +48,7 @@ class _Binder:
 
 
 def haves(outline: Outline, command: Command) -> Iterator[Have]:
-    """Those that state what they prove, and that another step follows. The outline has its trees."""
+    """Those that state what they prove, and that a step follows. The outline needs its trees."""
     trees = (
         tree for tree in outline.syntax if tree.start < command.end and command.start < tree.end
     )

@@ -102,7 +102,8 @@ class _Place:
     def enclosed(self, marked: str) -> str:
         """To the right of all that comes before it, which any block allows."""
         text = f"({BEGIN_HANGING}{marked[1:]})" if marked.startswith(BEGIN) else f"({marked})"
-        return lay_out(text).replace("\n", self.newline + " " * self.own.column)
+        room = max(WIDTH - self.own.column, WIDTH // 3)
+        return lay_out(text, width=room).replace("\n", self.newline + " " * self.own.column)
 
     def _tactics(self, rendering: Rendering, ends: bool) -> str:
         tactics, column = rendering.as_tactics(), self.own.column

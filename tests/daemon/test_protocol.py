@@ -7,7 +7,7 @@ from canonical_server.daemon.connection import MAX_REQUESTS
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Params
 from protocol_schemas.client import RpcError
-from protocol_schemas.files import HoleEvent, SuggestionEvent
+from protocol_schemas.files import CheckParams, HoleEvent, Span, SuggestionEvent
 from protocol_schemas.framing import frame, read_frame
 from protocol_schemas.options import Options
 from protocol_schemas.problems import SolveParams
@@ -90,6 +90,16 @@ async def test_a_hole_is_reported_while_another_is_still_searched(bare, source):
         proving.cancel()
     kinds = [type(event) for event in events]
     assert kinds.index(Progress) < kinds.index(SuggestionEvent) < kinds.index(HoleEvent)
+
+
+async def test_check_gives_only_the_errors_within_its_span(bare, source):
+    file = source("def early : Nat := missing\ndef late : Nat := absent\n")
+    text = file.read_text()
+    within = Span(start=text.index("def late"), end=len(text))
+    async with await bare.client() as client:
+        params = CheckParams(file=str(file), environment=bare.variables, within=within)
+        (error,) = (await client.request(methods.CHECK, params)).errors
+    assert "absent" in error
 
 
 async def test_cancelling_answers_the_request(bare):

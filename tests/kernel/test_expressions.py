@@ -12,6 +12,7 @@ from canonical_server.kernel.substitution import (
     free_variables,
     instantiate,
     lambdas,
+    loose_variables,
     substitute,
 )
 
@@ -32,6 +33,12 @@ def test_instantiating_undoes_abstracting(e):
     closed = abstract(e, [X, Y])
     assert not free_variables(closed)
     assert instantiate(closed, [X, Y]) == e
+
+
+@given(exprs)
+def test_the_loose_variables_are_those_that_were_abstracted(e):
+    expected = {index for index, variable in enumerate([Y, X]) if variable in free_variables(e)}
+    assert loose_variables(abstract(e, [X, Y])) == expected
 
 
 @given(exprs)

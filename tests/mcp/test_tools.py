@@ -218,6 +218,8 @@ async def test_an_outline_is_given_and_never_written(full, folder):
             "prove_statement", statement=statement, preamble=preamble, timeout=15
         )
     assert (report["written"], file.read_text()) == (False, text)
+    assert report["holes"][0]["open_goals"] == alone["open_goals"]
+    assert [goal.rpartition("⊢ ")[2] for goal in alone["open_goals"]] == ["Hard a"]
     for outlined in (edited(text, report["holes"], "outline"), preamble + alone["outline"]):
         (warning,) = complaints(outlined, full=True)
         assert "sorry" in warning

@@ -4,7 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from canonical_server.premises.precedents import renamed, renaming_between
+from canonical_server.kernel.expr import Const, FVar
+from canonical_server.kernel.goal import Goal
+from canonical_server.lean.library.environment import FileEnvironment, Locals
+from canonical_server.lean.library.imports import Library
+from canonical_server.premises.precedents import adapted, renamed, renaming_between
 
 WORDS = st.text("abAB12_.'≤α", min_size=1, max_size=12)
 
@@ -25,3 +29,12 @@ def test_what_differs_between_statements_is_renamed(old, new, word, right):
 @given(st.lists(WORDS, max_size=8).map(" ".join), WORDS)
 def test_equal_statements_rename_nothing(statement, word):
     assert renamed(word, renaming_between(statement, statement)) == word
+
+
+def test_a_variable_of_the_goal_is_not_renamed_to_what_is_none():
+    goal = Goal(
+        FileEnvironment(Library(), Locals({}.get, ())),
+        tuple(FVar(name, Const("T")) for name in "xyz"),
+        Const("P"),
+    )
+    assert adapted("f x y", {("x",): "size", ("y",): "z"}, goal) == "f x z"

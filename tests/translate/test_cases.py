@@ -59,7 +59,7 @@ def test_the_papers_examples(full, tmp_path):
 def test_the_standard_library(full, tmp_path):
     _, after = prove_all(full, CASES / "Standard.lean", tmp_path, full=True)
     assert "\ndef byCases" in after
-    assert "  induction t <;> grind [toList, size]\n" in after
+    assert re.search(r"= t.size := by\n  (fun_)?induction \w+ <;> grind \[.*\]\n\n", after)
     assert "private def mapVec" in after
 
 

@@ -2,7 +2,11 @@
 
 import random
 
+from canonical_server.lean.source.holes import find_holes
+from canonical_server.lean.source.outline import Outline
 from canonical_server.writing.layout import WIDTH, block, lay_out, one_line, phrase
+from canonical_server.writing.placing import placements
+from canonical_server.writing.rendering import Rendering
 
 
 def term(rng, depth):
@@ -34,3 +38,11 @@ def test_what_follows_a_tactic_is_indented_past_its_start():
         "    exact f ",
         "      argument",
     )
+
+
+def test_a_script_far_to_the_right_keeps_to_the_margin():
+    outline = Outline(f"def d : S := {{ {'field := 1, ' * 3}proof := sorry }}")
+    script = Rendering("by" + block(["skip", "exact" + " (a long argument)" * 5]), is_atomic=False)
+    (hole,) = find_holes(outline)
+    text = outline.text[: hole.start] + placements(outline, hole, False, [script])[-1][1]
+    assert max(map(len, text.split("\n"))) <= WIDTH

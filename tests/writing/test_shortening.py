@@ -33,6 +33,18 @@ def test_a_needless_step_is_dropped():
     assert shortened(script, {(0, "omega"): []}, seconds=0) == ["constructor", "omega"]
 
 
+def test_of_several_facts_only_those_that_serve_are_kept():
+    facts = [Tactic("have", term, label=f"h{at}") for at, term in enumerate("abc")]
+    script = Script(state(0), Tactic.sequence(*facts), (step(1, "omega"),))
+    edges = {
+        (0, "have h0 := a\nhave h1 := b"): [2],
+        (0, "have h1 := b"): [3],
+        (0, "have h0 := a"): [4],
+    }
+    edges |= {(2, "omega"): [], (3, "omega"): []}
+    assert shortened(script, edges) == ["have h1 := b", "omega"]
+
+
 def test_cases_get_the_same_tactic_where_one_does_for_all():
     script = step(0, "induction n", step(1, "rfl"), step(2, "omega"))
     edges = {(1, "omega"): [], (2, "omega"): [], (1, "rfl"): []}

@@ -46,7 +46,7 @@ class ProofState:
     size: int
     is_open: bool
     """It has metavariables."""
-    extent: Extent = Extent()
+    extent: Extent = Extent()  # noqa: RUF009
 
     @staticmethod
     def read(sent: dict[str, Any]) -> ProofState:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Constructor, Inductive
 from canonical_server.kernel.expr import (
+    App,
     BinderInfo,
     Expr,
     FVar,
@@ -22,7 +23,7 @@ from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.moves import Move
 from canonical_server.steps import matching
 from canonical_server.steps.tactics import Form, Tactic
-from canonical_server.steps.vocabulary import LOGIC
+from canonical_server.steps.vocabulary import BRANCHING, LOGIC
 
 MAX_CALLS = 6
 NUMBERS = ("Int", "Fin", "BitVec", "String", "Char", "Rat", "Real")
@@ -92,8 +93,6 @@ def on_hypotheses(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
                 yield Move(MoveKind.HIDDEN_PAIR, obtain("⟨_, _⟩", name))
             has_opened = True
             continue
-        if predicate.name == "False":
-            yield Move(MoveKind.BY_UNFOLDING, Tactic("exact", f"False.elim {name}"))
         if predicate.name in NOT_INVERTED - {"Or"}:
             continue
         cases = eliminate(goal, "cases", name, predicate)
@@ -194,7 +193,7 @@ def on_data(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
         moving = {*goal.varying, *(e for e in blockers if isinstance(e, FVar))}
         needed = tuple(name for name in others if any(quoted(v.name) == name for v in moving))
         yield Move(kind, tactic, traits | {Trait.TOO_SPECIAL: bool(changed or needed)})
-        traits[Trait.TOO_SPECIAL] = any(not isinstance(e, FVar) for e in changed)
+        traits[Trait.TOO_SPECIAL] = any(goal.varying.isdisjoint(free_variables(e)) for e in changed)
         for general in dict.fromkeys(filter(None, (needed, others))):
             more = {Trait.GENERALIZING_DATA: 1, Trait.GENERALIZING_WHAT_VARIES: general == needed}
             yield Move(kind, replace(tactic, generalizing=general), traits | more)
@@ -236,6 +235,19 @@ def by_principles(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
             yield Move(MoveKind.INDUCTION, tactic, {Trait.LATER_SUBJECT: rank})
 
 
+def _splits_anew(goal: GoalFacts, e: App) -> bool:
+    """Its own cases are more than those of one variable, and it cannot just be unfolded."""
+    if not BRANCHING.isdisjoint(goal.vocabulary.below(head_name(e))):
+        return True
+    is_stuck = any(goal.blockers[arg] for arg in e.args)
+    if not is_stuck:
+        return head_name(e) not in goal.computing
+    kinds = (
+        goal.inductive(arg.type) for arg in e.args if isinstance(arg, FVar) and arg in goal.data
+    )
+    return sum(found is not None and not found[0].is_structure for found in kinds) > 1
+
+
 def on_calls(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
     """A function's own principle follows its recursion and its branches."""
     if "fun_induction f" not in offered:
@@ -250,6 +262,14 @@ def on_calls(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
         is_own, is_recursive = goal.env.is_users(name), vocabulary.is_recursive(name)
         if not is_recursive and not (is_own and vocabulary.branches(name)):
             continue
+        if not is_recursive and not _splits_anew(goal, e):
+            continue
+        if (
+            not is_own
+            and len(vocabulary.varying(name)) < 2
+            and not vocabulary.is_well_founded(name)
+        ):
+            continue  # That is the induction on its argument.
         is_only = sum(head_name(other) == name for other in goal.calls) == 1
         text = goal.spell(name) if is_only else goal.show(e)
         if text is None or text in seen:

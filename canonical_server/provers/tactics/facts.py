@@ -19,7 +19,7 @@ from canonical_server.kernel.expr import (
     usual_relation,
 )
 from canonical_server.kernel.names import quoted
-from canonical_server.learning.prices import MoveKind, Trait
+from canonical_server.learning.prices import MoveKind, Trait, Traits
 from canonical_server.provers.tactics.applying import (
     LEMMA,
     consequences,
@@ -53,6 +53,14 @@ class Rule(NamedTuple):
         return quoted(self.name) if self.is_local else goal.spell(self.name)
 
 
+class _Link(NamedTuple):
+    """Transitivity with a fact that shares one end with the target."""
+
+    tactic: Tactic
+    unmet: int
+    is_last: bool
+
+
 def hypothesis_facts(goal: GoalFacts) -> Iterator[Move]:
     rules = [Rule(h.name, h.type, is_local=True) for h in goal.proofs]
     general = (rule for rule in rules if isinstance(rule.statement, Pi))
@@ -65,9 +73,7 @@ def hypothesis_facts(goal: GoalFacts) -> Iterator[Move]:
         for term in islice(dict.fromkeys(terms), MAX_OF_ONE_LEMMA):
             more = {Trait.UNMET_PREMISE: term.count("?_")}
             yield Move(MoveKind.FORWARD_BY_HYPOTHESIS, facts(goal, "h", [term]), traits | more)
-    for rank, (tactic, unmet) in enumerate(islice(_links(goal, rules), MAX_LINKS)):
-        traits = {Trait.LATER_LEMMA: rank, Trait.UNMET_PREMISE: unmet}
-        yield Move(MoveKind.CHAIN_BY_HYPOTHESIS, tactic, traits, may_lose=True)
+    yield from _chains(goal, rules, MoveKind.CHAIN_BY_HYPOTHESIS, {})
 
 
 def lemma_facts(goal: GoalFacts, lemmas: Sequence[str], source: Trait) -> Iterator[Move]:
@@ -90,9 +96,19 @@ def lemma_facts(goal: GoalFacts, lemmas: Sequence[str], source: Trait) -> Iterat
             Trait.OF_USER: goal.env.is_users(rule.name),
         }
         yield Move(MoveKind.FACT, facts(goal, "h", [term]), traits, may_lose=unmet > 0)
-    for rank, (tactic, unmet) in enumerate(islice(_links(goal, rules), MAX_LINKS)):
-        traits = {source: 1, Trait.LATER_LEMMA: rank, Trait.UNMET_PREMISE: unmet}
-        yield Move(MoveKind.CHAIN_BY_LEMMA, tactic, traits, may_lose=True)
+    yield from _chains(goal, rules, MoveKind.CHAIN_BY_LEMMA, {source: 1})
+
+
+def _chains(
+    goal: GoalFacts, rules: Sequence[Rule], kind: MoveKind, traits: Traits
+) -> Iterator[Move]:
+    """A link at one end leaves the other end as it is, so its links are what comes next."""
+    links = list(islice(_links(goal, rules), MAX_LINKS))
+    for rank, link in enumerate(links):
+        others = (other for other in links if other.is_last != link.is_last and not other.unmet)
+        sequel = [Move(MoveKind.CHAIN_AT_OTHER_END, o.tactic, may_lose=True) for o in others]
+        more = {**traits, Trait.LATER_LEMMA: rank, Trait.UNMET_PREMISE: link.unmet}
+        yield Move(kind, link.tactic, more, may_lose=True, sequel=tuple(sequel[:MAX_OF_ONE_LEMMA]))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -176,8 +192,7 @@ def _written(goal: GoalFacts, rule: Rule, values: Values) -> tuple[str, int] | N
     return " ".join(words), len(unmet)
 
 
-def _links(goal: GoalFacts, rules: Sequence[Rule]) -> Iterator[tuple[Tactic, int]]:
-    """Transitivity with a fact that shares one end with the target, and its unmet premises."""
+def _links(goal: GoalFacts, rules: Sequence[Rule]) -> Iterator[_Link]:
     target, matcher = usual_relation(goal.target), goal.vocabulary.matcher
     relation, ends = head_name(target), unapply(target)[1][-2:]
     if relation in LOGIC or len(ends) < 2:
@@ -199,7 +214,8 @@ def _links(goal: GoalFacts, rules: Sequence[Rule]) -> Iterator[tuple[Tactic, int
             if (term := _with_holes(goal, rule, values)) and term.count("?_") <= MAX_UNMET:
                 term += ".symm" if is_turned else ""
                 parts = ["?_", term] if is_last else [term, "?_"]
-                yield Tactic("refine", " ".join([goal.spell(law), *parts])), term.count("?_")
+                tactic = Tactic("refine", " ".join([goal.spell(law), *parts]))
+                yield _Link(tactic, term.count("?_"), is_last)
 
 
 def _transitivity(goal: GoalFacts, target: Expr, known: str, is_last: bool) -> str | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain, count, islice
@@ -140,9 +141,9 @@ class GoalFacts:
         """The definitions by cases that the goal applies to a constructor."""
         calls = (e for e in self.calls if head_name(e) in self.simp_definitions)
         by_cases = (e for e in calls if self.vocabulary.branches(head_name(e)))
-        return {head_name(e) for e in by_cases if any(map(self._begins_with_constructor, e.args))}
+        return {head_name(e) for e in by_cases if any(map(self.begins_with_constructor, e.args))}
 
-    def _begins_with_constructor(self, e: Expr) -> bool:
+    def begins_with_constructor(self, e: Expr) -> bool:
         name = head_name(e)
         if name in ("HAdd.hAdd", "OfNat.ofNat"):
             return self.is_built(e)
@@ -205,7 +206,13 @@ class GoalFacts:
     @cached_property
     def varying(self) -> set[FVar]:
         """The variables in those arguments that recursions change."""
-        return {arg for args in self._changing for arg in args if isinstance(arg, FVar)}
+        shown = (part for args in self._changing for arg in args for part in self._fields(arg))
+        return {part for part in shown if isinstance(part, FVar) and part in self.data}
+
+    def _fields(self, e: Expr) -> Sequence[Expr]:
+        """What a constructor is applied to, or else the term itself."""
+        found = self.env.get(head_name(e)) if head_name(e) != UNKNOWN else None
+        return unapply(e)[1][found.params :] if isinstance(found, Constructor) else [e]
 
     def changed_with(self, variable: FVar) -> set[Expr]:
         """The arguments that change as a recursion takes this one apart."""

@@ -32,6 +32,7 @@ class Subgoal:
     state: ProofState
     origin: Branch | None
     """The first that led to it."""
+    opening_cost: float = 0.0
     setting: Setting | None = None
     """`None` until the search has looked at it."""
     agenda: list[Entry] = field(default_factory=list)
@@ -47,8 +48,17 @@ class Subgoal:
     @property
     def next_cost(self) -> float:
         if self.setting is None:
-            return 0.0
+            return self.opening_cost
         return self.agenda[0].cost if self.agenda else math.inf
+
+    @property
+    def lineage(self) -> Setting:
+        """The part of its setting that the way to it tells."""
+        if self.origin is None:
+            return ()
+        after = f"after {self.origin.move.kind.strategy}"
+        is_within = any(branch.move.tactic.is_induction for branch in self.above())
+        return (after, "within induction") if is_within else (after,)
 
     def above(self) -> Iterator[Branch]:
         """The branches by which it was first reached, the nearest first."""
@@ -67,7 +77,7 @@ class Branch:
     step: Step
     cases: tuple[Subgoal, ...] = ()
     turn: Subgoal | None = None
-    """The case that is searched now. So an induction with a hopeless case costs only that case."""
+    """The case that is searched first. So an induction with a hopeless case costs little more."""
     toll: float = 0.0
     is_tested: bool = False
 
@@ -77,6 +87,14 @@ class Branch:
         self.turn = min(left, key=lambda case: case.state.extent.whole, default=None)
         if self.turn is not None:
             self.toll = prices.toll(self.move.kind, self.traits, self.goal.setting or ())
+
+    def open_cases(self) -> Iterator[tuple[Subgoal, float]]:
+        """With their tolls. One that waits its turn gets a late look, which an outline needs."""
+        if self.turn is None:
+            return
+        for case in self.cases:
+            if case.proof is None:
+                yield case, self.toll + (0 if case is self.turn else Trait.WAITS_ITS_TURN.toll)
 
     @property
     def traits(self) -> Traits:
@@ -121,13 +139,12 @@ class Frontier:
                 self._distances[goal], self._via[goal] = distance, via
                 self.update(goal)
                 for branch in goal.branches.values():
-                    if branch.turn is not None:
-                        entry = distance + branch.toll, next(_serials), branch.turn, branch
-                        heapq.heappush(todo, entry)
+                    for case, toll in branch.open_cases():
+                        heapq.heappush(todo, (distance + toll, next(_serials), case, branch))
 
     def extend(self, branch: Branch) -> None:
-        if branch.turn is not None:
-            self._spread(branch.turn, self._distances[branch.goal] + branch.toll, branch)
+        for case, toll in branch.open_cases():
+            self._spread(case, self._distances[branch.goal] + toll, branch)
 
     def update(self, goal: Subgoal) -> None:
         """Its agenda has changed."""

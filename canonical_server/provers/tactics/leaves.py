@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
+from canonical_server.kernel.declarations import Definition
 from canonical_server.kernel.expr import Expr, Pi, head_name, unapply
+from canonical_server.kernel.names import quoted
 from canonical_server.kernel.substitution import free_variables
 from canonical_server.lean.session.rows import UNKNOWN
 from canonical_server.learning.prices import MoveKind, Trait, Traits
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.moves import Move
 from canonical_server.steps.tactics import EVERYWHERE, Tactic
-from canonical_server.steps.vocabulary import LOGIC
+from canonical_server.steps.vocabulary import EVERYDAY, LOGIC
 
 _ORDER = frozenset({"LE.le", "LT.lt", "GE.ge", "GT.gt"})
 _RING = frozenset({"HAdd.hAdd", "HMul.hMul", "HSub.hSub", "HPow.hPow", "Neg.neg"})
@@ -21,7 +24,7 @@ _LATTICE = frozenset({"Max.max", "Min.min"})
 
 TELLING, LIKELY, FAIR, POSSIBLE, UNLIKELY, RARE, LAST_RESORT = 1, 2, 2.5, 3, 4, 5, 6
 """How little the shape of a goal speaks for a library's tactic, in degrees of `UNLIKELY_SHAPE`."""
-FEW_RULES = 5
+FEW_RULES, MAX_HIDING = 5, 2
 _CONNECTIVES = ("False", "And", "Or", "Exists", "Not")
 
 LIBRARY_TACTICS = (
@@ -71,6 +74,9 @@ def _deciders(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
         yield from _of_relation(goal)
     if any(_may_be_absurd(goal, h.type) for h in goal.hypotheses):
         yield Move(MoveKind.CONTRADICTION, Tactic("contradiction"))
+    hiding = (h for h in goal.proofs if _may_hide_falsity(goal, h.type))
+    for h in islice(hiding, MAX_HIDING):
+        yield Move(MoveKind.FALSE_UNFOLDED, Tactic("exact", f"False.elim {quoted(h.name)}"))
     if goal.compares_numbers and "omega" in offered:
         yield Move(MoveKind.OMEGA, Tactic("omega"))
     if head == "LT.lt" and any(_is_in_a_range(h.type) for h in goal.hypotheses):
@@ -177,6 +183,14 @@ def _may_be_absurd(goal: GoalFacts, statement: Expr) -> bool:
     return head in ("False", "Not", "Ne") or (
         head not in LOGIC and goal.env.is_users(head) and any(map(goal.is_built, args))
     )
+
+
+def _may_hide_falsity(goal: GoalFacts, statement: Expr) -> bool:
+    """It is a definition applied to a constructor, which `contradiction` leaves folded."""
+    head = head_name(statement)
+    if head in EVERYDAY or head == UNKNOWN or not isinstance(goal.env.get(head), Definition):
+        return False
+    return any(map(goal.begins_with_constructor, unapply(statement)[1]))
 
 
 def _by_shape(goal: GoalFacts) -> Iterator[tuple[Tactic, float]]:

@@ -17,7 +17,7 @@ class Move:
     tactic: Tactic
     traits: Traits = field(default_factory=dict)
     is_safe: bool = False
-    """Its subgoals say just what the goal did, in a simpler way. If it works, no more are listed."""
+    """Its subgoals say just what the goal did, more simply. If it works, no more are listed."""
     may_lose: bool = False
     """Its subgoals may be false although the goal is true."""
     max_cases: int = MAX_CASES

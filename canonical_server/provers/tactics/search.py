@@ -111,23 +111,18 @@ class TacticSearch:
 
     def _subgoal(self, state: ProofState, origin: Branch | None) -> Subgoal:
         if state.key not in self.subgoals:
-            self.subgoals[state.key] = Subgoal(state, origin)
+            goal = self.subgoals[state.key] = Subgoal(state, origin)
+            goal.opening_cost = min(self._prices.cost(MoveKind.LIST_LEAVES, {}, goal.lineage), 0)
         return self.subgoals[state.key]
 
     def _open(self, goal: Subgoal) -> bool:
         """True if it turns out that a branch leads nowhere."""
         if self._drop_false(goal):
             return True
-        above = list(goal.above())
-        setting = self._adviser.setting(goal.state)
-        if above:
-            setting += (f"after {above[0].move.kind.strategy}",)
-        if any(branch.move.tactic.is_induction for branch in above):
-            setting += ("within induction",)
         # Sequels may have come before the setting was known.
         moves = [entry.move for entry in sorted(goal.agenda)]
-        goal.setting, goal.agenda = setting, []
-        if len(above) <= MAX_DEPTH:
+        goal.setting, goal.agenda = self._adviser.setting(goal.state) + goal.lineage, []
+        if sum(1 for _ in goal.above()) <= MAX_DEPTH:
             for move in [*moves, *self._adviser.first_moves(goal.state)]:
                 self._plan(goal, move)
         return False

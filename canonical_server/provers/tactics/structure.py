@@ -181,7 +181,7 @@ def _on_target(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
         with suppress(KernelError), goal.kernel.hurried(UNFOLDING_SECONDS):
             target = goal.kernel.whnf(target)
         if head_name(target) == "True":
-            yield Move(MoveKind.BY_UNFOLDING, Tactic("trivial"))
+            yield Move(MoveKind.TRUE_UNFOLDED, Tactic("trivial"))
         elif isinstance(target, Pi):
             yield Move(MoveKind.HIDDEN_CONNECTIVE, Tactic("intro", form=Form.INTRO))
         elif head_name(target) in ("And", "Iff"):

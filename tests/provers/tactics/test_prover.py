@@ -21,8 +21,9 @@ def prove(full, tmp_path):
     return run
 
 
-def test_each_kind_of_step_gives_a_tidy_proof(full, tmp_path):
-    file = shutil.copy(CASES / "Automation.lean", tmp_path / "Automation.lean")
+@pytest.mark.parametrize("name", ["Automation.lean", "Longer.lean"])
+def test_each_kind_of_step_gives_a_tidy_proof(full, tmp_path, name):
+    file = shutil.copy(CASES / name, tmp_path / name)
     ran = full.run("prove", file, "--json", "--write", "--timeout", 60)
     assert ran.status == 0, ran.out
     assert complaints(file.read_text(), full=True) == []
@@ -105,7 +106,7 @@ def test_a_failure_offers_an_outline_that_is_not_written(full, tmp_path):
     ran = full.run("prove", file, "--json", "--write", "--timeout", 4)
     (record,) = ran.records
     assert (ran.status, record["suggestions"], file.read_text()) == (1, [], text)
-    assert re.search(r"\| nil => (?!sorry)", record["outline"])
+    assert re.search(r"\| (nil|case1) => (?!sorry)", record["outline"])
     (complaint,) = complaints(text.replace("sorry", record["outline"]), full=True)
     assert "sorry" in complaint
     assert len(record["open_goals"]) == record["outline"].count("sorry")

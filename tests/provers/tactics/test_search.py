@@ -79,7 +79,7 @@ def test_the_cheapest_proof_is_found_and_no_dearer_move_is_run():
 
 def test_a_correction_changes_the_order():
     edges = {(0, "split"): [1], (1, "omega"): [], (0, "left"): []}
-    assert proof(Graph(edges), corrections={"cost DISJUNCT": -1}) == ["left"]
+    assert proof(Graph(edges), corrections={"cost DISJUNCT": -1.25}) == ["left"]
     assert proof(Graph(edges), corrections={"cost after split": 2}) == ["left"]
 
 
@@ -92,7 +92,7 @@ def test_the_last_open_case_goes_before_a_branch_that_has_closed_none():
 def test_what_proved_one_case_is_tried_first_on_the_next():
     graph = Graph({(0, "split"): [1, 2], (1, "left"): [], (2, "left"): []})
     assert proof(graph) == ["split", "left", "left"]
-    assert [text for key, text in graph.ran if key == 2] == ["left"]
+    assert [text for key, text in graph.ran if key == 2] == ["intros", "left"]
 
 
 def test_a_precedent_is_followed_and_the_search_goes_on_where_it_fails():
@@ -103,14 +103,19 @@ def test_a_precedent_is_followed_and_the_search_goes_on_where_it_fails():
     assert proof(Graph(edges), at_root=followed) == ["first", "second\nthird"]
 
 
-def test_a_hopeless_case_costs_only_that_case():
+def test_a_case_waits_for_a_hopeless_one_and_is_closed_late():
     graph = Graph({(0, "induction"): [1, 2], (2, "omega"): []})
-    assert proof(graph) is None
-    assert {key for key, _ in graph.ran} == {0, 1}
+    search = searching(graph)
+    assert finish(deepening(search)) is None
+    assert graph.ran.index((1, "left")) < graph.ran.index((2, "omega"))
+    steps = outline(search.subgoals[0], state(0)).script.steps()
+    assert [str(step.tactic) for step in steps] == ["induction", "sorry", "omega"]
 
 
 def test_no_other_move_follows_a_safe_one():
-    assert proof(Graph({(0, "intros"): [1], (0, "split"): []})) is None
+    edges = {(0, "intros"): [1], (0, "split"): []}
+    assert proof(Graph(edges)) is None
+    assert proof(Graph(edges), corrections={"cost LIST_LEAVES": -2, "cost SPLIT": -2}) is None
 
 
 def test_a_closer_that_leaves_goals_leads_nowhere():

@@ -101,6 +101,7 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
   match operation with
   | "goal" => describeGoal goals.head!
   | "print" => toJson <$> print goals.head! (← field request "text") (← field request "asProof")
+  | "pretty" => return toJson (← Meta.ppGoal goals.head!).pretty
   | "show" => toJson <$> showPart goals.head! (← field request "path")
   | "parses" =>
     let texts : Array String ← field request "texts"
