@@ -107,6 +107,7 @@ class MoveKind(_Row):
     EXT = "ext", 1.25, 0.5
     EXT_OF_LISTS = "ext", 2.5, 0.5
     CONGRUENCE = "congr", 1.5, 0.75
+    CONGRUENCE_AFTER_INDUCTION = "congr", -0.25, 0
     CONSTRUCTOR = "constructors", 1, 0.25
     WITNESS_THAT_CLOSES = "witnesses", 0.5
     WITNESS_LEFT_OPEN = "witnesses", 1.25, 0.5
@@ -214,7 +215,7 @@ class Trait(_Row):
     UNFOLDED_BELOW_TOP = 1
     OF_USER = 0
     IN_HYPOTHESIS = 0.25
-    OF_INDUCTION = 0
+    OF_INDUCTION = -0.625, -0.5
     """It uses a hypothesis of induction."""
     USERS_LEMMA_ALONE = 0, 0.25
     FITS_ANY_GOAL = 0.75, 0.75

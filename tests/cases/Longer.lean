@@ -72,3 +72,7 @@ def Agrees (r : Nat → Nat → Prop) : Option Nat → Option Nat → Prop
   | _, _ => False
 
 theorem hiddenAbsurdity {a b} (h : Agrees Refines a b) : Agrees Refines (a.map lower) b := sorry
+
+theorem foldOfDifferences {R α : Type} [Lean.Grind.Ring R] (l : List α) (f g : α → R) (a b : R) :
+    l.foldl (fun s x => s + (f x - g x)) (a - b) =
+      l.foldl (fun s x => s + f x) a - l.foldl (fun s x => s + g x) b := sorry

@@ -39,6 +39,8 @@ MAX_DERIVED = 3
 """Facts that the named lemmas, or the user's, make of the hypotheses."""
 LEMMA = "\0"
 """Stands for a name until it is needed, as spelling it takes Lean's time."""
+_CONGRUENCE = Move(MoveKind.CONGRUENCE_AFTER_INDUCTION, Tactic("congr", "1"), may_lose=True)
+"""Once a hypothesis of induction has rewritten a fold, the sides differ in their accumulators."""
 
 
 class _Instance(NamedTuple):
@@ -98,7 +100,9 @@ def uses_of(
                     Trait.OF_INDUCTION: source is None and is_of_induction(spelt),
                     Trait.WAITS_FOR_CONDITION: found.unmet > 0 and is_conditional(statement),
                 }
-                yield Move(rewriting, _rewriting(arrow, found.term.replace(LEMMA, spelt)), traits)
+                tactic = _rewriting(arrow, found.term.replace(LEMMA, spelt))
+                sequel = (_CONGRUENCE,) if traits[Trait.OF_INDUCTION] else ()
+                yield Move(rewriting, tactic, traits, sequel=sequel)
                 rewrites += 1
 
 

@@ -248,6 +248,13 @@ def _splits_anew(goal: GoalFacts, e: App) -> bool:
     return sum(found is not None and not found[0].is_structure for found in kinds) > 1
 
 
+def _is_plain_recursion(goal: GoalFacts, name: str) -> bool:
+    """It takes one argument apart, so a person would use induction on that."""
+    bound, varying = matching.binders(goal.env[name].type), goal.vocabulary.varying(name)
+    data = [at for at, binder in enumerate(bound) if at in varying and head_name(binder.type)]
+    return len(data) < 2 and not goal.vocabulary.is_well_founded(name)
+
+
 def on_calls(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
     """A function's own principle follows its recursion and its branches."""
     if "fun_induction f" not in offered:
@@ -264,12 +271,8 @@ def on_calls(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
             continue
         if not is_recursive and not _splits_anew(goal, e):
             continue
-        if (
-            not is_own
-            and len(vocabulary.varying(name)) < 2
-            and not vocabulary.is_well_founded(name)
-        ):
-            continue  # That is the induction on its argument.
+        if not is_own and _is_plain_recursion(goal, name):
+            continue
         is_only = sum(head_name(other) == name for other in goal.calls) == 1
         text = goal.spell(name) if is_only else goal.show(e)
         if text is None or text in seen:
