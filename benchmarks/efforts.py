@@ -119,12 +119,12 @@ async def _document(file: Path, text: str) -> Document:
 
 
 def records(
-    file: Path, text: str, seconds: float, corrections: Mapping[str, float]
+    file: Path, text: str, seconds: float, corrections: Mapping[str, float], seed: int
 ) -> Iterator[Record]:
     """One for each hole that Lean gives a goal for. The search runs alone, in this process."""
     document, context = asyncio.run(_document(file, text)), Context()
     gc.set_threshold(*GC_THRESHOLDS)
-    rng = random.Random(f"{file.name} {len(corrections)}")
+    rng = random.Random(f"{file.name} {seed}")
     try:
         for hole in find_holes(document.outline):
             subject = Subject(Path(Home().folder), Options(), Place(document.source, hole.start))

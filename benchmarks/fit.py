@@ -16,6 +16,7 @@ from benchmarks.goals import Case, sampled
 from benchmarks.harness import table
 from benchmarks.regression import fitted, gain
 from canonical_server.lean.errors import SetupError
+from canonical_server.lean.source.text import read_source
 from canonical_server.learning.pricing import CORRECTIONS
 
 
@@ -23,10 +24,10 @@ def _project(file: Path) -> str:
     return next((p.name for p in file.parents if any(p.glob("lakefile.*"))), "none")
 
 
-def _record(case: Case, seconds: float, log: Path) -> None:
+def _record(case: Case, seconds: float, seed: int, log: Path) -> None:
     corrections = json.loads(CORRECTIONS.read_text(encoding="utf-8"))
     try:
-        found = list(records(case.file, case.text, seconds, corrections))
+        found = list(records(case.file, case.text, seconds, corrections, seed))
     except SetupError as error:
         return print(f"{case.file} is left out: {error}", file=sys.stderr)
     lines = [json.dumps({**record, "project": _project(case.file)}) + "\n" for record in found]
@@ -54,6 +55,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("log", type=Path, help="a folder for the searches; earlier ones count too")
     parser.add_argument("files", nargs="*", type=lambda name: Path(name).resolve())
+    parser.add_argument("--holes", type=Path, action="append", default=[], help="a file as it is")
     parser.add_argument("--twins", type=int, default=500)
     parser.add_argument(
         "--lines", type=int, nargs=2, default=(2, 12), help="of the authors' proofs"
@@ -64,9 +66,12 @@ if __name__ == "__main__":
     given = parser.parse_args()
     given.log.mkdir(parents=True, exist_ok=True)
     cases = sampled(given.files, given.twins, given.seed, range(given.lines[0], given.lines[1] + 1))
-    cases.sort(key=lambda case: -len(case.proofs))
+    cases += (Case(file.resolve(), read_source(file)) for file in given.holes)
+    cases.sort(key=lambda case: -case.text.count("sorry"))
     with ProcessPoolExecutor(max_tasks_per_child=1) as pool:
-        list(pool.map(partial(_record, seconds=given.timeout, log=given.log), cases))
+        list(
+            pool.map(partial(_record, seconds=given.timeout, seed=given.seed, log=given.log), cases)
+        )
     by_project = _read(given.log)
     corrections = fitted([record for some in by_project.values() for record in some])
     CORRECTIONS.write_text(json.dumps(corrections, indent=0) + "\n", encoding="utf-8")

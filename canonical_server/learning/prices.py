@@ -120,7 +120,7 @@ class MoveKind(_Row):
     INVERT_LOOP = "inversion", 2, 1.5
     INVERT_STRUCTURE = "inversion", 0.5, 0.25
     INVERT_TO_ONE_CASE = "inversion", 0.25, 0.25
-    INVERT_AT_CONSTRUCTOR = "inversion", 1, 0.75
+    INVERT_AT_CONSTRUCTOR = "inversion", 0.75, 0.5
     INVERT = "inversion", 1, 1
     INVERT_RECURSIVE = "inversion", 2, 2
     CASES_THAT_UNBLOCK = "cases", 0.625, 0.25
@@ -299,7 +299,9 @@ class Trait(_Row):
     GENERALIZING_BESIDE_CALL = 0.5, 0.5
     DERIVATION_NOT_GENERALIZED = 0.5, 0.5
     INDEX_BY_EQUATION = 0.5
-    NESTED = 1, 1
+    INVERTIBLE = 1, 1
+    """`cases` on the derivation leaves fewer cases, and mostly does."""
+    NESTED = 1, 1.25
     """For each induction above this one."""
 
 

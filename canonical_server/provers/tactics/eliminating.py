@@ -136,6 +136,14 @@ def _unrolls(goal: GoalFacts, predicate: Inductive, indices: tuple[Expr, ...]) -
     return False
 
 
+def _rules_some_out(goal: GoalFacts, index: Expr) -> bool:
+    """It begins with one of several constructors, unlike a pair."""
+    if not goal.begins_with_constructor(index):
+        return False
+    owner = goal.env.get(names.parent(head_name(index)))
+    return not (isinstance(owner, Inductive) and owner.is_structure)
+
+
 def _rule_inductions(
     goal: GoalFacts, h: FVar, found: tuple[Inductive, tuple[Expr, ...]], rank: int, unrolls: bool
 ) -> Iterator[Move]:
@@ -156,6 +164,7 @@ def _rule_inductions(
         tactic = Tactic.sequence(Tactic("generalize", ", ".join(equations), location=name), tactic)
     kind = MoveKind.RULE_INDUCTION_ON_LOOP if unrolls else MoveKind.RULE_INDUCTION
     traits = {Trait.LATER_SUBJECT: 0 if unrolls else rank, Trait.INDEX_BY_EQUATION: bool(awkward)}
+    traits[Trait.INVERTIBLE] = not unrolls and any(_rules_some_out(goal, e) for e in indices)
     yield Move(kind, replace(tactic, generalizing=others), traits)
     if others:
         yield Move(kind, tactic, traits | {Trait.DERIVATION_NOT_GENERALIZED: 1})
