@@ -26,7 +26,7 @@ from canonical_server.lean.session.rows import Table, open_goal
 PRINTING_SECONDS = 1.0
 
 
-class Extent(NamedTuple):
+class GoalExtent(NamedTuple):
     """The nodes of a goal's terms."""
 
     target: int = 1
@@ -46,7 +46,7 @@ class ProofState:
     size: int
     is_open: bool
     """It has metavariables."""
-    extent: Extent = Extent()  # noqa: RUF009
+    extent: GoalExtent = GoalExtent()  # noqa: RUF009
 
     @staticmethod
     def read(sent: dict[str, Any]) -> ProofState:
@@ -58,7 +58,7 @@ class ProofState:
             sent["tag"],
             sent["size"],
             sent["isOpen"],
-            Extent(*sent["extent"]),
+            GoalExtent(*sent["extent"]),
         )
 
 

@@ -16,7 +16,7 @@ from canonical_server.kernel.structures import has_projections
 from canonical_server.kernel.substitution import constants, free_variables, lambdas, substitute
 from canonical_server.provers import interface
 from canonical_server.provers.congruence.facts import given
-from canonical_server.provers.congruence.saturation import Branch
+from canonical_server.provers.congruence.saturation import OpenCase
 from canonical_server.provers.congruence.splits import splits
 from canonical_server.provers.congruence.theory import Theory
 from canonical_server.provers.interface import Problem
@@ -30,7 +30,7 @@ Attempt = Generator[None, None, Expr | None]
 
 
 @dataclass(frozen=True, slots=True)
-class Effort:
+class Reach:
     terms: int
     """How many a leaf may hold."""
     splits: int
@@ -41,21 +41,21 @@ class Effort:
 
 
 EFFORTS = (
-    Effort(150, 0, False, unfolding=0),
-    Effort(150, 0, False),
-    Effort(100, 0, True),
-    Effort(120, 1, False),
-    Effort(600, 0, False, unfolding=1),
-    Effort(120, 1, True),
-    Effort(120, 2, False),
-    Effort(400, 0, True),
-    Effort(120, 2, True),
-    Effort(400, 1, False, unfolding=8),
-    Effort(2500, 0, False),
-    Effort(150, 3, False),
-    Effort(400, 1, True),
-    Effort(150, 3, True),
-    Effort(200, 5, False),
+    Reach(150, 0, False, unfolding=0),
+    Reach(150, 0, False),
+    Reach(100, 0, True),
+    Reach(120, 1, False),
+    Reach(600, 0, False, unfolding=1),
+    Reach(120, 1, True),
+    Reach(120, 2, False),
+    Reach(400, 0, True),
+    Reach(120, 2, True),
+    Reach(400, 1, False, unfolding=8),
+    Reach(2500, 0, False),
+    Reach(150, 3, False),
+    Reach(400, 1, True),
+    Reach(150, 3, True),
+    Reach(200, 5, False),
 )
 SPLITS_TRIED = 4
 """At each branch."""
@@ -78,7 +78,7 @@ class _Prover:
         kernel = self.kernel
         sequent = prepare(kernel, goal, destruct=False)
         roots = [sequent.target, *(variable.type for variable in sequent.variables)]
-        lemmas = Branch(self.theory)
+        lemmas = OpenCase(self.theory)
         mentioned = constants(*(kernel.normalize(e) for e in roots))
         for name in (*premises, *equations_behind(kernel, mentioned)):
             try:
@@ -117,7 +117,7 @@ class _Prover:
         self.kernel.renew()
 
     def _under(
-        self, parent: Branch, assumed: Sequence[FVar], target: Expr, effort: Effort
+        self, parent: OpenCase, assumed: Sequence[FVar], target: Expr, effort: Reach
     ) -> Attempt:
         """A proof of `target` that may mention `assumed`."""
         kernel, branch = self.kernel, parent.fork()
@@ -127,7 +127,7 @@ class _Prover:
         proof = yield from self._solve(branch, target, effort)
         return proof and lambdas(bound, branch.close(proof, target, parent))
 
-    def _solve(self, branch: Branch, target: Expr, effort: Effort) -> Attempt:
+    def _solve(self, branch: OpenCase, target: Expr, effort: Reach) -> Attempt:
         kernel = self.kernel
         found = kernel.inductive(target)
         if found and has_projections(kernel.env, found[0]):
@@ -147,7 +147,7 @@ class _Prover:
             yield from self._pause()
         if not effort.splits:
             return None
-        less = Effort(effort.terms // 2, effort.splits - 1, False, effort.unfolding)
+        less = Reach(effort.terms // 2, effort.splits - 1, False, effort.unfolding)
         for split in list(islice(splits(branch, target), SPLITS_TRIED)):
             parent, proofs = branch.fork(), []
             parent.split[split.subject] = None

@@ -28,7 +28,7 @@ Instance = tuple[Implication, dict[FVar, Expr], list[GraphNode], int]
 """A clause, its variables' values, its premises, and its generation."""
 
 
-class Branch(KnownFacts):
+class OpenCase(KnownFacts):
     def __init__(self, theory: Theory) -> None:
         super().__init__(theory)
         self.blockers: dict[GraphNode, None] = {}

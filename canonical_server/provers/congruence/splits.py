@@ -12,7 +12,7 @@ from canonical_server.kernel.declarations import Inductive
 from canonical_server.kernel.expr import Const, Expr, FVar, Pi, apply, call, head_name
 from canonical_server.kernel.substitution import arrow, free_variables, lambdas
 from canonical_server.provers.congruence.facts import Proof, given
-from canonical_server.provers.congruence.saturation import Branch
+from canonical_server.provers.congruence.saturation import OpenCase
 from canonical_server.provers.congruence.terms import GraphNode
 from canonical_server.provers.congruence.theory import CONDITIONALS
 from canonical_server.translate.equality import equation, reflexivity
@@ -29,7 +29,7 @@ class GraphSplit:
     """From each case's proof, as a function of its assumptions."""
 
 
-def splits(branch: Branch, target: Expr) -> Iterator[GraphSplit]:
+def splits(branch: OpenCase, target: Expr) -> Iterator[GraphSplit]:
     """Disjunctions and conditions first, then what blocks a computation, then inversions."""
     kernel = branch.kernel
     facts = [n for w in branch.true.values() for n in branch.members[branch.root[w]]]
@@ -79,7 +79,7 @@ def _condition(condition: GraphNode, instance: Expr, target: Expr) -> GraphSplit
 
 
 def _cases(
-    branch: Branch, subject: GraphNode, type_: Expr, major: Proof, target: Expr
+    branch: OpenCase, subject: GraphNode, type_: Expr, major: Proof, target: Expr
 ) -> Iterator[GraphSplit]:
     kernel = branch.kernel
     found = kernel.inductive(type_)

@@ -161,9 +161,7 @@ class Chooser:
     def _moves(self, state: ProofState, lister: Lister) -> list[Move]:
         found: list[Move] = []
         try:
-            for move in lister(self.features(state)):
-                if self.is_wanted(move.kind.strategy):
-                    found.append(move)
+            found.extend(lister(self.features(state)))
         except (KernelError, ProblemError, RecursionError) as error:
             log.debug("some moves cannot be listed: %r", error)
         return found

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from canonical_server.kernel.expr import (
     App,
     BinderInfo,
     Expr,
+    FVar,
     Lam,
     Pi,
     head_name,
@@ -42,7 +43,7 @@ MAX_UNMET = 1
 _ORDERS = ("LE.le", "LT.lt")
 
 
-class Rule(NamedTuple):
+class Citable(NamedTuple):
     """A lemma or a hypothesis."""
 
     name: str
@@ -62,12 +63,11 @@ class _Link(NamedTuple):
 
 
 def hypothesis_facts(goal: GoalFacts) -> Iterator[Move]:
-    rules = [Rule(h.name, h.type, is_local=True) for h in goal.proofs]
+    rules = [Citable(h.name, h.type, is_local=True) for h in goal.proofs]
     general = (rule for rule in rules if isinstance(rule.statement, Pi))
     for rank, rule in enumerate(islice(general, MAX_RULES)):
-        terms = [
-            term.replace(LEMMA, rule.spelt(goal)) for term in consequences(goal, rule.statement)
-        ]
+        forward = consequences(goal, rule.statement)
+        terms = [term.replace(LEMMA, rule.spelt(goal)) for term in forward]
         terms += (term for term, _ in _instances(goal, rule))
         traits = {Trait.LATER_SUBJECT: rank, Trait.OF_INDUCTION: is_of_induction(rule.name)}
         for term in islice(dict.fromkeys(terms), MAX_OF_ONE_LEMMA):
@@ -78,13 +78,14 @@ def hypothesis_facts(goal: GoalFacts) -> Iterator[Move]:
 
 def lemma_facts(goal: GoalFacts, lemmas: Sequence[str], source: Trait) -> Iterator[Move]:
     """`lemmas` are the likeliest first."""
-    rules = [Rule(name, goal.env[name].type) for name in lemmas]
-    # An equation whose left side is in the goal is for rewriting.
-    others = (r for r in rules if not ((both := sides(r.statement)) and goal.has(both[0], True)))
-    every = (
-        (rule, *one) for rule in others for one in islice(_instances(goal, rule), MAX_OF_ONE_LEMMA)
-    )
-    found = list(islice(every, MAX_FACTS))
+    rules = [Citable(name, goal.env[name].type) for name in lemmas]
+    found: list[tuple[Citable, str, int]] = []
+    for rule in rules:
+        both = sides(rule.statement)
+        is_for_rewriting = both is not None and goal.has(both[0], anywhere=True)
+        if len(found) < MAX_FACTS and not is_for_rewriting:
+            found += ((rule, *one) for one in islice(_instances(goal, rule), MAX_OF_ONE_LEMMA))
+    del found[MAX_FACTS:]
     whole = [term for _, term, unmet in found if not unmet][:MAX_TOGETHER]
     if len(whole) > 1:
         yield Move(MoveKind.FACTS_TOGETHER, facts(goal, "h", whole), {source: 1})
@@ -100,7 +101,7 @@ def lemma_facts(goal: GoalFacts, lemmas: Sequence[str], source: Trait) -> Iterat
 
 
 def _chains(
-    goal: GoalFacts, rules: Sequence[Rule], kind: MoveKind, traits: Traits
+    goal: GoalFacts, rules: Sequence[Citable], kind: MoveKind, traits: Traits
 ) -> Iterator[Move]:
     """A link at one end leaves the other end as it is, so its links are what comes next."""
     links = list(islice(_links(goal, rules), MAX_LINKS))
@@ -125,15 +126,13 @@ def _triggers(statement: Expr) -> list[tuple[App, int]]:
     return found
 
 
-def _instances(goal: GoalFacts, rule: Rule) -> Iterator[tuple[str, int]]:
+def _instances(goal: GoalFacts, rule: Citable) -> Iterator[tuple[str, int]]:
     """Proofs of it in which a telling part is a term of the goal, with their unmet premises."""
     statement, matcher = rule.statement, goal.vocabulary.matcher
     count, seen = len(binders(statement)), set[str]()
     for trigger, scope in _triggers(statement):
-        if head_name(trigger) and (
-            head_name(trigger) not in goal.symbols
-            or goal.vocabulary.is_instance(head_name(trigger))
-        ):
+        head = head_name(trigger)
+        if head and (head not in goal.symbols or goal.vocabulary.is_instance(head)):
             continue
         for e in (e for e in goal.applications if e.fn == trigger.fn):
             values = matcher.bind(trigger, scope, e, {})
@@ -147,11 +146,8 @@ def _instances(goal: GoalFacts, rule: Rule) -> Iterator[tuple[str, int]]:
 
 
 def _is_known(goal: GoalFacts, statement: Expr, values: Values) -> bool:
-    stated, scope, bind = (
-        conclusion(statement),
-        len(binders(statement)),
-        goal.vocabulary.matcher.bind,
-    )
+    stated, scope = conclusion(statement), len(binders(statement))
+    bind = goal.vocabulary.matcher.bind
     alike = (h for h in goal.hypotheses if head_name(h.type) == head_name(stated))
     return any(bind(stated, scope, h.type, values) is not None for h in alike)
 
@@ -169,7 +165,7 @@ def _needed(statement: Expr, given: Collection[int], values: Values) -> list[int
     return [at for at in asked if at not in inferred and at not in given]
 
 
-def _written(goal: GoalFacts, rule: Rule, values: Values) -> tuple[str, int] | None:
+def _written(goal: GoalFacts, rule: Citable, values: Values) -> tuple[str, int] | None:
     """`None` if a variable has no value, or too many premises are unmet."""
     statement = rule.statement
     bound, premises = binders(statement), premises_of(statement)
@@ -181,18 +177,23 @@ def _written(goal: GoalFacts, rule: Rule, values: Values) -> tuple[str, int] | N
     words = [rule.spelt(goal)]
     for at, binder in enumerate(bound):
         if at in needed:
-            if (text := goal.show(values[at])) is None or (
-                binder.info and names.is_inaccessible(binder.name)
-            ):
+            text = goal.show(values[at])
+            if text is None or (binder.info and names.is_inaccessible(binder.name)):
                 return None
             enclosed = f"({text})" if " " in text else text
             words.append(f"({quoted(binder.name)} := {text})" if binder.info else enclosed)
         elif not binder.info:
-            words.append(quoted(given[at].name) if at in given else "?_" if at in unmet else "_")
+            words.append(_argument(at, given, premises))
     return " ".join(words), len(unmet)
 
 
-def _links(goal: GoalFacts, rules: Sequence[Rule]) -> Iterator[_Link]:
+def _argument(at: int, given: Mapping[int, FVar], premises: Collection[int]) -> str:
+    if at in given:
+        return quoted(given[at].name)
+    return "?_" if at in premises else "_"
+
+
+def _links(goal: GoalFacts, rules: Sequence[Citable]) -> Iterator[_Link]:
     target, matcher = usual_relation(goal.target), goal.vocabulary.matcher
     relation, ends = head_name(target), unapply(target)[1][-2:]
     if relation in LOGIC or len(ends) < 2:
@@ -234,16 +235,14 @@ def _transitivity(goal: GoalFacts, target: Expr, known: str, is_last: bool) -> s
     return next((law for law in laws if law in goal.env), None)
 
 
-def _with_holes(goal: GoalFacts, rule: Rule, values: Values) -> str | None:
+def _with_holes(goal: GoalFacts, rule: Citable, values: Values) -> str | None:
     """Unification is left to find its variables. `None` if it could not."""
-    (given, values), premises = (
-        meet_premises(goal, rule.statement, values),
-        premises_of(rule.statement),
-    )
+    given, values = meet_premises(goal, rule.statement, values)
+    premises = premises_of(rule.statement)
     if any(at not in values for at in _needed(rule.statement, given, values)):
         return None
     words = [rule.spelt(goal)]
     for at, binder in enumerate(binders(rule.statement)):
         if not binder.info:
-            words.append(quoted(given[at].name) if at in given else "?_" if at in premises else "_")
+            words.append(_argument(at, given, premises))
     return f"({' '.join(words)})" if words[1:] else words[0]

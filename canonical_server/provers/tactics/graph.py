@@ -19,7 +19,7 @@ from canonical_server.steps.tactics import Tactic
 _serials = count()
 
 
-class Entry(NamedTuple):
+class Planned(NamedTuple):
     """Of an agenda. At equal cost, the earlier comes first."""
 
     cost: float
@@ -35,7 +35,7 @@ class Subgoal:
     opening_cost: float = 0.0
     setting: Setting | None = None
     """`None` until the search has looked at it."""
-    agenda: list[Entry] = field(default_factory=list)
+    agenda: list[Planned] = field(default_factory=list)
     """A heap of what has not been tried."""
     branches: dict[Tactic, Branch] = field(default_factory=dict)
     needed_by: list[Branch] = field(default_factory=list)
@@ -43,7 +43,7 @@ class Subgoal:
     is_false: bool | None = None
 
     def plan(self, move: Move | Family, cost: float) -> None:
-        heapq.heappush(self.agenda, Entry(cost, next(_serials), move))
+        heapq.heappush(self.agenda, Planned(cost, next(_serials), move))
 
     @property
     def next_cost(self) -> float:

@@ -45,6 +45,9 @@ class Adviser(Protocol):
     top: set[int]
     """The keys of the goal itself, and of what only safe moves have made of it."""
 
+    def is_wanted(self, name: str) -> bool:
+        """Whether the user allows this strategy."""
+
     def setting(self, state: ProofState) -> Setting: ...
 
     def first_moves(self, state: ProofState) -> list[Move | Family]: ...
@@ -155,15 +158,16 @@ class TacticSearch:
         return traits
 
     def _plan(self, goal: Subgoal, move: Move | Family) -> None:
-        goal.plan(move, self._prices.cost(move.kind, self._traits(goal, move), goal.setting or ()))
+        if self._adviser.is_wanted(move.kind.strategy):
+            traits = self._traits(goal, move)
+            goal.plan(move, self._prices.cost(move.kind, traits, goal.setting or ()))
 
     def _try_next(self, goal: Subgoal, frontier: Frontier) -> bool:
         """True if that proves the goal."""
         listed_at, _, move = heapq.heappop(goal.agenda)
         traits = self._traits(goal, move)
-        if (
-            cost := self._prices.cost(move.kind, traits, goal.setting or ())
-        ) > listed_at + REPRICING:
+        cost = self._prices.cost(move.kind, traits, goal.setting or ())
+        if cost > listed_at + REPRICING:
             goal.plan(move, cost)
             return False
         if self._is_left_to_team(goal, move):
@@ -174,13 +178,10 @@ class TacticSearch:
             listed = self._list(goal, move)
         else:
             branch = self._run(goal, move, traits)
-        if self.observer and (
-            isinstance(move, Family) or self._runner.states.steps > steps or branch
-        ):
-            seconds = time.monotonic() - started
-            self.observer(
-                Effort(goal, frontier.way_to(goal), move, traits, seconds, listed, branch)
-            )
+        has_worked = isinstance(move, Family) or self._runner.states.steps > steps
+        if self.observer and (has_worked or branch):
+            way, seconds = frontier.way_to(goal), time.monotonic() - started
+            self.observer(Effort(goal, way, move, traits, seconds, listed, branch))
         if branch is None:
             return False
         if branch.turn is None:
@@ -244,15 +245,14 @@ class TacticSearch:
 
     def _branch(self, goal: Subgoal, move: Move, step: Step) -> Branch | None:
         """`None` if the goal has it already."""
-        branch = goal.branches.get(move.tactic)
-        if is_new := branch is None:
+        if is_new := move.tactic not in goal.branches:
             branch = goal.branches[move.tactic] = Branch(goal, move, step)
             branch.cases = tuple(self._subgoal(case, branch) for case in step.states)
             for case in branch.cases:
                 case.needed_by.append(branch)
                 self._adviser.note_origin(goal.state, move, case.state)
             branch.advance(self._prices)
-        assert branch is not None
+        branch = goal.branches[move.tactic]
         if move.is_safe:
             goal.agenda = sorted(e for e in goal.agenda if not _yields_to_safe(e.move))
             if goal.state.key in self._adviser.top:
@@ -261,9 +261,8 @@ class TacticSearch:
             for sequel in move.sequel:
                 self._plan(case, sequel)
         # What follows may count on the order of goals, or on names that are hidden.
-        if move.with_rest and (
-            len(step.states) > 1 or any(s.fresh or s.is_open for s in step.states)
-        ):
+        hides_names = any(case.fresh or case.is_open for case in step.states)
+        if move.with_rest and (hides_names or len(step.states) > 1):
             self._plan(goal, move.with_rest)
         return branch if is_new else None
 

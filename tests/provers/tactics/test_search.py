@@ -30,8 +30,12 @@ MOVES = [
 
 
 class SameMoves:
-    def __init__(self, false=(), at_root=()):
+    def __init__(self, false=(), at_root=(), without=()):
         self.top, self._false, self._at_root = set(), false, at_root
+        self._without = without
+
+    def is_wanted(self, name):
+        return name not in self._without
 
     def setting(self, _state):
         return ()
@@ -93,6 +97,9 @@ def test_what_proved_one_case_is_tried_first_on_the_next():
     graph = Graph({(0, "split"): [1, 2], (1, "left"): [], (2, "left"): []})
     assert proof(graph) == ["split", "left", "left"]
     assert [text for key, text in graph.ran if key == 2] == ["intros", "left"]
+    graph = Graph({(0, "split"): [1, 2], (1, "left"): [], (2, "left"): []})
+    assert proof(graph, without={"repeating"}) is not None
+    assert (2, "omega") in graph.ran
 
 
 def test_a_precedent_is_followed_and_the_search_goes_on_where_it_fails():
