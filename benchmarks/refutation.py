@@ -28,7 +28,10 @@ OTHER_PROVERS = ["refinement", "congruence", "tactics", "lemmas"]
 def mutated(seed: int, count: int) -> str:
     lean = os.environ.get("CANONICAL_LEAN", "lean")
     command = [lean, "--run", LEAN_FILES / "Mutations.lean", str(seed), str(count), *MODULES]
-    return subprocess.run(command, stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout
+    # The program asks the `lean` on its path where the library is.
+    env = os.environ | {"PATH": os.pathsep.join([os.path.dirname(lean), os.environ["PATH"]])}
+    done = subprocess.run(command, stdout=subprocess.PIPE, encoding="utf-8", check=True, env=env)
+    return done.stdout
 
 
 async def row(title: str, file: Path, only: str, **options: object) -> list[object]:
