@@ -79,7 +79,9 @@ async def measure(
             f"{hole.decl} {hole.seconds:.2f} {hole.prover}\n  {text}", file=sys.stderr, flush=True
         )
     given = [hole for hole in case.holes if not (only_left and hole.suggestions)]
-    for peer in peers if given else ():
+    if not given:
+        return None
+    for peer in peers:
         case.peers[peer] = await run_peer(peer, case.file, case.text, given, options.timeout)
 
 

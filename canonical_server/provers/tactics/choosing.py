@@ -145,9 +145,8 @@ class Chooser:
         yield MoveKind.LIST_REWRITES, partial(lemmas.rewrite_moves, source=selected), selected
         if not goal.is_top:
             yield MoveKind.LIST_UNFOLDED, partial(lemmas.unfolded_moves, source=selected), selected
-        if self.is_wanted(MoveKind.TERM.strategy):
-            for kind in TERMS:
-                yield kind, partial(self._term_moves, state, kind), None
+        for kind in TERMS:
+            yield kind, partial(self._term_moves, state, kind), None
         if self.is_wanted(PRECEDENTS):
             precedents = self._problem.precedents
             if state.key == self._root.key:

@@ -128,6 +128,11 @@ class GoalFacts:
         return [name for name in self.definitions if not self.vocabulary.is_well_founded(name)]
 
     @cached_property
+    def own_stated(self) -> list[str]:
+        """Of those, the ones that the goal itself shows."""
+        return [name for name in self.simp_definitions if name in self.symbols]
+
+    @cached_property
     def bare_definitions(self) -> list[str]:
         """Those that are reached without unfolding one for which the file has `simp` lemmas."""
         bare = [n for n in self.simp_definitions if n not in self.vocabulary.with_simp_lemmas]
@@ -164,8 +169,7 @@ class GoalFacts:
     @cached_property
     def stated_definitions(self) -> list[str]:
         """Those that the goal itself shows and that `simp` can unfold, the user's first."""
-        own = [name for name in self.simp_definitions if name in self.symbols]
-        return [*own, *self.library_definitions][:MAX_STATED]
+        return [*self.own_stated, *self.library_definitions][:MAX_STATED]
 
     @cached_property
     def relies_on_lemmas(self) -> bool:

@@ -21,7 +21,7 @@ MAX_LEMMAS = 8
 
 
 def layer_moves(goal: GoalFacts, chooser: LemmaChooser, offered: frozenset[str]) -> Iterator[Move]:
-    if not (stated := [name for name in goal.simp_definitions if name in goal.symbols]):
+    if not (stated := goal.own_stated):
         return
     reached = set(goal.reached)
     near = {name: about for name, about in chooser.about_definitions.items() if about <= reached}

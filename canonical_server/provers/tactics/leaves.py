@@ -114,7 +114,7 @@ def _unfolding(goal: GoalFacts, definitions: Sequence[str]) -> dict[Trait, float
 def _simplifiers(goal: GoalFacts) -> Iterator[Move]:
     """What they leave is a goal too."""
     every, library = goal.simp_definitions, goal.library_definitions
-    stated = [name for name in every if name in goal.symbols]
+    stated = goal.own_stated
     sets: dict[MoveKind, list[str]] = {}
     if not goal.is_simplified:
         sets[MoveKind.SIMP_UNFOLDING if every else MoveKind.SIMP] = every
