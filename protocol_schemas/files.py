@@ -202,3 +202,15 @@ class Refinement(Message):
 class RefineResult(Message):
     refinements: list[Refinement]
     message: str = ""
+
+
+class LearnResult(Message):
+    """Of the file itself. Its imports have been learnt too."""
+
+    proofs: int
+    """The finished declarations whose steps are now known."""
+    new: int
+    """Those of them that were not known before."""
+    failing: int
+    """The declarations that have an error, and so teach nothing."""
+    steps: int

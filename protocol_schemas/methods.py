@@ -51,8 +51,11 @@ CHECK = Method("canonical/check", files.CheckParams, files.Checked, "Lean's erro
 LIFT = Method(
     "canonical/lift", files.LiftParams, files.LiftResult, "Make lemmas of a proof's `have`s."
 )
+LEARN = Method(
+    "canonical/learn", files.FileParams, files.LearnResult, "Record the steps of finished proofs."
+)
 GOAL = Method("canonical/goal", goals.GoalParams, goals.GoalResult, "Search a goal sent as data.")
-METHODS = (HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, IMPORTS, REFINE, CHECK, LIFT, GOAL)
+METHODS = (HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, IMPORTS, REFINE, CHECK, LIFT, LEARN, GOAL)
 
 CANCEL = Notification("$/cancelRequest", service.CancelParams, "To the daemon: end a request.")
 VERDICT = Notification("canonical/verdict", goals.VerdictParams, "To the daemon: Lean's answer.")

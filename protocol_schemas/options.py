@@ -42,6 +42,8 @@ class Options(Message):
     """Pick from the imports too, and not just from the file."""
     tactics: bool = True
     """Use Lean's own tactics, where the file has them."""
+    learned: bool = True
+    """Use the steps that were recorded from the user's finished proofs."""
     classical: bool = True
     """Allow a proof that rests on choice."""
     admitted: bool = False
@@ -67,6 +69,7 @@ _SWITCHES = (
     "suggestions",
     "library",
     "tactics",
+    "learned",
     "classical",
     "admitted",
     "debug",

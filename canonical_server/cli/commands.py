@@ -103,6 +103,18 @@ app.command()(repair)
 
 
 @app.command()
+def learn(
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="[PATH...]")] = None,
+    as_json: Json = False,
+    connect: Connect = None,
+) -> None:
+    """Record the finished proofs of files, folders or a project now, and not in idle time."""
+    from canonical_server.cli import learn as command
+
+    finish(lambda output: command.learn(paths or [Path()], as_json, connect, output))
+
+
+@app.command()
 def lsp(stdio: Annotated[bool, typer.Option("--stdio", hidden=True)] = True) -> None:
     """Serve an editor, on standard input and output."""
     from canonical_server.editor.server import create_server

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Awaitable, Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,6 +21,7 @@ from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.project.toolchain import Toolchain, Toolchains
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import read_source
+from canonical_server.learning.archive import OF_COMMAND, OF_MODULE
 from canonical_server.premises.summaries import IS_COMPILED, UNCOMPILED
 from canonical_server.store.database import FORMAT, stored_format
 from protocol_schemas import methods
@@ -36,6 +37,7 @@ async def doctor(path: Path, output: Output) -> int:
         "daemon": _daemon,
         "store": _store,
         "indexes": _indexes,
+        "learnt": _learnt,
     }
     output.line(f"canonical-server {__version__}")
     status = OK
@@ -105,6 +107,27 @@ async def _indexes() -> str:
     return _describe_indexes(Path(Home().file(INDEXES)))
 
 
+async def _learnt() -> str:
+    return _describe_learnt(Path(Home().file("store.sqlite")))
+
+
+def _describe_learnt(path: Path) -> str:
+    counts: dict[str, int] = {}
+    # The line for the store says what is wrong with it.
+    with suppress(sqlite3.Error), closing(_read_only(path)) as database:
+        counts.update(database.execute("SELECT kind, count(*) FROM entries GROUP BY kind"))
+    if OF_COMMAND not in counts:
+        return "no proofs yet; the daemon learns when idle, and `canonical-server learn` at once"
+    modules = counts.get(OF_MODULE, 0)
+    return (
+        f"the steps of {counts[OF_COMMAND]} declarations, and {modules} modules for their importers"
+    )
+
+
+def _read_only(path: Path) -> sqlite3.Connection:
+    return sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)
+
+
 def _describe_indexes(folder: Path) -> str:
     size = sum((stamp(file) or (0, 0))[1] for file in folder.glob("*"))
     return f"{folder}, {size / 1e6:.0f} MB" + ("" if IS_COMPILED else f"; {UNCOMPILED}")
@@ -116,7 +139,7 @@ def _check_store(path: Path) -> str:
     if stored_format(path) > FORMAT:
         raise HomeError(f"{path} is from a newer version; upgrade, or set another CANONICAL_HOME")
     try:
-        with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
+        with closing(_read_only(path)) as database:
             verdict = database.execute("PRAGMA quick_check").fetchone()[0]
     except sqlite3.Error as error:
         verdict = str(error)

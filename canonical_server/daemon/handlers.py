@@ -7,13 +7,14 @@ import contextlib
 import hmac
 import logging
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
 from pathlib import Path
 
 from pygls.exceptions import JsonRpcException
 
 from canonical_server.daemon.connection import Connection, refusal
+from canonical_server.daemon.learning import Learner
 from canonical_server.daemon.proving import Proving
 from canonical_server.daemon.state import State
 from canonical_server.daemon.tactic_calls import place_of_call
@@ -38,6 +39,7 @@ from protocol_schemas.files import (
     CheckParams,
     FileParams,
     ImportsResult,
+    LearnResult,
     LiftParams,
     LiftResult,
     Prepared,
@@ -50,7 +52,7 @@ from protocol_schemas.goals import Candidate, GoalParams, GoalResult, VerdictPar
 from protocol_schemas.methods import Method, P, R
 from protocol_schemas.options import OptionError, parse_options
 from protocol_schemas.problems import Inhabitant, SolveParams, SolveResult
-from protocol_schemas.service import DaemonStatus, Hello, HelloParams, Stopping
+from protocol_schemas.service import DaemonStatus, Hello, HelloParams, Progress, Stopping
 
 MAX_ACTIVE = 512
 """Requests in flight, from all clients. Batch work may take up half."""
@@ -74,6 +76,7 @@ class Handlers:
         self._queue(methods.REFINE, self.refine)
         self._queue(methods.CHECK, self.check)
         self._queue(methods.LIFT, self.lift)
+        self._queue(methods.LEARN, self.learn)
         self._queue(methods.GOAL, self.goal)
 
     def _queue(self, method: Method[P, R], handle: Callable[[RequestId, P], Awaitable[R]]) -> None:
@@ -136,14 +139,18 @@ class Handlers:
             raise refusal(ErrorCode.FORBIDDEN, f"{name} is outside of the daemon's roots")
         return path
 
+    def _variables(self, params: FileParams) -> Mapping[str, str] | None:
+        return params.environment if self.connection.is_local else None
+
+    def _confine(self, path: Path) -> Path:
+        return path.resolve() if self.connection.is_local else self._path(str(path))
+
     def _open(self, params: FileParams) -> AbstractAsyncContextManager[Document]:
-        variables = params.environment if self.connection.is_local else None
         sources = None
         if isinstance(params, ProveParams) and params.sources is not None:
             sources = {self._path(name): text for name, text in params.sources.items()}
-        confine = None if self.connection.is_local else lambda path: self._path(str(path))
         return self.state.workspace.open(
-            self._path(params.file), params.text, variables, sources, confine
+            self._path(params.file), params.text, self._variables(params), sources, self._confine
         )
 
     async def _proving(
@@ -151,6 +158,8 @@ class Handlers:
     ) -> Proving:
         if params.scheduler is not None and not self.connection.is_local:
             raise refusal(ErrorCode.FORBIDDEN, "a TCP client cannot choose the scheduler")
+        if self.connection.is_local and params.options.learned and params.sources is None:
+            self.state.learning.note(document.source, params.environment)
         reporter = Reporter(self.connection, request, params.file, document.outline.lines)
         return Proving(await self.state.pipeline_on(params.scheduler), document, params, reporter)
 
@@ -170,6 +179,21 @@ class Handlers:
     async def lift(self, _request: RequestId, params: LiftParams) -> LiftResult:
         async with self._open(params) as document:
             return LiftResult(lemmas=await lifted_lemmas(document, params.offset, params.proofs))
+
+    async def learn(self, request: RequestId, params: FileParams) -> LearnResult:
+        state, variables, told = self.state, self._variables(params), set()
+
+        async def tell(file: Path) -> None:
+            if file not in told:
+                told.add(file)
+                progress = Progress(request=request, message=f"learning from {file}")
+                self.connection.notify(methods.PROGRESS, progress)
+
+        source = await state.workspace.source(
+            self._path(params.file), params.text, variables, self._confine
+        )
+        learner = Learner(state.pipeline, state.workspace, variables, self._confine, tell)
+        return await learner.learn(source, is_saved=params.text is None)
 
     async def imports(self, _request: RequestId, params: ProveParams) -> ImportsResult:
         def open_text(text: str | None) -> AbstractAsyncContextManager[Document]:
@@ -195,6 +219,8 @@ class Handlers:
         runs_tactics = options.tactics and self.connection.is_local
         place = await place_of_call(state.workspace, params) if runs_tactics else None
         subject = Subject(state.pipeline.home, options, place, params)
+        if place is not None and params.call is not None and options.learned:
+            state.learning.note(place.source, {"CANONICAL_LEAN": params.call.lean})
 
         async def judge(renderings: Sequence[Rendering]) -> Rendering | None:
             verdict = self._verdicts[request] = asyncio.get_running_loop().create_future()

@@ -14,6 +14,7 @@ import psutil
 from canonical_server import __version__
 from canonical_server.daemon.connection import Connection
 from canonical_server.daemon.home import Home
+from canonical_server.daemon.idle_learning import IdleLearning
 from canonical_server.daemon.workspace import Workspace
 from canonical_server.pipeline.background import BackgroundThread
 from canonical_server.pipeline.suggesting import Pipeline
@@ -54,6 +55,7 @@ class State:
         self._clusters: dict[str, Cluster] = {}
         self._connecting = asyncio.Lock()
         self.workspace = Workspace(Path(home.file("build")), self.thread, self.pipeline)
+        self.learning = IdleLearning(self.pipeline, self.workspace, self._idle_for)
         self.connections: set[Connection] = set()
         self.active = self.served = 0
         self.started = self.last_busy = time.monotonic()
@@ -67,6 +69,9 @@ class State:
     @property
     def draining(self) -> bool:
         return self.stopping.is_set()
+
+    def _idle_for(self) -> float:
+        return 0.0 if self.active else time.monotonic() - self.last_busy
 
     def stop(self, grace: float) -> None:
         """Take no more work, and give what is in flight this many seconds."""
@@ -111,9 +116,11 @@ class State:
             cache_hits=counts["cache_hits"],
             cache_misses=counts["cache_misses"],
             store=self.store.description,
+            files_to_learn=self.learning.files_waiting,
         )
 
     async def close(self) -> None:
+        await self.learning.close()
         await asyncio.gather(*(s.close() for s in self.schedulers), self.workspace.close())
         self.thread.close()
         self.store.close()

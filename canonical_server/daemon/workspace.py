@@ -14,7 +14,7 @@ from pathlib import Path
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.cache import INDEXES, TableCache
-from canonical_server.lean.library.imports import Libraries, imports_stamp
+from canonical_server.lean.library.imports import Libraries, imports_stamp, module_path
 from canonical_server.lean.library.olean import stamp
 from canonical_server.lean.project.building import (
     Builder,
@@ -33,6 +33,7 @@ from canonical_server.lean.source.text import BOM, MAX_FILE_BYTES, read_source
 from canonical_server.pipeline.background import BackgroundThread
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.parsing import Parser
+from canonical_server.pipeline.subjects import Source
 from canonical_server.pipeline.suggesting import Pipeline
 
 MAX_WARM_FILES = 4
@@ -75,10 +76,7 @@ class Workspace:
 
         `confine` raises on the path of a project or an import that may not be opened.
         """
-        text = read_source(file) if text is None else text
-        if len(text) > MAX_FILE_BYTES:
-            raise SetupError(f"{file} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
-        outline = await self.thread.run(Outline, text.removeprefix(BOM))
+        outline = await self._outline(file, text)
         setup = await self._setup(file, outline, variables, sources, confine or Path.resolve)
         built = await self.thread.run(imports_stamp, setup.search_path, outline.header)
         key = (file, setup, (outline.header, built))
@@ -98,6 +96,33 @@ class Workspace:
             outdated = [k for k in self._warm if k[0] == file and k != key]
             await asyncio.shield(self._retire([*outdated, *list(self._warm)[:-MAX_WARM_FILES]]))
 
+    async def _outline(self, file: Path, text: str | None) -> Outline:
+        text = read_source(file) if text is None else text
+        if len(text) > MAX_FILE_BYTES:
+            raise SetupError(f"{file} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+        return await self.thread.run(Outline, text.removeprefix(BOM))
+
+    async def source(
+        self, file: Path, text: str | None, variables: Mapping[str, str] | None, confine: Confine
+    ) -> Source:
+        """For workers alone. No file that is warm has to make room for it."""
+        outline = await self._outline(file, text)
+        return Source.of(file, await self._setup(file, outline, variables, None, confine), outline)
+
+    async def locate(self, importer: Source, module: str) -> Path | None:
+        """The source of one of the user's own modules."""
+        toolchain, root = importer.setup.toolchain, lake_root(importer.file)
+        if root is not None and toolchain.lake:
+            return await self._lake(toolchain, root).locate(module)
+        paths = (module_path(folder, module, ".lean") for folder in importer.file.parents)
+        return next((p for p in paths if p != importer.file and p.is_file()), None)
+
+    def _lake(self, toolchain: Toolchain, root: Path) -> Lake:
+        if (toolchain, root) not in self._lakes:
+            links = self._own_folder(toolchain, root, toolchain.variables)
+            self._lakes[toolchain, root] = Lake(toolchain, root, links)
+        return self._lakes[toolchain, root]
+
     async def _setup(
         self,
         file: Path,
@@ -114,10 +139,7 @@ class Workspace:
         found: Sources
         # The bare runtime has no Lake; a `prelude` project does without.
         if root is not None and (toolchain.lake or toolchain.library):
-            if (toolchain, root) not in self._lakes:
-                links = self._own_folder(toolchain, root, toolchain.variables)
-                self._lakes[toolchain, root] = Lake(toolchain, root, links)
-            found = lake = self._lakes[toolchain, root]
+            found = lake = self._lake(toolchain, root)
             if not admits:
                 return await lake.setup(file, imports)
         else:

@@ -22,6 +22,7 @@ from canonical_server.lean.session.probed import ProbedSession
 from canonical_server.lean.session.probing import has_tactics
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Outline
+from canonical_server.learning.archive import FileArchive
 from canonical_server.pipeline.subjects import Source
 from canonical_server.premises.precedents import WrittenTheorems
 from canonical_server.store.database import Store
@@ -56,6 +57,7 @@ class OpenFile:
     holes: dict[int, Hole] = field(default_factory=dict)
     notes: dict[Hashable, Any] = field(default_factory=dict)
     theorems: WrittenTheorems | None = None
+    archive: FileArchive | None = None
     is_closed: bool = False
 
 
@@ -96,7 +98,8 @@ class Resources:
             known = self._files[source.session] = OpenFile(session, remark)
         self._files.move_to_end(source.session)
         if known.source != source:
-            known.source, known.outline, known.theorems = source, outline, None
+            known.source, known.outline = source, outline
+            known.theorems = known.archive = None
             known.holes = {hole.start: hole for hole in find_holes(outline)}
         return known
 

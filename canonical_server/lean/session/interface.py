@@ -13,11 +13,12 @@ from canonical_server.kernel.levels import Level
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.setup import Setup
+from canonical_server.lean.session.finished import ProofPart, SeenProof
 from canonical_server.lean.session.signatures import may_change, signature_fault
 from canonical_server.lean.session.states import ProofState, ProofStates
 from canonical_server.lean.source.holes import Hole
 from canonical_server.lean.source.outline import Command, Outline, Span
-from canonical_server.lean.source.syntax import Event
+from canonical_server.lean.source.syntax import Event, Offsets
 from canonical_server.lean.source.text import Edit
 
 
@@ -89,7 +90,7 @@ class Session(ABC):
     def is_running(self) -> bool: ...
 
     def listing(self, outline: Outline, part: Span) -> Listing | None:
-        """`None` if this session cannot say, as for the next two."""
+        """`None` if this session cannot say, as for the next three."""
         return None
 
     def trees(self, outline: Outline, part: Span) -> list[list[Event]] | None:
@@ -100,6 +101,13 @@ class Session(ABC):
         self, outline: Outline, command: Command, edits: Sequence[Edit]
     ) -> list[Diagnostic] | None:
         """Once these edits within it are made, at their places before."""
+        return None
+
+    def seen_in(
+        self, outline: Outline, offsets: Offsets, parts: Sequence[ProofPart]
+    ) -> SeenProof | None:
+        """At these parts of one command, which differ in their extent. `None` also if the command
+        has an error."""
         return None
 
     @abstractmethod

@@ -16,6 +16,7 @@ from canonical_server.lean.library.imports import Library
 from canonical_server.lean.processes import LEAN_SECONDS
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.setup import Setup
+from canonical_server.lean.session.finished import ProofPart, SeenProof, read_seen_proof
 from canonical_server.lean.session.helper_process import (
     HelperLost,
     HelperProcess,
@@ -39,7 +40,7 @@ from canonical_server.lean.session.signatures import may_change
 from canonical_server.lean.session.states import ProofStates
 from canonical_server.lean.source.holes import Hole, body_start
 from canonical_server.lean.source.outline import Command, Outline, Span
-from canonical_server.lean.source.syntax import Event
+from canonical_server.lean.source.syntax import Event, Offsets
 from canonical_server.lean.source.text import (
     Edit,
     Lines,
@@ -111,6 +112,17 @@ class LiveSession(Session):
             return None
         lines = Lines(apply_edits(outline.text, edits))
         return _diagnostics(answer["messages"], lines, edits, is_error=True)
+
+    def seen_in(
+        self, outline: Outline, offsets: Offsets, parts: Sequence[ProofPart]
+    ) -> SeenProof | None:
+        sent = [(offsets.to_byte(p.start), (offsets.to_byte(p.end), p.is_term)) for p in parts]
+        place = _place(outline.lines, parts[0].start)
+        try:
+            answer = self._on(outline).ask("record", patient=False, place=place, parts=sent)
+        except Refused:
+            return None
+        return answer and read_seen_proof(answer, offsets)
 
     def _hole(
         self, outline: Outline, hole: Hole, thorough: bool = False, granted: Collection[str] = ()

@@ -68,6 +68,10 @@ class Offsets:
         line = bisect_right(self._starts, byte) - 1
         return self._lines.offset(line, byte - self._starts[line], "utf-8")
 
+    def to_byte(self, offset: int) -> int:
+        line, column = self._lines.position(offset)
+        return self.byte_at(line + 1, column)
+
     def byte_at(self, line: int, column: int) -> int:
         """The first line is 1."""
         before = self._lines.line(line - 1)[:column]

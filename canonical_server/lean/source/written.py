@@ -49,16 +49,16 @@ def proof_in(outline: Outline, tree: Node) -> WrittenProof:
     body = next((node for node in tree.walk() if node.kind in BODIES), None)
     if body is None:
         return WrittenProof()
-    steps = tuple(_text(outline, node) for node in body.walk() if _is_step(node))[::-1]
+    steps = tuple(step_text(outline, node) for node in body.walk() if _is_step(node))[::-1]
     if len(body.children) != 2 or body.children[0].text != ":=":
         return WrittenProof((), steps)
     value = body.children[1]
     if value.kind != "Term.byTactic":
-        script = (_text(outline, value, "exact "),)
+        script = (step_text(outline, value, "exact "),)
         return WrittenProof(script, (*script, *steps))
     sequence = next((node for node in value.walk() if node.kind in SEQUENCES), None)
     tactics = tactics_of(sequence) if sequence else []
-    return WrittenProof(tuple(_text(outline, tactic) for tactic in tactics), steps)
+    return WrittenProof(tuple(step_text(outline, tactic) for tactic in tactics), steps)
 
 
 def _is_step(node: Node) -> bool:
@@ -73,7 +73,8 @@ def _is_within_term(block: Node, tactic: Node) -> bool:
     return any(node.kind == "Term.byTactic" for node in around)
 
 
-def _text(outline: Outline, node: Node, keyword: str = "") -> str:
+def step_text(outline: Outline, node: Node, keyword: str = "") -> str:
+    """As a tactic that begins at the margin, without comments and blank lines."""
     text = outline.text[node.start : node.end]
     tokens, comments = tokenize(text)
     text = apply_edits(text, [Edit(comment.start, comment.end, "") for comment in comments])

@@ -287,4 +287,5 @@ class TacticSearch:
 
 
 def _yields_to_safe(move: Move | Family) -> bool:
-    return move.kind is not MoveKind.LIST_PRECEDENTS and (isinstance(move, Family) or move.is_safe)
+    is_authors = move.kind in (MoveKind.LIST_PRECEDENTS, MoveKind.LIST_RECALLED)
+    return not is_authors and (isinstance(move, Family) or move.is_safe)

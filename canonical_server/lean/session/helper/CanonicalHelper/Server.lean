@@ -1,6 +1,7 @@
 prelude
 import CanonicalHelper.Coupling
 import CanonicalHelper.Fitting
+import CanonicalHelper.Recording
 import CanonicalHelper.Refuting
 import CanonicalHelper.Scope
 import CanonicalHelper.Trees
@@ -165,6 +166,7 @@ def Server.answer (server : Server) (request : Json) (cancel : IO.CancelToken) :
   | "hole" => server.hole request cancel
   | "holes" => listHoles server.file (← place request) (← place request "last") cancel
   | "trees" => listTrees server.file (← place request) (← place request "last") cancel
+  | "record" => recordSteps server.file (← place request) (← field request "parts") cancel
   | "coupled" =>
     return toJson <| (coupled (← server.parts request cancel)).map (·.map (spellPlace ·.place))
   | "joint" =>

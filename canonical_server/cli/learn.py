@@ -1,0 +1,60 @@
+"""`canonical-server learn`."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Sequence
+from pathlib import Path
+
+from canonical_server.cli.output import BROKEN, OK, Output
+from canonical_server.daemon import access
+from canonical_server.pipeline.tasks import together
+from canonical_server.repair.project import ProjectFile, find_sources
+from protocol_schemas import methods
+from protocol_schemas.base import ErrorCode, Message, Params
+from protocol_schemas.client import Client, RpcError
+from protocol_schemas.files import FileParams, LearnResult
+from protocol_schemas.service import Progress
+
+
+def _summary(name: str, results: Sequence[LearnResult]) -> str:
+    proofs, new, failing, steps = (
+        sum(getattr(result, key) for result in results)
+        for key in ("proofs", "new", "failing", "steps")
+    )
+    text = f"{name}: {steps} steps of {proofs} declarations, {new} of them new"
+    return f"{text}; {failing} left out for their errors" if failing else text
+
+
+async def learn(paths: Sequence[Path], as_json: bool, address: str | None, output: Output) -> int:
+    """A file that cannot be learnt does not keep the others from it."""
+    files = find_sources(paths)
+    results: list[LearnResult] = []
+    faults: list[ProjectFile] = []
+
+    def listen(event: Message) -> None:
+        if isinstance(event, Progress):
+            output.progress(event.message, len(results) + len(faults), len(files))
+
+    async def one(client: Client, lanes: asyncio.Semaphore, file: ProjectFile) -> None:
+        params = FileParams(file=str(file.path), environment=access.lean_environment())
+        try:
+            async with lanes:
+                results.append(result := await client.request(methods.LEARN, params, listen))
+        except RpcError as error:
+            if error.code != ErrorCode.SETUP:
+                raise
+            faults.append(file)
+            return output.error(str(error))
+        if as_json:
+            output.json({"file": file.name, **result.model_dump()})
+        elif result.new or result.failing:
+            output.note(_summary(file.name, [result]))
+
+    async with await access.connect(address) as client:
+        status = await client.request(methods.STATUS, Params())
+        lanes = asyncio.Semaphore(len(status.worker_pids) or 1)
+        await together(*(one(client, lanes, file) for file in files))
+    if not as_json:
+        output.line(_summary(f"{len(results)} of {len(files)} files", results))
+    return BROKEN if faults else OK
