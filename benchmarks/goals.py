@@ -18,7 +18,7 @@ from pathlib import Path
 
 from benchmarks import twins
 from benchmarks.ablation import Ablation
-from benchmarks.harness import fresh_daemon, prove, table
+from benchmarks.harness import fresh_daemon, learn, prove, table
 from benchmarks.peers import ONE_LINE, PeerRun, run_peer
 from benchmarks.sharing import Sharing
 from canonical_server.lean.source.text import read_source
@@ -122,6 +122,7 @@ def report(cases: Sequence[Case], peers: Sequence[str]) -> None:
         print(_by_length(pairs))
     times = [hole.seconds for _, hole in pairs if hole.suggestions]
     print("Proved within:", *(f"{limit} s {sum(t <= limit for t in times)};" for limit in LIMITS))
+    print(f"The median proof takes {statistics.median(times or [0]):.2f} s")
 
 
 def _by_length(pairs: Sequence[tuple[Case, HoleResult]]) -> str:
@@ -144,6 +145,8 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
     async def lane(client: Client) -> None:
         # The helper is compiled and the library indexed once for each toolchain, not for each file.
         await prove(client, cases[0].file.with_name("Warming.lean"), text=WARMING)
+        if arguments.learn:
+            print(await learn(client, [case.file for case in cases]))
         while waiting:
             await measure(client, case := waiting.pop(), options, peers, arguments.left)
             if arguments.ablate:
@@ -171,6 +174,7 @@ def flags(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--timeout", type=float, default=5.0)
     parser.add_argument("--options", default="", help="as in a hole's comment")
     parser.add_argument("--without", action="append", default=[], help="a prover or a strategy")
+    parser.add_argument("--learn", action="store_true", help="the files and their imports, first")
     parser.add_argument("--ablate", action="store_true", help="leave out each of those in turn")
     parser.add_argument("--alone", action="store_true", help="hard goals on one worker, and all")
     parser.add_argument("--peer", action="append", default=[], help="a tactic, or `line`")

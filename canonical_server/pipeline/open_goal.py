@@ -17,6 +17,7 @@ from canonical_server.kernel.substitution import constants
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.environment import Basis, FileEnvironment
 from canonical_server.lean.session.interface import Denial, HoleState, Judgement
+from canonical_server.lean.session.live_environment import LiveEnvironment
 from canonical_server.lean.session.rows import read_goal
 from canonical_server.lean.session.states import Step
 from canonical_server.lean.source.guarding import filling_fault
@@ -325,6 +326,8 @@ class OpenGoal:
             return basis
         verified = states.verified(root, basis) - self._stated
         if not self.problem.allowance.permits(verified):
+            if isinstance(self.problem.goal.env, LiveEnvironment):
+                self.problem.goal.env.forget_bases()
             self.is_outdated = True
             self.close()
             raise Outdated

@@ -32,6 +32,7 @@ from canonical_server.lean.session.interface import (
     objections,
 )
 from canonical_server.lean.session.live_environment import (
+    Answers,
     LiveEnvironment,
     read_declarations,
     read_names,
@@ -64,7 +65,7 @@ class LiveSession(Session):
         self._helper = helper
         self._process: HelperProcess | None = None
         self._text, self._is_thorough = "", False
-        self._declarations: dict[str, Declaration] = {}
+        self._answers = Answers()
         self._bases: dict[tuple[str, ...], Basis] = {}
         self._checks: OrderedDict[tuple[str, int, str], dict[str, Any]] = OrderedDict()
         self._fatal: set[tuple[int, str]] = set()
@@ -78,11 +79,11 @@ class LiveSession(Session):
         if self._process is None or not self._process.is_running:
             self._process = HelperProcess(self.setup, self.file, text, self._helper)
             self._process.is_cancelled = lambda: self.is_cancelled()
-            self._text, self._is_thorough, self._declarations = text, False, {}
+            self._text, self._is_thorough, self._answers = text, False, Answers()
         if text != self._text or thorough > self._is_thorough:
             place = _place(outline.lines, shared_length(text, self._text))
             self._process.ask("text", text=text, thorough=thorough, place=place)
-            self._text, self._declarations = text, {}
+            self._text, self._answers = text, Answers()
             self._is_thorough |= thorough
         return self._process
 
@@ -152,9 +153,8 @@ class LiveSession(Session):
         process, sent = self._on(outline), answer["scope"]
         namespace, declaration = read_names([sent["namespace"], sent["declaration"]])
         scope = Scope(self.setup.module, namespace, tuple(read_names(sent["opens"])), declaration)
-        env = LiveEnvironment(
-            self.library, process, answer["states"][0]["id"], self._declarations, self._bases
-        )
+        first, stretch = answer["states"][0]["id"], answer.get("stretch")
+        env = LiveEnvironment(self.library, process, first, stretch, self._answers, self._bases)
         states = ProofStates(process, env, scope, self._fatal)
         roots, whole = (list(map(states.own, answer[key])) for key in ("states", "whole"))
         # Lean may elaborate a term more than once.

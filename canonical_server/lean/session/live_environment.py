@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from canonical_server.kernel import names
@@ -47,11 +47,20 @@ class _SimpSet(Collection[str]):
         return sum(1 for _ in self)
 
 
+@dataclass(slots=True)
+class Answers:
+    """What the holes of one text have asked already."""
+
+    declarations: dict[str, Declaration] = field(default_factory=dict)
+    bases: dict[tuple[str, ...], Basis] = field(default_factory=dict)
+    marks: dict[int, dict[str, dict[str, Any]]] = field(default_factory=dict)
+    """For each stretch of the text in which no attribute changes."""
+
+
 class LiveEnvironment(FileEnvironment):
     """Imports are read in place. The file's own declarations, and every attribute, are asked for.
 
-    `known` holds the declarations of this text that other holes have fetched already, and
-    `imported` what they have learnt that an imported constant rests on.
+    `imported` holds what imported constants rest on, which outlasts a text.
     """
 
     def __init__(
@@ -59,23 +68,28 @@ class LiveEnvironment(FileEnvironment):
         library: Library,
         process: HelperProcess,
         state: int,
-        known: dict[str, Declaration],
+        stretch: int | None,
+        answers: Answers,
         imported: dict[tuple[str, ...], Basis],
     ) -> None:
-        self._process, self._state, self._known = process, state, known
-        self._marks: dict[str, dict[str, Any]] = {}
-        self._imported = imported
-        self._bases: dict[tuple[str, ...], Basis] = {}
+        self._process, self._state, self._known = process, state, answers.declarations
+        self._marks = {} if stretch is None else answers.marks.setdefault(stretch, {})
+        self._imported, self._bases = imported, answers.bases
+        self._unbound: dict[str, dict[str, Any]] = {}
         self._instances: dict[str, list[str]] = {}
         self._own: dict[str, Declaration | None] = {}
         own = self._ask("own")
         facts = read_names(own["names"])
         self._declared = {*facts, *read_names(own["others"])}
         marked = dict.fromkeys(facts, False) | dict.fromkeys(read_names(own["simp"]), True)
-        self._fetch([name for name in facts if name not in known])
-        self._own |= {name: known[name] for name in facts if name in known}
+        self._fetch([name for name in facts if name not in self._known])
+        self._own |= {name: self._known[name] for name in facts if name in self._known}
         simp, written = _SimpSet(self, marked), frozenset(facts)
-        super().__init__(library, Locals(self._own_declaration, facts, simp=simp, written=written))
+        deprecated = frozenset(read_names(own["deprecated"]))
+        locals_ = Locals(
+            self._own_declaration, facts, simp=simp, deprecated=deprecated, written=written
+        )
+        super().__init__(library, locals_)
 
     def _ask(self, operation: str, name: str = "", **fields: Any) -> Any:
         return self._process.ask(
@@ -102,9 +116,11 @@ class LiveEnvironment(FileEnvironment):
         return found
 
     def marks(self, name: str) -> dict[str, Any]:
-        if name not in self._marks:
-            self._marks[name] = self._ask("marks", name)
-        return self._marks[name]
+        # A name that is not declared here may be so at another hole.
+        marks = self._marks if name in self._declared or name in self.library else self._unbound
+        if name not in marks:
+            marks[name] = self._ask("marks", name)
+        return marks[name]
 
     def instances(self, class_name: str) -> Sequence[str]:
         if class_name not in self._instances:
@@ -117,11 +133,6 @@ class LiveEnvironment(FileEnvironment):
     def aliases(self, name: str) -> Sequence[str]:
         return read_names(self.marks(name)["aliases"])
 
-    def is_deprecated(self, name: str) -> bool:
-        if name in self.library:
-            return super().is_deprecated(name)
-        return bool(self.marks(name)["deprecated"])
-
     def is_written(self, name: str) -> bool:
         if name in self.library or name in self.own.written:
             return super().is_written(name)
@@ -132,8 +143,15 @@ class LiveEnvironment(FileEnvironment):
 
     def basis(self, constants: Iterable[str]) -> Basis:
         key = tuple(name for name in constants if name != UNKNOWN)
-        bases = self._imported if all(name in self.library for name in key) else self._bases
+        own = [name for name in key if name not in self.library]
+        bases = self._bases if own else self._imported
+        if not self._declared.issuperset(own):
+            bases = {}  # Another hole may mean something else by such a name.
         if key not in bases:
             wanted = [names.components(name) for name in key]
             bases[key] = read_basis(self._ask("basis", names=wanted, verify=False))
         return bases[key]
+
+    def forget_bases(self) -> None:
+        """A skipped proof has turned out to rest on more."""
+        self._bases.clear()

@@ -106,7 +106,9 @@ class Recaller:
         for mention in (one for one in step.mentions if one.word):
             if (constant := self._constant(mention)) is None:
                 return None
-            spellings[mention.word] = goal.spell(constant)
+            meant = goal.view.goal.scope.resolve(goal.env, mention.word, aliases=False)
+            if constant not in meant or mention.word.partition(".")[0] in trace.named:
+                spellings[mention.word] = goal.spell(constant)
         return respelt(step.text, spellings | variables), fit
 
 

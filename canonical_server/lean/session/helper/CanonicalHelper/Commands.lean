@@ -132,6 +132,14 @@ def reach (ref : IO.Ref File) (place : Position) (cancel : IO.CancelToken) :
     if let (some before, some after) := (points[i - 1]?, points[i]?) then return (before, after)
   throw (.userError "Lean stops reading the file before this place")
 
+/-- It is the same for commands that have only plain declarations between them, so that no
+constant that both see has changed its attributes. -/
+def File.stretchOf (file : File) (point : Checkpoint) : Option Nat :=
+  let isPlain (point : Checkpoint) := point.command.isOfKind ``Parser.Command.declaration
+  if !isPlain point then none
+  else some <| file.checkpoints.foldl (init := 0) fun count other =>
+    if other.parser.pos.byteIdx < point.parser.pos.byteIdx && !isPlain other then count + 1 else count
+
 /-- Keep what was elaborated before the first place at which the text differs. -/
 def File.change (file : File) (text : String) (differs : Position) (thorough : Bool) : IO File := do
   let input := Parser.mkInputContext text file.input.fileName

@@ -72,8 +72,9 @@ def Server.hole (server : Server) (request : Json) (cancel : IO.CancelToken) : I
   let granted : Array String ← field request "granted"
   let narrowed ← whole.mapM (·.withoutUntaken after.state.env granted cancel)
   let withheld := narrowed.flatMap (·.2)
-  server.describe (narrowed.map (·.1)) (if withheld.isEmpty then #[] else whole) withheld
+  let answer ← server.describe (narrowed.map (·.1)) (if withheld.isEmpty then #[] else whole) withheld
     (hole.map holeCategory) after.state.messages cancel
+  return answer.setObjVal! "stretch" (toJson ((← server.file.get).stretchOf after))
 
 def Server.parts (server : Server) (request : Json) (cancel : IO.CancelToken) : IO (Array Part) := do
   let (_, after) ← reach server.file (← place request) cancel
@@ -117,7 +118,8 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
     let own := (placed.qsort fun a b => a.1 < b.1 || a.1 == b.1 && a.2.lt b.2).map (·.2)
     let simp ← getSimpTheorems
     return Json.mkObj [
-      ("names", spellAll own), ("others", spellAll others), ("simp", spellAll (own.filter (isSimp simp)))]
+      ("names", spellAll own), ("others", spellAll others), ("simp", spellAll (own.filter (isSimp simp))),
+      ("deprecated", spellAll ((own ++ others).filter (Linter.isDeprecated env)))]
   | "declarations" =>
     let wanted : Array Json ← field request "names"
     return describeDeclarations env (wanted.filterMap (env.find? <| readName ·))
@@ -126,7 +128,7 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
     return Json.mkObj [
       ("irreducible", toJson (← isIrreducible name)), ("protected", toJson (isProtected env name)),
       ("simp", toJson (isSimp simp name)),
-      ("deprecated", toJson (Linter.isDeprecated env name)), ("written", toJson (← writtenAt name).isSome),
+      ("written", toJson (← writtenAt name).isSome),
       ("aliases", spellAll (getAliases env name false).toArray)]
   | "recursive" => toJson <$> isRecursiveDefinition name
   | "spell" => goals.head!.withContext do return spell (← unresolveNameGlobalAvoidingLocals name)
