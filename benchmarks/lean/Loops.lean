@@ -55,7 +55,7 @@ def longest : List (List Nat) → Nat → Nat
 theorem le_longest (ls : List (List Nat)) : ∀ l ∈ ls, l.length ≤ longest ls 0 := sorry
 
 def signs (xs : List Int) : Nat × Nat :=
-  xs.foldl (fun (p, n) x => if x < 0 then (p, n + 1) else (p + 1, n)) (0, 0)
+  xs.foldl (fun (p, n) (x : Int) => if x < 0 then (p, n + 1) else (p + 1, n)) (0, 0)
 
 theorem signs_spec (xs : List Int) :
     (signs xs).2 = xs.countP (· < 0) ∧ (signs xs).1 + (signs xs).2 = xs.length := sorry

@@ -104,6 +104,10 @@ _STANDARD = {
     "instDecidableOr": (4, "({2} or {3})"),
     "instDecidableNot": (2, "(not {1})"),
     "Classical.propDecidable": (1, "decided({0}())"),
+    "List.length": (2, "len(items({1}))"),
+    "List.take": (3, "linked(items({2})[: {1}])"),
+    "List.drop": (3, "linked(items({2})[{1} :])"),
+    "List.get": (3, "item({1}, {2})"),
     "String.append": (2, "concatenate({0}, {1})"),
     "String.push": (2, "({0} + chr({1}))"),
     "String.map": (2, "map_characters({0}, {1})"),
@@ -168,6 +172,12 @@ def linked(elements: Iterable[Value]) -> Value:
     return result
 
 
+def _item(linked: Value, index: int) -> Value:
+    for _ in range(index):
+        linked = linked[2] if linked[0] else stuck()
+    return linked[1] if linked[0] else stuck()
+
+
 def _bounded(number: int) -> int:
     return number if number.bit_length() < MAX_BITS else stuck()
 
@@ -209,6 +219,8 @@ RUNTIME: dict[str, Callable[..., Value]] = {
     "map_characters": lambda change, text: "".join(chr(change(ord(c))) for c in text),
     "decimal": lambda number: str(number) if number.bit_length() < MAX_DECIMAL_BITS else stuck(),
     "items": items,
+    "item": _item,
+    "linked": linked,
     "is_permutation": _is_permutation,
     "divides": lambda a, b: _modulo(b, a) == 0,
     "negation": lambda a: None if a is None else not a,

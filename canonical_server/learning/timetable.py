@@ -58,6 +58,7 @@ FEW_CONGRUENCE =   Slot("congruence",               3.0,   (0.12,  0.12,   NEVER
 MANY_CONGRUENCE =  Slot("congruence",               2.0,   (0.3,   0.9,    NEVER,  NEVER))
 TACTICS =          Slot("tactics",                 12.0,   (NEVER, NEVER,  0.01,   0.01))
 LEMMAS =           Slot("lemmas",                   8.0,   (NEVER, NEVER,  0.7,    NEVER))
+LOOPS =            Slot("loops",                   24.0,   (NEVER, NEVER,  0.15,   NEVER))
 SIDE_CONDITIONS =  Slot("side_conditions",          1.0,   (0.5,   0.5,    NEVER,  NEVER))
 QUICK_TESTS =      Slot("refutation",              12.0,   (0.1,   0.1,    0.25,   NEVER))
 LONG_TESTS =       Slot("refutation",               2.0,   (0.8,   0.8,    0.8,    NEVER))

@@ -30,7 +30,7 @@ SHORT_TRY = 0.1
 """The share of its time that every hole gets before any gets the rest."""
 DATA_LEFT_ALONE = "this is data, which any term of its type would fill; ask for definitions too"
 FALSE_STEP = "if the statement is true, an earlier step went wrong"
-_NEEDLESS_WHEN_JOINT = ("lemmas", "refutation")
+_NEEDLESS_WHEN_JOINT = ("lemmas", "loops", "refutation")
 STATEMENT_LEFT_ALONE = "this `sorry` is a part of the statement, which is never changed"
 
 

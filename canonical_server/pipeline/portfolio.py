@@ -12,6 +12,7 @@ from canonical_server.pipeline.subjects import GoalProfile
 from canonical_server.provers.congruence.prover import Congruence
 from canonical_server.provers.interface import MOST_PICKS, Prover, selects
 from canonical_server.provers.lemmas.prover import LemmaInvention
+from canonical_server.provers.loops.prover import LoopInvariants
 from canonical_server.provers.refinement.prover import Refinement
 from canonical_server.provers.refutation.prover import Refutation
 from canonical_server.provers.tactics.prover import Tactics, state_search
@@ -66,7 +67,7 @@ def stages(goal: GoalProfile, may_run_tactics: bool) -> list[Stage]:
     scale, found = min(options.timeout / timetable.USUAL_TIMEOUT, 1.0), []
     for slot, prover in _entrants(goal, searches_tactics):
         stage = Stage(slot.name, prover, slot.starts[company.value], slot.weight)
-        if isinstance(prover, (Tactics, LemmaInvention)):
+        if isinstance(prover, (Tactics, LemmaInvention, LoopInvariants)):
             stage = replace(stage, start=stage.start + _delay(goal), runs_tactics=True, leads=True)
         elif isinstance(prover, (Refutation, SideConditions)):
             stage = replace(stage, runs_tactics=may_run_tactics)
@@ -98,6 +99,7 @@ def _entrants(goal: GoalProfile, searches_tactics: bool) -> Iterator[Entrant]:
     if searches_tactics and goal.is_proposition:
         yield timetable.TACTICS, Tactics()
         yield timetable.LEMMAS, LemmaInvention(state_search)
+        yield timetable.LOOPS, LoopInvariants(state_search)
     elif searches_tactics and not goal.fault:
         yield timetable.SIDE_CONDITIONS, SideConditions()
     if goal.is_proposition and not goal.fault:

@@ -114,7 +114,8 @@ class Race:
                 case Rejected():
                     self._reject()
                 case Unfinished() as unfinished:
-                    self.outline = unfinished
+                    if unfinished.states_lemma or not (self.outline and self.outline.states_lemma):
+                        self.outline = unfinished
                 case Disproof(values) if not self._outcome.accepted:
                     self._outcome.counterexample = values
                     self._end(list(self._jobs))

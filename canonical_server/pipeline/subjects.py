@@ -156,3 +156,5 @@ class Unfinished:
     renderings: tuple[Rendering, ...]
     goals: tuple[str, ...] = ()
     """Of its open cases, in their order."""
+    states_lemma: bool = False
+    """It has a tested lemma, and so is worth more than one that only takes the goal apart."""

@@ -34,7 +34,7 @@ from canonical_server.pipeline.subjects import (
 from canonical_server.provers.interface import Disproof, Prover
 from canonical_server.provers.refinement.prover import pose
 from canonical_server.steps.scripts import Script
-from canonical_server.steps.tactics import SORRY
+from canonical_server.steps.tactics import SORRY, Form
 from canonical_server.workers.tasks import Context, Steps
 from canonical_server.writing.rendering import Rendering, render
 from canonical_server.writing.tactic_scripts import render_script
@@ -217,7 +217,8 @@ def _unfinished(goal: OpenGoal, script: Script) -> Unfinished:
     states = goal.problem.states
     assert states is not None
     goals = (states.pretty(step.state) for step in script.steps() if step.tactic == SORRY)
-    return Unfinished(tuple(render_script(script)), tuple(goals))
+    states_lemma = any(step.tactic.form is Form.HAVE for step in script.steps())
+    return Unfinished(tuple(render_script(script)), tuple(goals), states_lemma)
 
 
 def _offer(goal: OpenGoal, candidate: Expr | Script, context: Context) -> Iterator[object]:

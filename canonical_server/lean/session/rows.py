@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 from canonical_server.kernel import declarations as kinds
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Declaration, KernelError
 from canonical_server.kernel.expr import (
+    App,
+    Binder,
     BinderInfo,
     BVar,
     Const,
@@ -87,6 +90,58 @@ class Table:
             case ["proj", str(structure), int(index), int(of)] if index >= 0:
                 return Proj(names.normalize(structure), index, get(of))
         raise KernelError(f"the row {str(row)[:60]} is malformed")
+
+
+class RowWriter:
+    """The other way, for the helper. A name is the list of its components."""
+
+    def __init__(self) -> None:
+        self.rows: list[list[object]] = []
+        self._numbers: dict[int, int] = {}
+
+    def _row(self, *fields: object) -> int:
+        self.rows.append(list(fields))
+        return len(self.rows) - 1
+
+    def _level(self, level: Level) -> int:
+        match level:
+            case Succ(of):
+                return self._row("succ", self._level(of))
+            case Max(left, right, is_imax):
+                return self._row(
+                    "imax" if is_imax else "max", self._level(left), self._level(right)
+                )
+            case Param(name):
+                return self._row("param", name)
+        return self._row("zero")
+
+    def add(self, e: Expr) -> int:
+        """Equal terms may differ in their levels and in the names of their binders."""
+        if id(e) not in self._numbers:
+            self._numbers[id(e)] = self._new(e)
+        return self._numbers[id(e)]
+
+    def _new(self, e: Expr) -> int:
+        match e:
+            case BVar():
+                return self._row("bvar", e.index)
+            case Sort():
+                return self._row("sort", self._level(e.level))
+            case Const(name):
+                return self._row("const", names.components(name), [*map(self._level, e.levels)])
+            case App(fn, args):
+                return reduce(lambda f, a: self._row("app", f, self.add(a)), args, self.add(fn))
+            case Binder(name, type_, body):
+                kind, parts = "lam" if isinstance(e, Lam) else "pi", map(self.add, (type_, body))
+                return self._row(kind, names.components(name), *parts, int(e.info))
+            case Let(name, type_, value, body):
+                parts = map(self.add, (type_, value, body))
+                return self._row("let", names.components(name), *parts, int(e.opaque))
+            case Lit(value):
+                return self._row("nat" if isinstance(value, int) else "str", value)
+            case Proj(structure, index, of):
+                return self._row("proj", names.components(structure), index, self.add(of))
+        raise KernelError("a variable is not in scope")
 
 
 def read_declaration(sent: LocalDeclaration, table: Table) -> Declaration:

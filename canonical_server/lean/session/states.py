@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Environment
-from canonical_server.kernel.expr import FVar
+from canonical_server.kernel.expr import Const, Expr, FVar
 from canonical_server.kernel.goal import Goal, Scope
+from canonical_server.kernel.substitution import abstract, instantiate, pis
 from canonical_server.lean.library.environment import Basis
 from canonical_server.lean.processes import LEAN_SECONDS
 from canonical_server.lean.session.helper_process import (
@@ -21,7 +22,7 @@ from canonical_server.lean.session.helper_process import (
     Refused,
 )
 from canonical_server.lean.session.live_environment import read_basis, read_names
-from canonical_server.lean.session.rows import Table, open_goal
+from canonical_server.lean.session.rows import RowWriter, Table, open_goal
 
 PRINTING_SECONDS = 1.0
 
@@ -222,6 +223,47 @@ class ProofStates:
         with contextlib.suppress(Refused, Interrupted):
             return str(self._process.ask("pretty", PRINTING_SECONDS, patient=False, state=state.id))
         return ""
+
+    def _about(
+        self, operation: str, state: ProofState, bound: Sequence[FVar], e: Expr, text: str = ""
+    ) -> Any:
+        """A question about a statement of ours, below the goal's variables and some more."""
+        writer = RowWriter()
+        writer.add(abstract(pis(bound, e), self.view(state).goal.context))
+        with contextlib.suppress(Refused, Interrupted):
+            return self._process.ask(
+                operation,
+                PRINTING_SECONDS,
+                patient=False,
+                state=state.id,
+                rows=writer.rows,
+                binders=len(bound),
+                text=text,
+            )
+        return None
+
+    def _open_term(self, sent: Any, state: ProofState, bound: Sequence[FVar]) -> Expr | None:
+        if sent is None:
+            return None
+        variables = [*self.view(state).goal.context, *bound]
+        return instantiate(Table(sent["table"]).expr(sent["term"]), variables)
+
+    def express(self, state: ProofState, bound: Sequence[FVar], text: str) -> Expr | None:
+        """The term that Lean makes of a text, which may name these variables."""
+        return self._open_term(
+            self._about("express", state, bound, Const("True"), text), state, bound
+        )
+
+    def restate(
+        self, state: ProofState, bound: Sequence[FVar], e: Expr, tactic: str
+    ) -> Expr | None:
+        """What a tactic that only changes the target makes of a statement."""
+        return self._open_term(self._about("restate", state, bound, e, tactic), state, bound)
+
+    def signature(self, state: ProofState, bound: Sequence[FVar], e: Expr) -> list[str] | None:
+        """The type of each variable and last the term itself, in texts that Lean reads back."""
+        sent = self._about("signature", state, bound, e)
+        return None if sent is None else list(sent)
 
     def spell(self, state: ProofState, name: str) -> str:
         """The shortest name that means this constant there."""

@@ -4,6 +4,7 @@ import CanonicalHelper.Fitting
 import CanonicalHelper.Recording
 import CanonicalHelper.Refuting
 import CanonicalHelper.Scope
+import CanonicalHelper.Stating
 import CanonicalHelper.Trees
 import Lean.Meta.RecExt
 import Lean.Meta.Tactic.Simp.Attr
@@ -147,6 +148,12 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
   | "redexes" =>
     let wanted : Array Json ← field request "names"
     toJson <$> wanted.mapM (redexes goals.head! <| readName ·)
+  | "express" | "restate" | "signature" =>
+    withStatement goals.head! (← field request "rows") (← field request "binders") fun bound body => do
+      match operation with
+      | "express" => describeOpen (← elaborated (← field request "text"))
+      | "restate" => describeOpen (← restated body (← field request "text"))
+      | _ => toJson <$> ((← bound.mapM (inferType ·)).push body).mapM faithful
   | "siblings" => toJson <$> siblingCalls goals.head!
   | "witnesses" =>
     let some settle := state.settle | throwError "this is no joint goal"

@@ -1,0 +1,77 @@
+"""The bounds and the sums that hold among some numbers in every round."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, permutations
+
+from canonical_server.kernel.expr import Expr, head_name
+from canonical_server.provers.loops.candidates import Candidate, Source
+from canonical_server.provers.loops.notation import Notation
+
+MAX_OFFSET = 2
+"""Of the constant in a sum."""
+
+Columns = Mapping[Expr, Sequence[int]]
+"""The value of each number in each round."""
+
+
+def _is_literal(e: Expr) -> bool:
+    return head_name(e) == "OfNat.ofNat"
+
+
+def numeric_candidates(write: Notation, changing: Columns, fixed: Columns) -> Iterator[Candidate]:
+    columns = {**fixed, **changing}
+    for kind in ("Nat", "Int"):
+        terms = [e for e in (*changing, *fixed) if write.kind_of(e) == kind]
+        found = {
+            Source.BOUND: _bounds(write, terms, columns, changing),
+            Source.BALANCE: _sums(
+                write, [e for e in terms if not _is_literal(e)], columns, changing
+            ),
+        }
+        for source, statements in found.items():
+            yield from (Candidate(e, source) for e in statements if e)
+
+
+def _bounds(
+    write: Notation, terms: Sequence[Expr], columns: Columns, changing: Columns
+) -> Iterator[Expr | None]:
+    for a, b in permutations(terms, 2):
+        is_idle = write.kind_of(a) == "Nat" and not any(columns[a])
+        if a in changing or b in changing:
+            excess = max(x - y for x, y in zip(columns[a], columns[b], strict=True))
+            if excess < 0:
+                yield write("x < y", a, b)
+            if excess <= 0 and not is_idle:
+                yield write("x ≤ y", a, b)
+            if excess == 1:
+                yield write("x ≤ y + 1", a, b)
+
+
+def _sums(
+    write: Notation, terms: Sequence[Expr], columns: Columns, changing: Columns
+) -> Iterator[Expr | None]:
+    def balance(left: Expr | None, gaps: set[int], right: Expr) -> Expr | None:
+        if len(gaps) > 1 or abs(gap := gaps.pop()) > MAX_OFFSET:
+            return None
+        return write(
+            "x = y" if not gap else f"x = y + {gap}" if gap > 0 else f"x + {-gap} = y", left, right
+        )
+
+    for a, b in combinations(terms, 2):
+        if a in changing:
+            yield balance(a, {x - y for x, y in zip(columns[a], columns[b], strict=True)}, b)
+            for c in (c for c in terms if c not in (a, b)):
+                gaps = {
+                    x + y - z for x, y, z in zip(columns[a], columns[b], columns[c], strict=True)
+                }
+                if len(gaps) == 1:
+                    yield balance(write("x + y", a, b), gaps, c)
+        elif gaps_to := [c for c in terms if c in changing]:
+            for c in gaps_to:
+                gaps = {
+                    z - x - y for x, y, z in zip(columns[a], columns[b], columns[c], strict=True)
+                }
+                if len(gaps) == 1 and (total := write("x + y", a, b)):
+                    yield balance(c, gaps, total)

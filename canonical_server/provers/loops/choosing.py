@@ -1,0 +1,156 @@
+"""Few candidates that together are inductive and give the goal, as far as testing can tell.
+
+A state from which the loop would end wrongly must break one of them, and so must a state whose next
+round breaks one. A candidate for which that cannot be had is dropped, as Houdini drops it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Generator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from canonical_server.evaluation.sampling import Sampler
+from canonical_server.evaluation.values import Meaning
+from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.substitution import occurs
+from canonical_server.provers.loops.candidates import Candidate, Source
+from canonical_server.provers.loops.running import CANNOT_TELL, Row, Runner
+
+FIRST_ROWS = 60
+"""Every candidate is tested on these. One that is chosen is tested on all."""
+FIRST_STATES, MORE_STATES, QUIET_ROUNDS = 80, 60, 3
+"""States near those of the runs; more near those that the choice admits; and how often those must
+show no fault."""
+MAX_FAULTS, MAX_CONJUNCTS, MAX_TURNS = 16, 8, 60
+"""States that are weighed at once, candidates in an invariant, and changes to one choice."""
+
+
+@dataclass(eq=False, slots=True)
+class State:
+    row: Row
+    run: Sequence[Row]
+    """The one that it is near."""
+    following: Row | None
+    ends_wrongly: bool
+
+
+@dataclass(eq=False, slots=True)
+class Conjunct:
+    """A candidate that has held so far."""
+
+    candidate: Candidate
+    cost: float
+    test: Callable[[Row], bool | None]
+    is_confirmed: bool = False
+    _known: dict[tuple[State, bool], bool] = field(default_factory=dict)
+
+    def holds(self, state: State, after_round: bool = False) -> bool:
+        if (state, after_round) not in self._known:
+            row = state.following if after_round else state.row
+            self._known[state, after_round] = row is None or self.test(row) is not False
+        return self._known[state, after_round]
+
+
+class Chooser:
+    def __init__(
+        self, runner: Runner, sampler: Sampler, runs: Sequence[Sequence[Row]], goal: Expr
+    ) -> None:
+        """`goal` is what is to be shown, with the loop started from any state."""
+        self._runner, self._sampler, self._runs = runner, sampler, runs
+        self._random = sampler.generator.random
+        self.is_right = self._tester(goal)
+        self.rows = [row for run in runs for row in run]
+        self._random.shuffle(self.rows)
+        self.conjuncts: list[Conjunct] = []
+        self._states: list[State] = []
+        self._seen: set[Expr] = set()
+
+    def _tester(self, statement: Expr) -> Callable[[Row], bool | None]:
+        logic = self._runner.logic
+        meaning = logic.meaning(self._runner.variables, statement)
+
+        def test(row: Row) -> bool | None:
+            logic.presumes = True
+            logic.refuel()
+            try:
+                truth: Meaning = meaning(*row)
+            except CANNOT_TELL:
+                return None
+            return truth if isinstance(truth, bool) else None
+
+        return test
+
+    def consider(self, candidate: Candidate) -> None:
+        if candidate.statement not in self._seen:
+            self._seen.add(candidate.statement)
+            test = self._tester(candidate.statement)
+            if all(map(test, self.rows[:FIRST_ROWS])):
+                self.conjuncts.append(Conjunct(candidate, candidate.cost, test))
+
+    def _add_states(self, near: Sequence[tuple[Row, Sequence[Row]]], count: int) -> None:
+        for _ in range(count):
+            row, run = self._random.choice(near)
+            with suppress(*CANNOT_TELL):
+                if (new := self._runner.nudged(row, run, self._sampler)) is not None:
+                    following = self._runner.step(new)
+                    self._states.append(State(new, run, following, self.is_right(new) is False))
+
+    def _faults(self, chosen: Sequence[Conjunct]) -> list[State]:
+        admitted = (s for s in self._states if all(c.holds(s) for c in chosen))
+        return [s for s in admitted if s.ends_wrongly or not all(c.holds(s, True) for c in chosen)]
+
+    def _is_confirmed(self, conjunct: Conjunct) -> bool:
+        if not conjunct.is_confirmed:
+            conjunct.is_confirmed = all(
+                conjunct.test(r) is not False for r in self.rows[FIRST_ROWS:]
+            )
+            if not conjunct.is_confirmed:
+                self.conjuncts.remove(conjunct)
+        return conjunct.is_confirmed
+
+    def invariant(
+        self, refused: Collection[Conjunct]
+    ) -> Generator[None, None, list[Conjunct] | None]:
+        reached = [(row, run) for run in self._runs for row in run]
+        # Where a loop begins and ends, its bounds matter.
+        reached += [(run[at], run) for run in self._runs for at in (0, -1)]
+        if not self._states:
+            self._add_states(reached, FIRST_STATES)
+        dropped, chosen, quiet = set(refused), list[Conjunct](), 0
+        for _ in range(MAX_TURNS):
+            yield
+            if not (faults := self._faults(chosen)):
+                if (quiet := quiet + 1) > QUIET_ROUNDS:
+                    return self._fewest(chosen)
+                admitted = [(s.row, s.run) for s in self._states if all(c.holds(s) for c in chosen)]
+                self._add_states([*reached, *admitted], MORE_STATES)
+                continue
+            usable = [c for c in self.conjuncts if c not in dropped and c not in chosen]
+            weighed = self._random.sample(faults, min(len(faults), MAX_FAULTS))
+            excluded = {c: {s for s in weighed if not c.holds(s)} for c in usable}
+            if hopeless := set(weighed).difference(*excluded.values()):
+                broken = {c for c in chosen for s in hopeless if not c.holds(s, True)}
+                if not broken:
+                    return None
+                dropped |= broken
+                chosen = []
+                continue
+            best = max(usable, key=lambda c: len(excluded[c]) / c.cost)
+            if self._is_confirmed(best):
+                chosen.append(best)
+            if len(chosen) > MAX_CONJUNCTS and len(chosen := self._fewest(chosen)) > MAX_CONJUNCTS:
+                return None
+        return None
+
+    def _fewest(self, chosen: list[Conjunct]) -> list[Conjunct]:
+        before = len(self._faults(chosen))
+        for conjunct in sorted(chosen, key=lambda c: -c.cost):
+            if len(self._faults(fewer := [c for c in chosen if c is not conjunct])) <= before:
+                chosen = fewer
+        # What has been walked means nothing unless it is tied to the list.
+        if any(occurs(self._runner.variables[-1], c.candidate.statement) for c in chosen):
+            chosen += [
+                c for c in self.conjuncts if c.candidate.source is Source.WALK and c not in chosen
+            ]
+        return sorted(chosen, key=lambda c: c.candidate.source.value)

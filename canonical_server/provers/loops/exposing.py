@@ -1,0 +1,94 @@
+"""Unfolding and splitting a goal until the call of its loop shows."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from canonical_server.kernel.expr import App, Const, Expr, FVar, Pi, head_name
+from canonical_server.kernel.reduction import alternatives, is_match
+from canonical_server.kernel.substitution import constants, subterms
+from canonical_server.lean.session.states import ProofState
+from canonical_server.provers.loops import forms
+from canonical_server.provers.loops.shapes import calls_in, is_loop
+from canonical_server.provers.loops.workshop import Workshop, grafted, location, open_leaf
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Form, Tactic
+
+MAX_STEPS = 7
+"""On the way to one case."""
+
+
+def exposed(
+    shop: Workshop, state: ProofState, ignored: Collection[str], steps: int = MAX_STEPS
+) -> Script:
+    """The hypotheses that are `ignored` belong to a loop around this one."""
+    for tactic in _openers(shop, state, ignored) if steps else ():
+        if script := shop.step(state, tactic):
+            return grafted(script, lambda case: exposed(shop, case, ignored, steps - 1))
+    return open_leaf(state)
+
+
+def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Iterator[Tactic]:
+    view = shop.view(state)
+    target = view.goal.target
+    hypotheses = [h for h in view.hypotheses if h.name not in ignored and _is_about_result(shop, h)]
+    places: list[tuple[Expr, list[FVar]]] = [(h.type, [h]) for h in hypotheses]
+    if shop.has_loop(target):
+        places.append((target, []))
+    if not places:
+        return
+    statements = [statement for statement, _ in places]
+    wrappers = _wrappers(shop, statements)
+    tactic = shop.simplifier(state, statements, wrappers, forms.OF_LOOPS, forms.OF_MONADS)
+    if tactic.lemmas and (wrappers or not any(calls_in(shop.logic, statements))):
+        yield replace(tactic, location=location(hypotheses, with_target=not places[-1][1]))
+    for statement, own in places:
+        if folded := [name for name in wrappers if name in constants(statement)]:
+            yield Tactic(
+                "unfold", " ".join(shop.spelt(state, folded)), location=location(own, False)
+            )
+        if _has_loop_in_branch(shop, statement):
+            yield Tactic("split", location=location(own, False))
+    if not any(calls_in(shop.logic, statements)):
+        if isinstance(target, Pi):
+            yield Tactic("intro", form=Form.INTRO)
+        yield shop.simplifier(state, [target], shop.specifications(target), forms.OF_LOOPS)
+        yield Tactic("split")
+
+
+def _is_about_result(shop: Workshop, hypothesis: FVar) -> bool:
+    """A precondition that is stated with a fold is no such."""
+    statement = hypothesis.type
+    return (
+        not isinstance(statement, Pi)
+        and head_name(statement) not in shop.specifications(statement)
+        and shop.has_loop(statement)
+    )
+
+
+def _wrappers(shop: Workshop, statements: list[Expr]) -> list[str]:
+    """The user's functions that lead to a loop, but not from within another."""
+    found = list(constants(*statements))
+    wrappers = []
+    for name in found:
+        if name in shop.definitions(Const(name)) and name not in wrappers:
+            if not (shop.is_recursive(name) or shop.logic.signature(name).forms_proposition):
+                if shop.has_loop(body := shop.logic.body(name)):
+                    wrappers.append(name)
+                    found += constants(body)
+    return wrappers
+
+
+def _has_loop_in_branch(shop: Workshop, statement: Expr) -> bool:
+    for e in subterms(statement):
+        if isinstance(e, App) and not e.loose:
+            name, branches = head_name(e), list[Expr]()
+            if name in ("ite", "dite"):
+                branches += e.args[3:5]
+            elif is_match(name):
+                branches += (e.args[at] for at in alternatives(shop.env[name].type, e.args))
+            elsewhere = set(subterms(*(arg for arg in e.args if arg not in branches)))
+            if any(is_loop(shop.logic, p) and p not in elsewhere for p in subterms(*branches)):
+                return True
+    return False

@@ -1,0 +1,82 @@
+"""The lemmas that put a loop, and what is said of it, into one form."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+Table = Mapping[tuple[str, ...], tuple[str, ...]]
+
+_BINDS = ("pure_bind", "bind_assoc")
+_MONADS = (*_BINDS, "Id.run_bind", "Id.run_pure")
+_OF_STATE = tuple(f"StateT.run_{name}" for name in ("bind", "pure", "get", "set", "modify"))
+_OF_RANGES = (
+    *("Std.Legacy.Range.forIn_eq_forIn_range'", "Std.Legacy.Range.size"),
+    *("Std.Range.forIn_eq_forIn_range'", "Std.Range.size"),
+    *("Nat.sub_zero", "Nat.add_sub_cancel", "Nat.div_one"),
+)
+
+OF_LOOPS: Table = {
+    ("Array.foldl",): ("← Array.foldl_toList",),
+    ("Array.foldr",): ("← Array.foldr_toList", "List.foldr_eq_foldl_reverse"),
+    ("List.foldr",): ("List.foldr_eq_foldl_reverse",),
+    ("String.foldl",): ("String.foldl_eq_foldl_toList",),
+    ("ForIn.forIn", "Array"): ("← Array.forIn_toList",),
+    ("ForIn.forIn", "String"): ("String.forIn_eq_forIn_toList",),
+    ("Std.Legacy.Range.mk",): _OF_RANGES,
+    ("Std.Range.mk",): _OF_RANGES,
+    ("List.range",): ("List.range_eq_range'",),
+}
+"""They make it a loop over a list. Each row applies where all of its constants are in sight."""
+OF_MONADS: Table = {
+    ("Pure.pure",): _MONADS,
+    ("Bind.bind",): _MONADS,
+    ("StateT",): _OF_STATE,
+    ("StateM",): _OF_STATE,
+}
+OF_ENDINGS: Table = {
+    ("ForIn.forIn", "List.nil"): ("List.forIn_nil", *_MONADS),
+    ("List.foldlM", "List.nil"): ("List.foldlM_nil", *_MONADS),
+    ("List.foldl", "List.nil"): ("List.foldl_nil",),
+}
+OF_ROUNDS: Table = {
+    ("ForIn.forIn",): ("List.forIn_cons",),
+    ("List.foldlM",): ("List.foldlM_cons",),
+    ("List.foldl",): ("List.foldl_cons",),
+    ("List.range'",): ("List.range'_succ",),
+}
+OF_LAST_ROUND: Table = {
+    ("ForIn.forIn",): ("List.forIn_nil", *_MONADS),
+    ("List.foldlM",): ("List.foldlM_nil", *_MONADS),
+    ("List.foldl",): ("List.foldl_nil",),
+    ("List.range'",): ("List.range'_zero",),
+}
+OF_BINDS: Table = {("Bind.bind",): _BINDS, ("StateT.run",): _OF_STATE}
+"""Unlike `Id.run_bind`, these leave an `if` where `split` finds it first."""
+_TRUTH = ("decide_eq_true_eq", "Bool.and_eq_true", "Bool.or_eq_true", "Bool.not_eq_true'")
+OF_CLAIMS: Table = {
+    ("List.all",): ("List.all_eq_true", *_TRUTH),
+    ("List.any",): ("List.any_eq_true", *_TRUTH),
+    ("Array.all",): ("Array.all_eq_true", *_TRUTH),
+    ("Array.any",): ("Array.any_eq_true", *_TRUTH),
+    ("List.all", "List.range"): ("List.mem_range",),
+    ("List.any", "List.range"): ("List.mem_range",),
+    ("List.elem",): ("List.elem_iff",),
+    ("List.contains",): ("List.contains_iff_mem",),
+    ("List.isPerm",): ("List.isPerm_iff",),
+    ("BEq.beq",): ("beq_iff_eq",),
+    ("bne",): ("bne_iff_ne",),
+    ("Array.instMembership",): ("Array.mem_def",),
+    ("Array.foldl",): ("← Array.foldl_toList",),
+    ("Array.sum",): ("← Array.sum_toList",),
+    ("Array.count",): ("← Array.count_toList",),
+    ("Array.countP",): ("← Array.countP_toList",),
+    ("Array.map",): ("← Array.toList_inj", "Array.toList_map"),
+    ("Array.filter",): ("← Array.toList_inj", "Array.toList_filter"),
+    ("Array.reverse",): ("← Array.toList_inj", "Array.toList_reverse"),
+}
+"""They make propositions of truth values, and lists of arrays."""
+
+
+def lemmas_for(table: Table, in_sight: Collection[str]) -> list[str]:
+    rows = (lemmas for needed, lemmas in table.items() if all(name in in_sight for name in needed))
+    return list(dict.fromkeys(lemma for lemmas in rows for lemma in lemmas))

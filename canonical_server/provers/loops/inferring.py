@@ -1,0 +1,195 @@
+"""From a goal in which a loop's call shows to invariants that survive testing."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Collection, Generator, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from canonical_server.evaluation.sampling import Sampler
+from canonical_server.kernel.expr import App, Expr, FVar, call, head_name, unapply
+from canonical_server.kernel.substitution import (
+    abstract,
+    free_variables,
+    instantiate,
+    occurs,
+    pis,
+    substitute,
+)
+from canonical_server.lean.session.states import ProofState
+from canonical_server.provers.loops import forms
+from canonical_server.provers.loops.balances import numeric_candidates
+from canonical_server.provers.loops.bodies import plain
+from canonical_server.provers.loops.candidates import Proposer
+from canonical_server.provers.loops.choosing import FIRST_ROWS, Chooser
+from canonical_server.provers.loops.notation import Notation
+from canonical_server.provers.loops.running import CANNOT_TELL, Row, Runner
+from canonical_server.provers.loops.shapes import (
+    FOR,
+    Loop,
+    Namer,
+    Part,
+    Shape,
+    fold_arguments,
+    read_loop,
+    with_core,
+)
+from canonical_server.provers.loops.weakening import parts_of
+from canonical_server.provers.loops.workshop import Workshop
+
+RUNS, FEWEST_ROWS = 60, 6
+CANDIDATES_IN_A_SLICE = 12
+_FLAGS = ("Option", "Bool", "PUnit", "Unit")
+"""A `for` keeps in these how it has ended, so they may well never change while it goes on."""
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Obligation:
+    """What a goal asks of one of its loops."""
+
+    state: ProofState
+    loop: Loop
+    done: FVar
+    result: FVar
+    about_result: Sequence[FVar]
+    """The hypotheses in which the call occurs."""
+    claim: Expr
+    """That those imply the target, with `result` for the call."""
+    namer: Namer
+
+
+class Inference:
+    def __init__(
+        self, shop: Workshop, state: ProofState, whole: Expr, core: App, ignored: Collection[str]
+    ) -> None:
+        self._shop, self._state, view = shop, state, shop.view(state)
+        self._write = Notation(shop.states, state, shop.logic.kernel)
+        namer = Namer([variable.name for variable in view.goal.context])
+        loop = read_loop(shop.logic, whole, core, namer)
+        heeded = [h for h in view.hypotheses if h.name not in ignored]
+        about = [h for h in heeded if occurs(whole, h.type)]
+        self._given = [h for h in heeded if h not in about]
+        left_out = {*view.hypotheses} - {*self._given}
+        self._context = [v for v in view.goal.context if v not in left_out]
+        result = FVar(namer("r", "result"), self._write.type_of(whole))
+        claim = instantiate(abstract(pis(about, view.goal.target), [whole]), [result])
+        done = FVar(
+            namer("done"), loop.walked.variable.type if loop.walked else call("List", call("Nat"))
+        )
+        self._sampler = Sampler(shop.logic, self._context)
+        shop.logic.presumes = True
+        self._runner = Runner(shop.logic, self._context, loop, done)
+        self._runs = self._runner.runs(self._sampler, RUNS)
+        if (simpler := loop.without(self._constant_parts(loop))).fixed:
+            loop, self._runner = simpler, Runner(shop.logic, self._context, simpler, done)
+            self._runs = [self._runner.run(run[0][: len(self._context)]) for run in self._runs]
+        self.obligation = Obligation(state, loop, done, result, about, claim, namer)
+
+    def _constant_parts(self, loop: Loop) -> list[Part]:
+        found = []
+        for at, part in enumerate(loop.parts, len(self._context)):
+            if loop.shape is Shape.RECURSION:
+                may_stay = isinstance(part.initial, FVar) and part is not loop.walked
+            else:
+                may_stay = (
+                    part.slot == 1
+                    and head_name(part.variable.type) in _FLAGS
+                    and head_name(loop.core) == FOR
+                )
+            if may_stay and all(row[at] == run[0][at] for run in self._runs for row in run):
+                found.append(part)
+        return found
+
+    def chooser(self) -> Generator[None, None, Chooser | None]:
+        """`None` if the loop cannot be run, or the goal is false."""
+        asked = self.obligation
+        goal = substitute(asked.claim, {asked.result: asked.loop.general})
+        chooser = Chooser(self._runner, self._sampler, self._runs, goal)
+        truths = {chooser.is_right(run[0]) for run in self._runs}
+        if len(chooser.rows) < FEWEST_ROWS or False in truths or True not in truths:
+            log.debug("the loop is left alone: %d rounds were run", len(chooser.rows))
+            return None
+        yield
+        hypotheses = [
+            p for h in self._given for p in parts_of(self._in_form(h.type)) if head_name(p) != "And"
+        ]
+        proposer = Proposer(
+            self._write, asked.loop, asked.done, self._context, list(self._claims()), hypotheses
+        )
+        changing, fixed = (self._columns(terms, chooser.rows) for terms in proposer.numbers())
+        for candidate in numeric_candidates(self._write, changing, fixed):
+            chooser.consider(candidate)
+        for number, candidate in enumerate(proposer.candidates()):
+            chooser.consider(candidate)
+            if not number % CANDIDATES_IN_A_SLICE:
+                yield
+        log.debug("%d candidates hold in %d rounds", len(chooser.conjuncts), len(chooser.rows))
+        return chooser
+
+    def _columns(self, terms: Sequence[Expr], rows: Sequence[Row]) -> dict[Expr, list[int]]:
+        found, logic = {}, self._shop.logic
+        for term in terms:
+            function = logic.function(self._runner.variables, term)
+            with suppress(*CANNOT_TELL):
+                logic.refuel()
+                found[term] = [function(*row) for row in rows[:FIRST_ROWS]]
+        return found
+
+    def _in_form(self, statement: Expr, bound: Sequence[FVar] = ()) -> Expr:
+        shop, state = self._shop, self._state
+        unfolded = shop.specifications(statement)
+        tactic = shop.simplifier(
+            state, [statement], unfolded, forms.OF_CLAIMS, forms.OF_MONADS, forms.OF_ENDINGS
+        )
+        if not (tactic.lemmas or bound):
+            return statement
+        return shop.states.restate(state, bound, statement, str(tactic)) or plain(statement)
+
+    def _claims(self) -> Iterator[Expr]:
+        """The goal as it would be if the loop ended in this round, in each way that it can."""
+        asked, loop = self.obligation, self.obligation.loop
+        known = {*self._context, *loop.state}
+        # What the goal says of a variable that the loop does not take holds for all of its values.
+        taken = set(free_variables(loop.call))
+        free = [
+            v for v in self._context if v not in taken and v not in self._given and v.value is None
+        ]
+        free = [
+            v
+            for v in free
+            if occurs(v, asked.claim) and head_name(v.type) and not self._write.is_proof(v)
+        ]
+        conditions = [h for h in self._given if any(occurs(v, h.type) for v in free)]
+        claims = (
+            [asked.claim, pis([*free, *conditions], asked.claim)] if conditions else [asked.claim]
+        )
+        for result in dict.fromkeys(self._results()):
+            if known.issuperset(free_variables(result)):
+                for claim in claims:
+                    yield self._in_form(substitute(claim, {asked.result: result}), loop.state)
+
+    def _results(self) -> Iterator[Expr]:
+        asked, loop = self.obligation, self.obligation.loop
+        if loop.shape is Shape.RECURSION:
+            yield from loop.body.results
+        else:
+            yield self._ending()
+        for variable in loop.state:
+            if variable.type == asked.result.type and not (
+                loop.walked and variable is loop.walked.variable
+            ):
+                yield variable
+
+    def _ending(self) -> Expr:
+        """What a fold returns from the present state, once its list has run out."""
+        loop = self.obligation.loop
+        _, at_accumulator, at_items = fold_arguments(loop.core)
+        held = loop.core.args[at_accumulator]
+        if self._write.type_of(held) == self.obligation.result.type:
+            return held
+        args = list(loop.core.args)
+        args[at_items] = call("List.nil", unapply(self._write.type_of(args[at_items]))[1][0])
+        return with_core(loop.general, App(loop.core.fn, tuple(args)))

@@ -1,0 +1,133 @@
+"""The search for an invariant as a prover."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from itertools import islice
+
+from canonical_server.evaluation.values import FAILURES
+from canonical_server.kernel.expr import App, Expr
+from canonical_server.lean.session.states import ProofState
+from canonical_server.provers.interface import Attempt, Problem, StateSearch
+from canonical_server.provers.loops.choosing import Conjunct
+from canonical_server.provers.loops.closing import closed, in_form
+from canonical_server.provers.loops.exposing import exposed
+from canonical_server.provers.loops.inferring import Inference
+from canonical_server.provers.loops.lemma import LemmaWriter, Sketch
+from canonical_server.provers.loops.shapes import calls_in
+from canonical_server.provers.loops.workshop import Workshop, grafted, open_leaf, open_states
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import Form
+
+MAX_LOOPS, MAX_INVARIANTS, MAX_NESTING = 2, 4, 3
+"""That are tried in one goal, and for one loop; and loops within or after each other."""
+
+Proving = Generator[None, None, Script]
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class LoopInvariants:
+    finisher: Callable[[Problem], StateSearch]
+    """For the cases on which the first tries fail."""
+
+    def search(self, problem: Problem) -> Attempt:
+        if problem.states is None or problem.root is None:
+            return True
+        root = problem.states.named(problem.root)
+        shop = Workshop(problem, root)
+        try:
+            view = shop.view(root)
+            if not any(map(shop.has_loop, [view.goal.target, *(h.type for h in view.hypotheses)])):
+                return True
+            script = yield from _Search(shop).prove(root, frozenset(), MAX_NESTING)
+        except FAILURES as error:
+            log.debug("no invariant is looked for: %r", error, exc_info=error)
+            return True
+        if not (script.is_closed or _has_invariant(script)):
+            return True
+        yield script
+        search = self.finisher(problem)
+        for budget in search.budgets() if not script.is_closed else ():
+            for state in open_states(script):
+                if proof := (yield from search.prove(state, budget)):
+                    script = grafted(script, {state: proof}.get)
+                    yield script
+            if script.is_closed:
+                break
+        return False
+
+
+def _has_invariant(script: Script) -> bool:
+    return any(step.tactic.form is Form.HAVE for step in script.steps())
+
+
+class _Search:
+    def __init__(self, shop: Workshop) -> None:
+        self._shop = shop
+        self._results: dict[int, Script] = {}
+
+    def prove(self, state: ProofState, ignored: frozenset[str], nesting: int) -> Proving:
+        """As far as it gets. The hypotheses that are `ignored` belong to loops around this one."""
+        if state.key not in self._results:
+            opened = exposed(self._shop, state, ignored) if nesting else open_leaf(state)
+            proofs = {}
+            for case in open_states(opened):
+                proofs[case.key] = yield from self._exposed(case, ignored, nesting)
+            self._results[state.key] = grafted(opened, lambda case: proofs[case.key])
+        return self._results[state.key]
+
+    def _exposed(self, state: ProofState, ignored: frozenset[str], nesting: int) -> Proving:
+        shop, view = self._shop, self._shop.view(state)
+        statements = [view.goal.target, *(h.type for h in view.hypotheses if h.name not in ignored)]
+        loops = list(islice(calls_in(shop.logic, statements), MAX_LOOPS)) if nesting else []
+        best = open_leaf(state)
+        if nesting < MAX_NESTING or not loops:
+            best = yield from self._directly(state, ignored)
+        for whole, core in loops:
+            if not best.is_closed:
+                found = yield from self._by_invariant(state, whole, core, ignored, nesting)
+                is_better = found and (found.is_closed or not _has_invariant(best))
+                best = found if found and is_better else best
+        return best
+
+    def _directly(self, state: ProofState, ignored: frozenset[str]) -> Proving:
+        script, proofs = in_form(self._shop, state, ignored), {}
+        for case in open_states(script):
+            proofs[case.key] = yield from closed(self._shop, case, ignored)
+        return grafted(script, lambda case: proofs[case.key])
+
+    def _by_invariant(
+        self, state: ProofState, whole: Expr, core: App, ignored: frozenset[str], nesting: int
+    ) -> Generator[None, None, Script | None]:
+        inference = Inference(self._shop, state, whole, core, ignored)
+        if (chooser := (yield from inference.chooser())) is None:
+            return None
+        refused: set[Conjunct] = set()
+        best = None
+        for _ in range(MAX_INVARIANTS):
+            if (invariant := (yield from chooser.invariant(refused))) is None:
+                break
+            blamed: list[Conjunct] = []
+            if sketch := LemmaWriter(self._shop, inference.obligation, invariant).sketch():
+                script, blamed = yield from self._filled(sketch, ignored, nesting)
+                if best is None or len(open_states(script)) < len(open_states(best)):
+                    best = script
+            if not invariant or (best and best.is_closed):
+                break
+            refused.add(max(blamed or invariant, key=lambda conjunct: conjunct.cost))
+        return best
+
+    def _filled(
+        self, sketch: Sketch, ignored: frozenset[str], nesting: int
+    ) -> Generator[None, None, tuple[Script, list[Conjunct]]]:
+        """And the conjuncts that could not be shown to hold."""
+        proofs, blamed = {}, []
+        for case in open_states(sketch.script):
+            proofs[case.key] = yield from self.prove(case, ignored | sketch.own, nesting - 1)
+            if not proofs[case.key].is_closed and case.key in sketch.blame:
+                blamed.append(sketch.blame[case.key])
+        return grafted(sketch.script, lambda case: proofs[case.key]), blamed

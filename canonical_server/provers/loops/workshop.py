@@ -1,0 +1,105 @@
+"""What every part of one hole's search needs: steps, and the tactics for its definitions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from canonical_server.evaluation.definitions import definitions_below
+from canonical_server.evaluation.logic import logic_of
+from canonical_server.kernel import names
+from canonical_server.kernel.expr import Expr, FVar
+from canonical_server.kernel.substitution import constants
+from canonical_server.lean.session.states import ProofState, View
+from canonical_server.provers.interface import Problem
+from canonical_server.provers.loops import forms
+from canonical_server.provers.loops.shapes import FOR, is_recursion
+from canonical_server.steps.running import USUAL
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import SORRY, Tactic
+from canonical_server.steps.vocabulary import Vocabulary
+
+STRATEGY = "loops"
+_LIBRARY_LOOPS = frozenset(
+    {FOR, "List.foldl", "List.foldlM", "List.foldr", "Array.foldl", "Array.foldr", "String.foldl"}
+)
+
+
+def open_leaf(state: ProofState) -> Script:
+    return Script(state, SORRY)
+
+
+def open_states(script: Script) -> list[ProofState]:
+    return [step.state for step in script.steps() if step.tactic == SORRY]
+
+
+def grafted(script: Script, proof_of: Callable[[ProofState], Script | None]) -> Script:
+    """With these in place of its open cases."""
+    if script.tactic == SORRY:
+        return replace(proof_of(script.state) or script, state=script.state)
+    return replace(script, cases=tuple(grafted(case, proof_of) for case in script.cases))
+
+
+class Workshop:
+    def __init__(self, problem: Problem, root: ProofState) -> None:
+        assert problem.states is not None
+        self.states, self.runner = problem.states, problem.runner
+        self.env, self.logic = problem.goal.env, logic_of(problem.goal.env)
+        self.vocabulary = Vocabulary(self.states, root)
+
+    def view(self, state: ProofState) -> View:
+        self.logic.kernel.renew()
+        return self.states.view(state)
+
+    def step(self, state: ProofState, tactic: Tactic, seconds: float = USUAL) -> Script | None:
+        """With its cases left open. `None` also if it changes nothing."""
+        step = self.runner.attempt(state, tactic, seconds)
+        if step is None or any(case.key == state.key or case.is_open for case in step.states):
+            return None
+        return Script(state, tactic, tuple(map(open_leaf, step.states)), step.basis, STRATEGY)
+
+    def spelt(self, state: ProofState, lemmas: Iterable[str]) -> tuple[str, ...]:
+        """Those that this Lean has. One may begin with an arrow."""
+        shadowed = frozenset(variable.name for variable in self.view(state).goal.context)
+        split = (lemma.rpartition(" ") for lemma in dict.fromkeys(lemmas))
+        return tuple(
+            arrow + space + self.vocabulary.spell(name, shadowed)
+            for arrow, space, name in split
+            if name in self.env
+        )
+
+    def definitions(self, *statements: Expr) -> list[str]:
+        """The user's, in them and behind those."""
+        return definitions_below(self.logic, *statements)
+
+    def is_recursive(self, name: str) -> bool:
+        return name in constants(self.logic.body(name))
+
+    def has_loop(self, statement: Expr) -> bool:
+        """In sight, or behind the user's definitions."""
+        own = self.definitions(statement)
+        used = constants(statement, *map(self.logic.body, own))
+        return not _LIBRARY_LOOPS.isdisjoint(used) or any(is_recursion(self.logic, n) for n in own)
+
+    def simplifier(
+        self,
+        state: ProofState,
+        statements: Sequence[Expr],
+        unfolded: Sequence[str],
+        *tables: forms.Table,
+    ) -> Tactic:
+        """A `simp only` that unfolds these definitions, and has the forms for what that shows."""
+        in_sight = set(constants(*statements, *map(self.logic.body, unfolded)))
+        lemmas = [lemma for table in tables for lemma in forms.lemmas_for(table, in_sight)]
+        return Tactic("simp", lemmas=self.spelt(state, [*unfolded, *lemmas]), only=True)
+
+    def specifications(self, *statements: Expr) -> list[str]:
+        """The user's definitions of propositions that can simply be unfolded."""
+        own = self.definitions(*statements)
+        found = [n for n in own if self.logic.signature(n).forms_proposition]
+        return [name for name in found if not self.is_recursive(name)]
+
+
+def location(hypotheses: Sequence[FVar], with_target: bool) -> str:
+    named = [names.quoted(h.name) for h in hypotheses]
+    return " ".join([*named, "⊢"] if with_target and named else named)
