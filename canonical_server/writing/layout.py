@@ -17,8 +17,9 @@ BEGIN_HANGING = "\x07"
 """A block whose first item stays on the line, with the others aligned below it."""
 TIE = "\x06"
 """A space at which no line breaks, nor before the word that it ends."""
+_BEGIN_VERBATIM, _END_VERBATIM = "\x0e\x0f"
 
-_PIECE = re.compile(r'"(?:[^"\\]|\\.)*"|«[^»]*»|.', re.DOTALL)
+_PIECE = re.compile(r'\x0e[^\x0f]*\x0f|"(?:[^"\\]|\\.)*"|«[^»]*»|.', re.DOTALL)
 _OPENERS, _CLOSERS = "([{⟨⦃" + BEGIN + BEGIN_SOFT + BEGIN_PHRASE + BEGIN_HANGING, ")]}⟩⦄" + END
 _ON_ONE_LINE = {BEGIN: "", BEGIN_SOFT: "", BEGIN_PHRASE: "", END: "", ITEM: " ", TIE: " "}
 _ON_ONE_LINE[BEGIN_HANGING] = ""
@@ -29,6 +30,11 @@ _STAYS = ("=>", ":=", "with", "by", "calc", ":", "=", "|")
 def block(items: Iterable[str], soft: bool = False) -> str:
     """Each item on a line of its own; if `soft`, only where they do not all fit on one."""
     return (BEGIN_SOFT if soft else BEGIN) + "".join(ITEM + item for item in items) + END
+
+
+def verbatim(line: str) -> str:
+    """It is never broken, and its brackets need not match."""
+    return _BEGIN_VERBATIM + line + _END_VERBATIM
 
 
 def hanging(items: Iterable[str]) -> str:
@@ -69,7 +75,7 @@ def _parse(text: str) -> _Group:
 def _flat(part: str | _Group) -> str:
     if isinstance(part, _Group):
         return "".join(map(_flat, part.parts))
-    return _ON_ONE_LINE.get(part, part)
+    return part[1:-1] if part.startswith(_BEGIN_VERBATIM) else _ON_ONE_LINE.get(part, part)
 
 
 def _words(group: _Group) -> Iterator[tuple[str, list[str | _Group]]]:

@@ -215,17 +215,19 @@ class Shortener:
         return leaves
 
     def _sturdy(self, script: Script) -> Script:
-        """A `simp` in the middle says what it uses, so a new lemma cannot change its result."""
+        """A `simp` in the middle says just what it uses, so no new lemma can change its result."""
         cases = tuple(map(self._sturdy, script.cases))
         script = replace(script, cases=cases)
-        if not cases or script.tactic.only or not script.tactic.is_just(*_SIMPLIFIERS):
+        is_listed = script.tactic.only and len(script.tactic.lemmas) > 1
+        is_flexible = bool(cases) and not script.tactic.only
+        if not ((is_listed or is_flexible) and script.tactic.is_just(*_SIMPLIFIERS)):
             return script
         asking = replace(script.tactic, kind=f"{script.tactic.kind}?")
         step = self._run(script.state, asking, is_needed=True)
         if step is None or (found := _SUGGESTED.search(step.said)) is None:
             return script
         lemmas = sorted(split_names(" ".join((found[2] or "").split())))
-        tactic = Tactic(found[1], lemmas=tuple(lemmas), only=True)
+        tactic = replace(script.tactic, lemmas=tuple(lemmas), only=True)
         self._left = max(self._left, STEP_SECONDS)
         return self._continued(script, script.state, tactic) or script
 

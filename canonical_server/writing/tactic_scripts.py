@@ -9,7 +9,7 @@ from dataclasses import replace
 from canonical_server.kernel.names import IDENTIFIER_REST
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form, Tactic
-from canonical_server.writing.layout import TIE, block, hanging, phrase
+from canonical_server.writing.layout import TIE, block, hanging, phrase, verbatim
 from canonical_server.writing.rendering import Rendering
 
 MAX_CHAINED = 2
@@ -52,7 +52,7 @@ def _text(tactic: Tactic) -> list[str]:
 def _verbatim(first: str, *lines: str) -> str:
     """The block brings the first two columns of their indentation."""
     below = (line.removeprefix(" ").removeprefix(" ") for line in lines)
-    return first.replace(" ", TIE) + block(line.replace(" ", TIE) for line in below)
+    return verbatim(first) + block(map(verbatim, below))
 
 
 class _Writer:
@@ -72,7 +72,7 @@ class _Writer:
             return [*before, last]
         if tactic.form == Form.HAVE:
             rest, proof = map(self._from_start, cases)
-            return [f"{last.removesuffix('?_')}by{block(proof)}", *rest]
+            return [_text(replace(tactic, target="by"))[-1] + block(proof), *rest]
         if not self._is_literal and (opening := self._opening(script)):
             return opening
         given = [self.names(case) for case in cases]

@@ -152,7 +152,7 @@ class Proposer:
         """Those of the state, and those that never change. They are compared by their values."""
         walked = [self._done] if self._rest else []
         changing = [
-            *self._of_kind(self._carried, "Nat", "Int"),
+            *self._of_kind(self._gathered(), "Nat", "Int"),
             *map(self._size, [*self._carried, *walked]),
         ]
         tests = (unapply(c)[1][-2:] for c in self._loop.body.conditions)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import combinations, product
 
 from canonical_server.evaluation.sampling import Sampler
 from canonical_server.evaluation.values import Meaning
@@ -19,9 +20,11 @@ from canonical_server.provers.loops.running import CANNOT_TELL, Row, Runner
 
 FIRST_ROWS = 60
 """Every candidate is tested on these. One that is chosen is tested on all."""
-FIRST_STATES, MORE_STATES, QUIET_ROUNDS = 80, 60, 3
+FIRST_STATES, MORE_STATES, QUIET_ROUNDS = 80, 80, 4
 """States near those of the runs; more near those that the choice admits; and how often those must
 show no fault."""
+OTHER_INPUT = 0.25
+"""The share of those states that differ in an input, and not in a part of the state."""
 MAX_FAULTS, MAX_CONJUNCTS, MAX_TURNS = 16, 8, 60
 """States that are weighed at once, candidates in an invariant, and changes to one choice."""
 
@@ -92,7 +95,12 @@ class Chooser:
         for _ in range(count):
             row, run = self._random.choice(near)
             with suppress(*CANNOT_TELL):
-                if (new := self._runner.nudged(row, run, self._sampler)) is not None:
+                if self._random.random() < OTHER_INPUT:
+                    new = self._runner.on_other_input(row, self._sampler)
+                    run = [new] if new else run
+                else:
+                    new = self._runner.nudged(row, run, self._sampler)
+                if new is not None:
                     following = self._runner.step(new)
                     self._states.append(State(new, run, following, self.is_right(new) is False))
 
@@ -143,11 +151,38 @@ class Chooser:
                 return None
         return None
 
+    def with_bounds(self, invariant: Sequence[Conjunct]) -> list[Conjunct]:
+        """And the bounds that stay true with it. Lean may need one where testing does not, as when
+        `a[i]!` is harmless out of range."""
+        bounds = [
+            c for c in self.conjuncts if c.candidate.source is Source.BOUND and c not in invariant
+        ]
+        bounds = [c for c in bounds if self._is_confirmed(c)]
+        states = [s for s in self._states if all(c.holds(s) for c in invariant)]
+        while True:
+            admitted = [s for s in states if all(c.holds(s) for c in bounds)]
+            kept = [c for c in bounds if all(c.holds(s, True) for s in admitted)]
+            if len(kept) == len(bounds):
+                break
+            bounds = kept
+        for bound in bounds[::-1]:
+            others = [c for c in bounds if c is not bound]
+            if all(bound.holds(s) for s in states if all(c.holds(s) for c in others)):
+                bounds = others
+        walks = [c for c in self.conjuncts if c.candidate.source is Source.WALK]
+        return list(dict.fromkeys([*walks, *bounds, *invariant]))
+
     def _fewest(self, chosen: list[Conjunct]) -> list[Conjunct]:
         before = len(self._faults(chosen))
         for conjunct in sorted(chosen, key=lambda c: -c.cost):
             if len(self._faults(fewer := [c for c in chosen if c is not conjunct])) <= before:
                 chosen = fewer
+        bounds = [c for c in chosen if c.candidate.source is Source.BOUND]
+        balances = [c for c in self.conjuncts if c.candidate.source is Source.BALANCE]
+        for pair, balance in product(combinations(bounds, 2), balances):
+            merged = [*(c for c in chosen if c not in pair), balance]
+            if len(merged) < len(chosen) and len(self._faults(merged)) <= before:
+                chosen = merged
         # What has been walked means nothing unless it is tied to the list.
         if any(occurs(self._runner.variables[-1], c.candidate.statement) for c in chosen):
             chosen += [

@@ -5,84 +5,171 @@ from __future__ import annotations
 from collections.abc import Collection, Generator, Iterator
 from dataclasses import replace
 
-from canonical_server.kernel.expr import head_name
-from canonical_server.kernel.substitution import constants
+from canonical_server.kernel.expr import Expr, FVar, Pi, head_name, unapply
+from canonical_server.kernel.names import quoted
+from canonical_server.kernel.reduction import is_match
+from canonical_server.kernel.substitution import constants, subterms
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
+from canonical_server.provers.loops.bodies import INDEXING
 from canonical_server.provers.loops.shapes import is_recursion
-from canonical_server.provers.loops.workshop import Workshop, location, open_leaf
+from canonical_server.provers.loops.workshop import (
+    Workshop,
+    grafted,
+    location,
+    open_leaf,
+    open_states,
+)
 from canonical_server.steps.running import BRIEF
 from canonical_server.steps.scripts import Script
-from canonical_server.steps.tactics import Tactic
+from canonical_server.steps.tactics import EVERYWHERE, Form, Tactic
+from canonical_server.steps.vocabulary import BRANCHING
 
-GRINDING_SECONDS = 0.8
+HASTY_SECONDS, HASTY_SHARE, PATIENCE = 0.45, 0.05, 4
+"""A first try gets the more of those seconds and that share of the time, and a second one that many
+times as much."""
+MAX_DEPTH = 4
+"""Of the connectives and branches that are taken apart."""
 _OF_PREFIXES: forms.Table = {
     ("List.take",): ("List.take_add_one", "List.take_of_length_le"),
     ("List.drop",): ("List.drop_eq_getElem_cons", "List.drop_of_length_le"),
 }
+_OF_WALKS = ("List.pairwise_append", "List.nodup_append", "or_imp", "forall_and")
 _ORDER = ("LE.le", "LT.lt", "GE.ge", "GT.gt", "Eq")
 
-
-def in_form(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Script:
-    """With the specification unfolded, and a case for each of its conjuncts."""
-    view = shop.view(state)
-    target = view.goal.target
-    tables = forms.OF_CLAIMS, forms.OF_MONADS
-
-    hidden = [
-        h
-        for h in view.hypotheses
-        if h.name not in ignored
-        and (shop.specifications(h.type) or forms.lemmas_for(forms.OF_CLAIMS, constants(h.type)))
-    ]
-    statements = [target, *(h.type for h in hidden)]
-    tactic = shop.simplifier(state, statements, shop.specifications(*statements), *tables)
-    if tactic.lemmas:
-        return shop.step(
-            state, replace(tactic, location=location(hidden, with_target=True))
-        ) or open_leaf(state)
-    return open_leaf(state)
+Closing = Generator[None, None, Script]
 
 
-def closed(
-    shop: Workshop, state: ProofState, ignored: Collection[str]
-) -> Generator[None, None, Script | None]:
-    for tactic, seconds in _closers(shop, state, ignored):
-        yield
-        script = shop.step(state, tactic, seconds)
-        if script and not script.cases:
+class Closer:
+    """The hypotheses that are `ignored` only served an induction."""
+
+    def __init__(self, shop: Workshop, state: ProofState, ignored: Collection[str]) -> None:
+        self._shop, self._state, self._ignored, view = shop, state, ignored, shop.view(state)
+        self._seconds = max(HASTY_SECONDS, HASTY_SHARE * shop.seconds)
+        self._target = view.goal.target
+        self._hypotheses = [h for h in view.hypotheses if h.name not in ignored]
+        self._idle = [h for h in view.hypotheses if h.name in ignored]
+        self._statements = [self._target, *(h.type for h in self._hypotheses)]
+        self._in_sight = frozenset(constants(*self._statements))
+
+    def _below(self, script: Script | None, depth: int) -> Closing:
+        proofs = {}
+        for case in open_states(script) if script else ():
+            proofs[case] = yield from Closer(self._shop, case, self._ignored)._closed(depth)
+        return grafted(script, proofs.get) if script else open_leaf(self._state)
+
+    def hastily(self) -> Closing:
+        """As far as it gets, with the specification unfolded and in its normal form."""
+        shop, tables = self._shop, (forms.OF_CLAIMS, forms.OF_MONADS)
+        if script := (yield from self._first(self._arithmetic(), BRIEF)):
             return script
-    return None
-
-
-def _closers(
-    shop: Workshop, state: ProofState, ignored: Collection[str]
-) -> Iterator[tuple[Tactic, float]]:
-    view = shop.view(state)
-    target = view.goal.target
-    statements = [target, *(h.type for h in view.hypotheses if h.name not in ignored)]
-    own = [
-        name
-        for name in shop.definitions(*statements)
-        if not (
-            shop.has_loop(shop.logic.body(name))
-            and not shop.is_recursive(name)
-            and name not in constants(*statements)
+        reading = {*INDEXING} & self._in_sight
+        hidden = [h for h in self._hypotheses if _is_hiding(h.type, reading)]
+        statements = [self._target, *(h.type for h in hidden)]
+        tactic = shop.simplifier(
+            self._state, statements, shop.specifications(self._target), *tables, also=reading
         )
-    ]
-    own = [name for name in own if name not in shop.specifications(*statements)]
-    own = [name for name in own if not is_recursion(shop.logic, name) or name in constants(target)]
-    structural = [name for name in own if not shop.vocabulary.is_well_founded(name)]
-    if head_name(target) in _ORDER:
-        yield Tactic("omega"), BRIEF
-    yield (
-        Tactic("simp", lemmas=shop.spelt(state, [n for n in structural if n in constants(target)])),
-        BRIEF,
-    )
-    hints = forms.lemmas_for(_OF_PREFIXES, constants(*statements))
-    grind = Tactic("grind", lemmas=shop.spelt(state, own))
-    yield replace(grind, lemmas=shop.spelt(state, [*own, *hints])), GRINDING_SECONDS
-    yield (
-        Tactic("simp_all", lemmas=shop.spelt(state, [*structural, *hints[:1]]), then=grind),
-        GRINDING_SECONDS,
-    )
+        tactic = replace(tactic, location=location(hidden, with_target=True))
+        if tactic.lemmas and (script := shop.step(self._state, tactic)):
+            return (yield from self._below(script, MAX_DEPTH))
+        return (yield from self._closed(MAX_DEPTH))
+
+    def _first(
+        self, tactics: Iterator[Tactic], seconds: float
+    ) -> Generator[None, None, Script | None]:
+        for tactic in tactics:
+            yield
+            script = None if self._shop.is_late else self._shop.step(self._state, tactic, seconds)
+            if script and not script.cases:
+                return script
+        return None
+
+    def _closed(self, depth: int) -> Closing:
+        script = yield from self._first(self._quick(), BRIEF)
+        script = script or (yield from self._first(iter([self._grind(hinted=True)]), self._seconds))
+        if script is None and depth and (tactic := self._parting()):
+            if parted := self._shop.step(self._state, tactic):
+                return (yield from self._below(parted, depth - 1))
+        script = script or (yield from self._first(self._others(), self._seconds))
+        return script or open_leaf(self._state)
+
+    def patiently(self) -> Generator[None, None, Script | None]:
+        """Without the hypotheses that only slow Lean down."""
+        if self._idle:
+            clearing = Tactic("clear", " ".join(quoted(h.name) for h in self._idle))
+            if script := self._shop.step(self._state, clearing):
+                proof = yield from Closer(self._shop, script.cases[0].state, ()).patiently()
+                return proof and replace(script, cases=(proof,))
+        tactics = dict.fromkeys([self._grind(hinted=True), *self._others()])
+        return (yield from self._first(iter(tactics), PATIENCE * self._seconds))
+
+    def _parting(self) -> Tactic | None:
+        target, count = self._target, 1
+        while head_name(target) == "And":
+            target, count = unapply(target)[1][1], count + 1
+        if count > 1:
+            return Tactic("refine", f"⟨{', '.join(['?_'] * count)}⟩")
+        if head_name(target) == "Iff":
+            return Tactic("constructor")
+        if isinstance(target, Pi):
+            return Tactic("intros", form=Form.INTRO)
+        has_branches = any(name in BRANCHING or is_match(name) for name in constants(target))
+        return Tactic("split") if has_branches else None
+
+    def _definitions(self, for_simp: bool = False) -> list[str]:
+        """A loop is unfolded only where the target calls it."""
+        shop, shown = self._shop, constants(self._target)
+        unfolded = set(shop.specifications(*self._statements)) - set(shown)
+        own = [n for n in shop.definitions(*self._statements) if n not in unfolded]
+        own = [n for n in own if n in shown or not is_recursion(shop.logic, n)]
+        return [n for n in own if not (for_simp and shop.vocabulary.is_well_founded(n))]
+
+    def _grind(self, hinted: bool = False) -> Tactic:
+        hints = forms.lemmas_for(_OF_PREFIXES, self._in_sight) if hinted else []
+        return Tactic("grind", lemmas=self._shop.spelt(self._state, [*self._definitions(), *hints]))
+
+    def _arithmetic(self) -> Iterator[Tactic]:
+        if head_name(self._target) in _ORDER:
+            yield Tactic("omega")
+
+    def _quick(self) -> Iterator[Tactic]:
+        yield from self._arithmetic()
+        shown = [
+            name for name in self._definitions(for_simp=True) if name in constants(self._target)
+        ]
+        yield Tactic("simp", lemmas=self._shop.spelt(self._state, shown))
+
+    def _others(self) -> Iterator[Tactic]:
+        """Each mends a known weakness of `grind`."""
+        grind, target = self._grind(), self._target
+
+        def simplifying(*lemmas: str, only: bool = False) -> Tactic:
+            spelt = self._shop.spelt(self._state, lemmas)
+            return Tactic("simp", lemmas=spelt, only=only, location=EVERYWHERE, then=grind)
+
+        if not {"HMul.hMul", "HPow.hPow"}.isdisjoint(constants(target)):
+            # A truncated subtraction keeps it from multiplying out.
+            differences = (unapply(e)[1] for e in subterms(target) if head_name(e) == "HSub.hSub")
+            for lessened in [a for args in differences for a in args[4:5] if isinstance(a, FVar)][
+                :1
+            ]:
+                name = quoted(lessened.name)
+                yield Tactic("cases", name, then=grind)
+                yield Tactic(
+                    "rcases",
+                    name,
+                    pattern=f"_ | _ | {name}",
+                    then=simplifying("Nat.mul_add", "Nat.add_mul"),
+                )
+        if "List.instMembership" in self._in_sight and not self._in_sight.isdisjoint(INDEXING):
+            # It does not think of `l[i]` as a member of `l`.
+            yield simplifying("List.mem_iff_getElem", only=True)
+        hints = forms.lemmas_for(_OF_PREFIXES, self._in_sight)[:1]
+        if "List.cons" in self._in_sight and "HAppend.hAppend" in self._in_sight:
+            hints += _OF_WALKS
+        spelt = self._shop.spelt(self._state, [*self._definitions(for_simp=True), *hints])
+        yield Tactic("simp_all", lemmas=spelt, then=grind)
+
+
+def _is_hiding(statement: Expr, reading: Collection[str]) -> bool:
+    return bool(forms.lemmas_for(forms.OF_CLAIMS, {*constants(statement), *reading}))

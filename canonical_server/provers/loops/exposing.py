@@ -7,16 +7,17 @@ from dataclasses import replace
 
 from canonical_server.kernel.expr import App, Const, Expr, FVar, Pi, head_name
 from canonical_server.kernel.reduction import alternatives, is_match
-from canonical_server.kernel.substitution import constants, subterms
+from canonical_server.kernel.substitution import constants, open_lambdas, subterms
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
-from canonical_server.provers.loops.shapes import calls_in, is_loop
+from canonical_server.provers.loops.shapes import FOR, Namer, calls_in, is_loop
 from canonical_server.provers.loops.workshop import Workshop, grafted, location, open_leaf
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form, Tactic
 
-MAX_STEPS = 7
+MAX_STEPS = 9
 """On the way to one case."""
+_RANGE_LISTS = frozenset({"Std.Rco.toList", "Std.Rcc.toList", "Std.Rio.toList"})
 
 
 def exposed(
@@ -40,9 +41,22 @@ def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Ite
         return
     statements = [statement for statement, _ in places]
     wrappers = _wrappers(shop, statements)
+    everywhere = location(hypotheses, with_target=not places[-1][1])
+    shown = constants(*statements)
     tactic = shop.simplifier(state, statements, wrappers, forms.OF_LOOPS, forms.OF_MONADS)
-    if tactic.lemmas and (wrappers or not any(calls_in(shop.logic, statements))):
-        yield replace(tactic, location=location(hypotheses, with_target=not places[-1][1]))
+    if tactic.lemmas and (wrappers or _has_other_loop(shop, statements)):
+        yield replace(tactic, location=everywhere)
+    for table in (forms.OF_MEMBERS, forms.OF_OPEN_RANGES):
+        if (tactic := shop.simplifier(state, statements, (), table)).lemmas:
+            if table is forms.OF_MEMBERS or _has_other_loop(shop, statements):
+                yield replace(tactic, location=everywhere)
+    if not _RANGE_LISTS.isdisjoint(shown):
+        name = Namer([variable.name for variable in view.goal.context])("toList_range")
+        fact = Tactic(
+            "have", "by apply List.ext_getElem <;> simp", label=f"{name} {forms.RANGE_AS_LIST}"
+        )
+        lemmas = (name, *shop.spelt(state, forms.OF_RANGE_LISTS))
+        yield Tactic("simp", lemmas=lemmas, only=True, location=everywhere, before=(fact,))
     for statement, own in places:
         if folded := [name for name in wrappers if name in constants(statement)]:
             yield Tactic(
@@ -55,6 +69,28 @@ def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Ite
             yield Tactic("intro", form=Form.INTRO)
         yield shop.simplifier(state, [target], shop.specifications(target), forms.OF_LOOPS)
         yield Tactic("split")
+
+
+def _has_other_loop(shop: Workshop, statements: list[Expr]) -> bool:
+    """One that is not yet over a list, or none that shows."""
+    for e in subterms(*statements):
+        if head_name(e) == FOR and isinstance(e, App) and not is_loop(shop.logic, e):
+            return True
+    return not any(calls_in(shop.logic, statements))
+
+
+def with_preconditions(shop: Workshop, state: ProofState) -> Script:
+    """The user's predicates among the hypotheses are unfolded once for all cases."""
+    for hypothesis in shop.view(state).hypotheses:
+        name = head_name(hypothesis.type)
+        if name in shop.specifications(hypothesis.type):
+            if head_name(open_lambdas(shop.logic.body(name))[1]) != "True":
+                tactic = Tactic(
+                    "unfold", shop.spelt(state, [name])[0], location=location([hypothesis], False)
+                )
+                if script := shop.step(state, tactic):
+                    return grafted(script, lambda case: with_preconditions(shop, case))
+    return open_leaf(state)
 
 
 def _is_about_result(shop: Workshop, hypothesis: FVar) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 
 Table = Mapping[tuple[str, ...], tuple[str, ...]]
 
-_BINDS = ("pure_bind", "bind_assoc")
+_BINDS = ("LawfulMonad.pure_bind", "LawfulMonad.bind_assoc")
 _MONADS = (*_BINDS, "Id.run_bind", "Id.run_pure")
 _OF_STATE = tuple(f"StateT.run_{name}" for name in ("bind", "pure", "get", "set", "modify"))
 _OF_RANGES = (
@@ -15,6 +15,16 @@ _OF_RANGES = (
     *("Nat.sub_zero", "Nat.add_sub_cancel", "Nat.div_one"),
 )
 
+AFTER_RETURN = "Break.runK"
+"""What follows a `for` that may return. Lean puts its `match` there, which no text can name."""
+OF_OPEN_RANGES: Table = {
+    ("ForIn.forIn", f"Std.{name}.mk"): ("ForIn.forIn", f"Std.{name}.forIn'_eq_forIn'_toList")
+    for name in ("Rco", "Rcc", "Rio")
+}
+OF_MEMBERS: Table = {("ForIn'.forIn'",): ("← getElem!_pos", "forIn'_eq_forIn")}
+"""They take the proof of membership out of a `for h : i in …`."""
+OF_RANGE_LISTS = ("Nat.toList_rcc_eq_toList_rco", "Nat.toList_rio_eq_toList_rco", "Nat.sub_zero")
+RANGE_AS_LIST = "(m n : Nat) : (m...n).toList = List.range' m (n - m)"
 OF_LOOPS: Table = {
     ("Array.foldl",): ("← Array.foldl_toList",),
     ("Array.foldr",): ("← Array.foldr_toList", "List.foldr_eq_foldl_reverse"),
@@ -28,10 +38,11 @@ OF_LOOPS: Table = {
 }
 """They make it a loop over a list. Each row applies where all of its constants are in sight."""
 OF_MONADS: Table = {
-    ("Pure.pure",): _MONADS,
-    ("Bind.bind",): _MONADS,
+    ("Id.run",): _MONADS,
+    ("Bind.bind",): _BINDS,
     ("StateT",): _OF_STATE,
     ("StateM",): _OF_STATE,
+    (AFTER_RETURN,): (AFTER_RETURN,),
 }
 OF_ENDINGS: Table = {
     ("ForIn.forIn", "List.nil"): ("List.forIn_nil", *_MONADS),
@@ -50,8 +61,16 @@ OF_LAST_ROUND: Table = {
     ("List.foldl",): ("List.foldl_nil",),
     ("List.range'",): ("List.range'_zero",),
 }
-OF_BINDS: Table = {("Bind.bind",): _BINDS, ("StateT.run",): _OF_STATE}
+OF_BINDS: Table = {("Bind.bind",): _BINDS, ("StateT.run",): (*_OF_STATE, *_BINDS)}
 """Unlike `Id.run_bind`, these leave an `if` where `split` finds it first."""
+OF_UNFOLDED_BINDS: Table = {
+    ("Bind.bind", "Option"): ("Bind.bind", "Option.bind"),
+    ("Bind.bind", "Except"): ("Bind.bind", "Except.bind"),
+    ("guard",): ("guard",),
+    ("Alternative.failure",): ("Alternative.failure",),
+    ("MonadExcept.throw",): ("MonadExcept.throw", "throwThe", "MonadExceptOf.throw"),
+}
+_BY_INDEX = ("List.pairwise_iff_getElem", "Array.length_toList", "Array.getElem_toList")
 _TRUTH = ("decide_eq_true_eq", "Bool.and_eq_true", "Bool.or_eq_true", "Bool.not_eq_true'")
 OF_CLAIMS: Table = {
     ("List.all",): ("List.all_eq_true", *_TRUTH),
@@ -66,6 +85,7 @@ OF_CLAIMS: Table = {
     ("BEq.beq",): ("beq_iff_eq",),
     ("bne",): ("bne_iff_ne",),
     ("Array.instMembership",): ("Array.mem_def",),
+    **{("List.Pairwise", access): _BY_INDEX for access in ("GetElem.getElem", "GetElem?.getElem!")},
     ("Array.foldl",): ("← Array.foldl_toList",),
     ("Array.sum",): ("← Array.sum_toList",),
     ("Array.count",): ("← Array.count_toList",),

@@ -8,19 +8,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from canonical_server.evaluation.sampling import Sampler
-from canonical_server.kernel.expr import App, Expr, FVar, call, head_name, unapply
+from canonical_server.kernel.expr import HAS_FVAR, App, Expr, FVar, Lam, call, head_name, unapply
 from canonical_server.kernel.substitution import (
     abstract,
+    constants,
     free_variables,
     instantiate,
     occurs,
     pis,
+    replace,
     substitute,
 )
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.balances import numeric_candidates
-from canonical_server.provers.loops.bodies import plain
+from canonical_server.provers.loops.bodies import INDEXING, plain
 from canonical_server.provers.loops.candidates import Proposer
 from canonical_server.provers.loops.choosing import FIRST_ROWS, Chooser
 from canonical_server.provers.loops.notation import Notation
@@ -71,20 +73,23 @@ class Inference:
         loop = read_loop(shop.logic, whole, core, namer)
         heeded = [h for h in view.hypotheses if h.name not in ignored]
         about = [h for h in heeded if occurs(whole, h.type)]
-        self._given = [h for h in heeded if h not in about]
+        self._given = [h for h in heeded if h not in about and h.type.flags & HAS_FVAR]
         left_out = {*view.hypotheses} - {*self._given}
         self._context = [v for v in view.goal.context if v not in left_out]
         result = FVar(namer("r", "result"), self._write.type_of(whole))
         claim = instantiate(abstract(pis(about, view.goal.target), [whole]), [result])
+        claim = replace(claim, _folding_return) if forms.AFTER_RETURN in shop.env else claim
         done = FVar(
             namer("done"), loop.walked.variable.type if loop.walked else call("List", call("Nat"))
         )
+        self._reading = [name for name in constants(loop.body.text) if name in INDEXING]
         self._sampler = Sampler(shop.logic, self._context)
         shop.logic.presumes = True
-        self._runner = Runner(shop.logic, self._context, loop, done)
+        models = self._sampler.models()
+        self._runner = Runner(shop.logic, self._context, loop, done, models)
         self._runs = self._runner.runs(self._sampler, RUNS)
         if (simpler := loop.without(self._constant_parts(loop))).fixed:
-            loop, self._runner = simpler, Runner(shop.logic, self._context, simpler, done)
+            loop, self._runner = simpler, Runner(shop.logic, self._context, simpler, done, models)
             self._runs = [self._runner.run(run[0][: len(self._context)]) for run in self._runs]
         self.obligation = Obligation(state, loop, done, result, about, claim, namer)
 
@@ -142,7 +147,13 @@ class Inference:
         shop, state = self._shop, self._state
         unfolded = shop.specifications(statement)
         tactic = shop.simplifier(
-            state, [statement], unfolded, forms.OF_CLAIMS, forms.OF_MONADS, forms.OF_ENDINGS
+            state,
+            [statement],
+            unfolded,
+            forms.OF_CLAIMS,
+            forms.OF_MONADS,
+            forms.OF_ENDINGS,
+            also=self._reading,
         )
         if not (tactic.lemmas or bound):
             return statement
@@ -193,3 +204,12 @@ class Inference:
         args = list(loop.core.args)
         args[at_items] = call("List.nil", unapply(self._write.type_of(args[at_items]))[1][0])
         return with_core(loop.general, App(loop.core.fn, tuple(args)))
+
+
+def _folding_return(e: Expr, _depth: int) -> Expr | None:
+    match head_name(e).removeprefix(forms.AFTER_RETURN), unapply(e)[1]:
+        case ".match_1", [type_, Lam(_, _, motive), subject, returning, going_on] if (
+            not motive.loose
+        ):
+            return call(forms.AFTER_RETURN, type_, motive, subject, going_on, returning)
+    return None

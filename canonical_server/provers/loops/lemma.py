@@ -20,6 +20,7 @@ from canonical_server.kernel.expr import (
     head_name,
     unapply,
 )
+from canonical_server.kernel.reduction import is_match
 from canonical_server.kernel.substitution import (
     children,
     constants,
@@ -27,6 +28,7 @@ from canonical_server.kernel.substitution import (
     occurs,
     open_binder,
     substitute,
+    subterms,
 )
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
@@ -38,11 +40,11 @@ from canonical_server.steps.matching import binders
 from canonical_server.steps.running import LONG
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form, Tactic
+from canonical_server.steps.vocabulary import BRANCHING
 
 MAX_SPLITS = 8
 """Steps within one round, on the way to one of its ends."""
 _TRUTH_TABLE = ("Bool.true_and", "Bool.false_and", "Bool.true_or", "Bool.false_or")
-_BINDS = ("Bind.bind", "Option.bind", "Except.bind", "guard")
 
 
 @dataclass(slots=True)
@@ -68,7 +70,7 @@ class LemmaWriter:
         self._equation = namer("hr")
         self._has_done = any(occurs(asked.done, premise.type) for premise in self._premises)
         self._blame: dict[int, Conjunct] = {}
-        self._own = {self._name, self._equation}
+        self._own = {self._name, self._equation, *(h.name for h in asked.about_result)}
 
     @property
     def _is_recursion(self) -> bool:
@@ -111,7 +113,10 @@ class LemmaWriter:
         written = (
             f"({' '.join(names.quoted(v.name) for v, _ in own)} : {text})" for text, own in groups
         )
-        label = f"{self._name} {' '.join(written)} : {texts[-1]}"
+        lines = [self._name, *written]
+        lines[-1] += " :"
+        label = ("\n" if "\n" in "".join(texts) else " ").join([*lines, texts[-1]])
+        label = label.replace("\n", "\n    ")
         stated = shop.step(asked.state, Tactic("have", "?_", label=label, form=Form.HAVE), LONG)
         if stated is None or len(stated.cases) != 2:
             return None
@@ -161,27 +166,25 @@ class LemmaWriter:
         return next((v for v in self._shop.view(state).goal.context if v.name == name), None)
 
     def _round(self, case: ProofState) -> Script:
-        of_induction = next((name for name in reversed(case.fresh) if name.startswith("ih")), "")
-        self._own.add(of_induction)
         if self._is_recursion:
+            of_induction = next(
+                (name for name in reversed(case.fresh) if name.startswith("ih")), ""
+            )
+            self._own.add(of_induction)
             return self._follow(case, of_induction, "", MAX_SPLITS)
-        tail = case.fresh[-2] if of_induction else ""
+        tail, of_induction = case.fresh[-2:] or ("", "")
+        self._own.add(of_induction)
         tables = (
             (forms.OF_ROUNDS, forms.OF_BINDS) if tail else (forms.OF_LAST_ROUND, forms.OF_MONADS)
         )
         opened = self._simplified(case, *tables) or open_leaf(case)
         return grafted(opened, lambda state: self._follow(state, of_induction, tail, MAX_SPLITS))
 
-    def _simplified(
-        self, state: ProofState, *tables: forms.Table, more: Sequence[str] = ()
-    ) -> Script | None:
+    def _simplified(self, state: ProofState, *tables: forms.Table) -> Script | None:
         shop, equation = self._shop, self._hypothesis(state, self._equation)
         statement = equation.type if equation else shop.view(state).goal.target
         tactic = shop.simplifier(state, [statement], (), *tables)
-        lemmas = (*tactic.lemmas, *more)
-        return shop.step(
-            state, replace(tactic, lemmas=lemmas, location=self._equation if equation else "")
-        )
+        return shop.step(state, replace(tactic, location=self._equation if equation else ""))
 
     def _follow(self, state: ProofState, of_induction: str, tail: str, splits: int) -> Script:
         """Through the branches of a round. A fold goes on with its `tail`."""
@@ -203,11 +206,18 @@ class LemmaWriter:
                 else open_leaf(state)
             )
         script = None
-        if any(whole == running for whole, _ in calls_in(shop.logic, [running])):
+        is_branching = head_name(running) == "List.foldl" and _branches(unapply(running)[1][-2])
+        if not (is_branching and splits) and any(
+            whole == running for whole, _ in calls_in(shop.logic, [running])
+        ):
             script = self._handed_on(state, of_induction)
         if script or not splits:
             return script or open_leaf(state)
-        script = self._split(state, running) or open_leaf(state)
+        script = (
+            self._split(state, running) or self._handed_on(state, of_induction) or open_leaf(state)
+        )
+        if script.tactic.kind in ("refine", "exact"):
+            return script
         return grafted(
             script,
             lambda case: (
@@ -230,10 +240,31 @@ class LemmaWriter:
             return shop.step(state, Tactic("cases", text, label=name, then=then))
         return (
             (None if self._is_recursion else self._simplified(state, forms.OF_BINDS))
+            or self._by_condition(state, running)
             or shop.step(state, Tactic("split", location=self._equation))
             or self._simplified(state, forms.OF_MONADS)
-            or self._simplified(state, more=shop.spelt(state, _BINDS))
+            or self._simplified(state, forms.OF_UNFOLDED_BINDS)
         )
+
+    def _by_condition(self, state: ProofState, running: Expr) -> Script | None:
+        """`split` would take the `match` on what a round returns, and not the `if` within that."""
+        shop, tests = self._shop, (e for e in subterms(running) if head_name(e) == "ite")
+        first = next((e for e in tests if isinstance(e, App) and not e.loose), None)
+        if first is None or not any(is_match(name) for name in _heads(running)):
+            return None
+        name = Namer([v.name for v in shop.view(state).goal.context])("hc")
+        text = _shown(shop, state, first.args[1])
+        if not (script := text and shop.step(state, Tactic("by_cases", text, label=name))):
+            return None
+        cases = []
+        for case, truth in zip(script.cases, ("eq_true", "eq_false"), strict=True):
+            lemmas = (f"{truth} {name}", "↓reduceIte", *shop.spelt(state, ["Id.run_pure"]))
+            cases.append(
+                shop.step(
+                    case.state, Tactic("simp", lemmas=lemmas, only=True, location=self._equation)
+                )
+            )
+        return replace(script, cases=tuple(filter(None, cases))) if all(cases) else None
 
     def _handed_on(self, state: ProofState, of_induction: str) -> Script | None:
         view, hypothesis = self._shop.view(state), self._hypothesis(state, of_induction)
@@ -267,6 +298,16 @@ class LemmaWriter:
                     walked.append(_shown(shop, state, first) or "_")
                 return f"({done} ++ [{', '.join(walked)}])" if walked else done
         return f"({done} ++ [{state.fresh[0] if state.fresh else '_'}])"
+
+
+def _heads(running: Expr) -> list[str]:
+    """Its own, and that of what it runs."""
+    inner = unapply(running)[1][-1:] if head_name(running) == "Id.run" else ()
+    return [head_name(e) for e in (running, *inner)]
+
+
+def _branches(e: Expr) -> bool:
+    return head_name(e) in BRANCHING or is_match(head_name(e))
 
 
 def _rest_in(statement: Expr, done: str) -> Expr | None:

@@ -5,15 +5,14 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from itertools import islice
 
 from canonical_server.evaluation.values import FAILURES
-from canonical_server.kernel.expr import App, Expr
+from canonical_server.kernel.expr import App, Expr, head_name
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.loops.choosing import Conjunct
-from canonical_server.provers.loops.closing import closed, in_form
-from canonical_server.provers.loops.exposing import exposed
+from canonical_server.provers.loops.closing import Closer
+from canonical_server.provers.loops.exposing import exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
 from canonical_server.provers.loops.lemma import LemmaWriter, Sketch
 from canonical_server.provers.loops.shapes import calls_in
@@ -21,8 +20,10 @@ from canonical_server.provers.loops.workshop import Workshop, grafted, open_leaf
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form
 
-MAX_LOOPS, MAX_INVARIANTS, MAX_NESTING = 2, 4, 3
+MAX_LOOPS, MAX_INVARIANTS, MAX_NESTING = 2, 6, 3
 """That are tried in one goal, and for one loop; and loops within or after each other."""
+FOR_OPEN_CASES = 0.6
+"""When only this share of the time is left, no other invariant is tried."""
 
 Proving = Generator[None, None, Script]
 
@@ -43,18 +44,23 @@ class LoopInvariants:
             view = shop.view(root)
             if not any(map(shop.has_loop, [view.goal.target, *(h.type for h in view.hypotheses)])):
                 return True
-            script = yield from _Search(shop).prove(root, frozenset(), MAX_NESTING)
+            start, first = with_preconditions(shop, root), _Search(shop)
+            proof = yield from first.prove(open_states(start)[0], frozenset(), MAX_NESTING)
+            script = grafted(start, lambda _: proof)
         except FAILURES as error:
             log.debug("no invariant is looked for: %r", error, exc_info=error)
             return True
         if not (script.is_closed or _has_invariant(script)):
             return True
         yield script
+        for state in open_states(script):
+            if closed := (yield from Closer(shop, state, first.ignored.get(state, ())).patiently()):
+                yield (script := grafted(script, {state: closed}.get))
         search = self.finisher(problem)
         for budget in search.budgets() if not script.is_closed else ():
             for state in open_states(script):
-                if proof := (yield from search.prove(state, budget)):
-                    script = grafted(script, {state: proof}.get)
+                if closed := (yield from search.prove(state, budget)):
+                    script = grafted(script, {state: closed}.get)
                     yield script
             if script.is_closed:
                 break
@@ -65,10 +71,16 @@ def _has_invariant(script: Script) -> bool:
     return any(step.tactic.form is Form.HAVE for step in script.steps())
 
 
+def _is_fold(core: App) -> bool:
+    return head_name(core) == "List.foldl"
+
+
 class _Search:
     def __init__(self, shop: Workshop) -> None:
         self._shop = shop
         self._results: dict[int, Script] = {}
+        self.ignored: dict[ProofState, frozenset[str]] = {}
+        """For each case that is left open."""
 
     def prove(self, state: ProofState, ignored: frozenset[str], nesting: int) -> Proving:
         """As far as it gets. The hypotheses that are `ignored` belong to loops around this one."""
@@ -83,22 +95,29 @@ class _Search:
     def _exposed(self, state: ProofState, ignored: frozenset[str], nesting: int) -> Proving:
         shop, view = self._shop, self._shop.view(state)
         statements = [view.goal.target, *(h.type for h in view.hypotheses if h.name not in ignored)]
-        loops = list(islice(calls_in(shop.logic, statements), MAX_LOOPS)) if nesting else []
+        loops = list(calls_in(shop.logic, statements)) if nesting else []
+        if nesting < MAX_NESTING:
+            # A fold that the invariant speaks of says what the loop does, and is not its work.
+            spoken_of = {
+                core.args[-3] for _, core in calls_in(shop.logic, statements[1:]) if _is_fold(core)
+            }
+            loops = [
+                pair for pair in loops if not (_is_fold(pair[1]) and pair[1].args[-3] in spoken_of)
+            ]
         best = open_leaf(state)
         if nesting < MAX_NESTING or not loops:
             best = yield from self._directly(state, ignored)
-        for whole, core in loops:
-            if not best.is_closed:
+        for whole, core in loops[:MAX_LOOPS]:
+            if not (best.is_closed or shop.is_late):
                 found = yield from self._by_invariant(state, whole, core, ignored, nesting)
                 is_better = found and (found.is_closed or not _has_invariant(best))
                 best = found if found and is_better else best
         return best
 
     def _directly(self, state: ProofState, ignored: frozenset[str]) -> Proving:
-        script, proofs = in_form(self._shop, state, ignored), {}
-        for case in open_states(script):
-            proofs[case.key] = yield from closed(self._shop, case, ignored)
-        return grafted(script, lambda case: proofs[case.key])
+        script = yield from Closer(self._shop, state, ignored).hastily()
+        self.ignored.update(dict.fromkeys(open_states(script), ignored))
+        return script
 
     def _by_invariant(
         self, state: ProofState, whole: Expr, core: App, ignored: frozenset[str], nesting: int
@@ -107,18 +126,26 @@ class _Search:
         if (chooser := (yield from inference.chooser())) is None:
             return None
         refused: set[Conjunct] = set()
+        tried: list[list[Conjunct]] = []
         best = None
-        for _ in range(MAX_INVARIANTS):
-            if (invariant := (yield from chooser.invariant(refused))) is None:
-                break
+        while (
+            len(tried) < MAX_INVARIANTS
+            and (least := (yield from chooser.invariant(refused))) is not None
+        ):
             blamed: list[Conjunct] = []
-            if sketch := LemmaWriter(self._shop, inference.obligation, invariant).sketch():
-                script, blamed = yield from self._filled(sketch, ignored, nesting)
-                if best is None or len(open_states(script)) < len(open_states(best)):
-                    best = script
-            if not invariant or (best and best.is_closed):
+            for invariant in (least, chooser.with_bounds(least)):
+                if invariant in tried:
+                    continue
+                tried.append(invariant)
+                if sketch := LemmaWriter(self._shop, inference.obligation, invariant).sketch():
+                    script, blamed = yield from self._filled(sketch, ignored, nesting)
+                    if best is None or len(open_states(script)) < len(open_states(best)):
+                        best = script
+                if best and (best.is_closed or self._shop.share_left < FOR_OPEN_CASES):
+                    return best
+            if not least:
                 break
-            refused.add(max(blamed or invariant, key=lambda conjunct: conjunct.cost))
+            refused.add(max([c for c in blamed if c in least] or least, key=lambda c: c.cost))
         return best
 
     def _filled(

@@ -11,8 +11,9 @@ from itertools import count
 from canonical_server.evaluation.alphabet import Alphabet
 from canonical_server.evaluation.faults import FAULTS
 from canonical_server.evaluation.logic import Logic
+from canonical_server.evaluation.plans import Action
 from canonical_server.evaluation.primitives import items, linked
-from canonical_server.evaluation.sampling import Sampler
+from canonical_server.evaluation.sampling import Model, Sampler
 from canonical_server.evaluation.values import FAILURES, Data, Meaning, Value, is_first_order
 from canonical_server.kernel.expr import PROP, App, FVar, head_name, unapply
 from canonical_server.kernel.substitution import replace
@@ -26,7 +27,7 @@ from canonical_server.provers.loops.shapes import (
 )
 
 MAX_ROUNDS = 24
-SIZES = (3, 5, 1, 6, 4, 0, 8, 2, 5, 7, 10, 4)
+SIZES = (3, 5, 1, 6, 4, 0, 8, 2, 5, 7, 10, 4, 20)
 SAMPLING_SECONDS = 0.15
 MAX_ALIKE = 2
 """Runs that do not go round at all, for each three that do."""
@@ -55,9 +56,12 @@ def _go_on(*slots: Value) -> Value:
 
 
 class Runner:
-    def __init__(self, logic: Logic, context: Sequence[FVar], loop: Loop, done: FVar) -> None:
+    def __init__(
+        self, logic: Logic, context: Sequence[FVar], loop: Loop, done: FVar, models: Sequence[Model]
+    ) -> None:
         """`done` stands for the part of its list that the loop has walked, if it walks one."""
         self.logic, self.loop, self._width = logic, loop, len(context)
+        self._models = models
         self.variables = [*context, *loop.state, done]
         self._initial = [logic.function(context, part.initial) for part in loop.parts]
         self._types = [logic.meaning(self.variables, variable.type) for variable in loop.state]
@@ -141,7 +145,7 @@ class Runner:
         sampler.generator.alphabet = Alphabet.of(
             [self.loop.body.text, *(v.type for v in self.variables)]
         )
-        models, found, seen = sampler.models(), list[list[Row]](), set()
+        models, found, seen = self._models, list[list[Row]](), set()
         deadline, idle = time.thread_time() + SAMPLING_SECONDS, 0
         for turn in count():
             if len(found) >= wanted or time.thread_time() > deadline or not models:
@@ -158,18 +162,39 @@ class Runner:
                         found.append(rows)
         return found
 
+    def on_other_input(self, row: Row, sampler: Sampler) -> Row | None:
+        """The same state, where one input is a little different. Raises `CANNOT_TELL`."""
+        inputs, model = row[: self._width], self._models[0]
+        chosen = [step for step in model.steps if step.action is Action.CHOOSE]
+        if not chosen or self._proofs:
+            return None
+        step = sampler.generator.random.choice(chosen)
+        value = _near(step.run(*inputs), inputs[step.place], sampler)
+        changed = sampler.changed(model, inputs, step.place, value)
+        return None if changed is None else (*changed, *row[self._width :])
+
     def nudged(self, row: Row, run: Sequence[Row], sampler: Sampler) -> Row | None:
         """A state near this one, on the same input. Raises `CANNOT_TELL`."""
         random, new = sampler.generator.random, list(row)
         places = [at for at in range(len(self._types)) if at not in self._proofs]
-        for at in random.sample(places, min(len(places), random.choice((1, 1, 2)))):
+        changed = random.sample(places, min(len(places), random.choice((1, 1, 2))))
+        for at in changed:
             other, place = random.choice(run), self._width + at
             if at == self._walked and random.random() > OFF_THE_LIST:
-                new[place], new[-1] = other[place], other[-1]
+                whole = [*items(new[-1]), *items(new[place])]
+                cut = random.randint(0, len(whole))
+                new[-1], new[place] = linked(whole[:cut]), linked(whole[cut:])
             elif random.random() < FROM_OTHER_ROUND:
                 new[place] = other[place]
             else:
                 new[place] = _near(self._types[at](*new), new[place], sampler)
+        first, last = self._width + changed[0], self._width + changed[-1]
+        if first != last and all(
+            head_name(self.variables[at].type) == "Nat" for at in (first, last)
+        ):
+            # A counter and its fuel, or two pointers, move together.
+            together = row[last] + random.choice((-1, -1, 1)) * (new[first] - row[first])
+            new[last] = random.choice((new[last], abs(together), abs(together)))
         return tuple(new) if all(self._types[at](*new) for at in self._proofs) else None
 
 

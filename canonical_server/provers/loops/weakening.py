@@ -9,6 +9,7 @@ from itertools import permutations
 from canonical_server.kernel.expr import (
     App,
     Expr,
+    FVar,
     Lam,
     Pi,
     apply,
@@ -19,9 +20,8 @@ from canonical_server.kernel.expr import (
 from canonical_server.kernel.substitution import (
     arrow,
     beta,
+    instantiate,
     lambdas,
-    occurs,
-    open_binder,
     pis,
     replace,
     subterms,
@@ -48,10 +48,6 @@ def parts_of(statement: Expr) -> Iterator[Expr]:
         yield from parts_of(statement.body)
 
 
-def is_compound(statement: Expr) -> bool:
-    return head_name(statement) in ("And", "Not")
-
-
 def renamed(root: Expr, renaming: Renaming) -> Expr:
     """A collection that is indexed stays whole, since its indices would change."""
 
@@ -67,16 +63,22 @@ def renamed(root: Expr, renaming: Renaming) -> Expr:
     return replace(root, change)
 
 
+def _opened(binder: Pi | Lam) -> tuple[FVar, Expr]:
+    """The usual name, `i`, is mostly that of the cursor."""
+    number = FVar("k", binder.type)
+    return number, instantiate(binder.body, [number])
+
+
 def guarded(statement: Expr, guards: Sequence[Expr]) -> Iterator[Expr]:
     """With each of these predicates as a condition on the number that it quantifies over."""
     if isinstance(statement, Pi) and head_name(statement.type) == "Nat":
-        number, body = open_binder(statement)
+        number, body = _opened(statement)
         for guard in guards:
             yield pis([number], arrow(beta(guard, [number]), body))
     elif head_name(statement) == "Exists":
         head, (type_, predicate) = unapply(statement)
         if head_name(type_) == "Nat" and isinstance(predicate, Lam):
-            number, body = open_binder(predicate)
+            number, body = _opened(predicate)
             for guard in guards:
                 yield apply(
                     head, type_, lambdas([number], call("And", beta(guard, [number]), body))
@@ -104,7 +106,3 @@ def quantifies_numbers(statement: Expr) -> bool:
 def has_bounded_access(statement: Expr) -> bool:
     """A proof in it depends on a bound, which therefore cannot be exchanged."""
     return any(head_name(e) == "GetElem.getElem" and e.loose for e in subterms(statement))
-
-
-def mentions_any(statement: Expr, terms: Sequence[Expr]) -> bool:
-    return any(occurs(term, statement) for term in terms)

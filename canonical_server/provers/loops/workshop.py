@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
@@ -14,14 +15,25 @@ from canonical_server.lean.session.states import ProofState, View
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.shapes import FOR, is_recursion
-from canonical_server.steps.running import USUAL
+from canonical_server.steps.running import LEAST_SECONDS, USUAL
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import SORRY, Tactic
 from canonical_server.steps.vocabulary import Vocabulary
 
 STRATEGY = "loops"
+FOR_OUTLINE = 0.15
+"""When only this share of the time is left, the proof is put together, whole or not."""
 _LIBRARY_LOOPS = frozenset(
-    {FOR, "List.foldl", "List.foldlM", "List.foldr", "Array.foldl", "Array.foldr", "String.foldl"}
+    {
+        FOR,
+        "ForIn'.forIn'",
+        "List.foldl",
+        "List.foldlM",
+        "List.foldr",
+        "Array.foldl",
+        "Array.foldr",
+        "String.foldl",
+    }
 )
 
 
@@ -46,6 +58,19 @@ class Workshop:
         self.states, self.runner = problem.states, problem.runner
         self.env, self.logic = problem.goal.env, logic_of(problem.goal.env)
         self.vocabulary = Vocabulary(self.states, root)
+        self._host = problem.host
+        self.seconds = min(problem.host.deadline - time.monotonic(), problem.options.timeout)
+        """That the search had at its start."""
+
+    @property
+    def share_left(self) -> float:
+        """Of those seconds."""
+        return (self._host.deadline - time.monotonic()) / max(self.seconds, LEAST_SECONDS)
+
+    @property
+    def is_late(self) -> bool:
+        """What there is must now be handed in."""
+        return self.share_left < FOR_OUTLINE
 
     def view(self, state: ProofState) -> View:
         self.logic.kernel.renew()
@@ -87,9 +112,11 @@ class Workshop:
         statements: Sequence[Expr],
         unfolded: Sequence[str],
         *tables: forms.Table,
+        also: Iterable[str] = (),
     ) -> Tactic:
-        """A `simp only` that unfolds these definitions, and has the forms for what that shows."""
-        in_sight = set(constants(*statements, *map(self.logic.body, unfolded)))
+        """A `simp only` that unfolds these definitions, and has the forms for what that shows
+        and for what is `also` in sight."""
+        in_sight = {*constants(*statements, *map(self.logic.body, unfolded)), *also}
         lemmas = [lemma for table in tables for lemma in forms.lemmas_for(table, in_sight)]
         return Tactic("simp", lemmas=self.spelt(state, [*unfolded, *lemmas]), only=True)
 

@@ -71,7 +71,7 @@ def styles : List (List (Name × Bool)) :=
   let typed := [(`pp.funBinderTypes, true), (`pp.coercions.types, true)]
   let prefixed := (`pp.fieldNotation.generalized, false)
   [[], typed, [prefixed], prefixed :: typed, (`pp.analyze, true) :: typed,
-    (`pp.numericTypes, true) :: prefixed :: typed, [(`pp.explicit, true), (`pp.notation, false)]]
+    (`pp.analyze, true) :: prefixed :: typed,    (`pp.numericTypes, true) :: prefixed :: typed, [(`pp.explicit, true), (`pp.notation, false)]]
 
 def onOneLine (text : String) : String := Id.run do
   let mut (line, isAtMargin) := ("", false)
@@ -80,17 +80,18 @@ def onOneLine (text : String) : String := Id.run do
     isAtMargin := c == '\n' || (isAtMargin && c == ' ')
   return line
 
-/-- On one line, in the first style that Lean reads back as the same. -/
+/-- In the first style that Lean reads back as the same, and on one line unless it has a `do`. -/
 def faithful (type : Expr) : TermElabM String := do
   for style in styles do
     let setting (options : Options) := ((`pp.proofs, true) :: (`pp.deepTerms, true) :: style).foldl
       (init := options) fun options (name, value) => options.setBool name value
     let printed := (← withOptions setting (ppExpr type)).pretty 1000000
-    let text := onOneLine printed
-    let saved ← saveState
-    let isSame ← try isDefEq (← elaborated text) type catch _ => pure false
-    saved.restore
-    if isSame then return text
+    let hasBlock := (type.find? (·.isConstOf ``Bind.bind)).isSome
+    for text in if hasBlock then [printed] else [onOneLine printed, printed].eraseDups do
+      let saved ← saveState
+      let isSame ← try isDefEq (← elaborated text) type catch _ => pure false
+      saved.restore
+      if isSame then return text
   throwError "it cannot be printed"
 
 end CanonicalHelper
