@@ -7,6 +7,7 @@ import asyncio
 import json
 import os
 import random
+import re
 import statistics
 import sys
 import time
@@ -29,6 +30,7 @@ from protocol_schemas.options import Options, parse_options
 
 LENGTHS = {"1 or 2": range(3), "3 to 5": range(3, 6), "6 or more": range(6, sys.maxsize)}
 LIMITS = (1, 5, 20, 60)
+_INVARIANT = re.compile(r"have \S+_spec\b")
 WARMING = "example (l : List Nat) : l.reverse.length = l.length := sorry -- canonical -tactics"
 
 
@@ -108,6 +110,8 @@ def report(cases: Sequence[Case], peers: Sequence[str]) -> None:
             h.decl for c, h in pairs if not h.suggestions and h.span.start in c.peers[peer].solved
         )
         print(f"Only by {peer}:", *only)
+    outlined = (h.decl for _, h in pairs if h.outline and _INVARIANT.search(h.outline.text))
+    print("Outlines with an invariant:", *outlined)
     print("Provers:", dict(Counter(hole.prover for _, hole in pairs if hole.suggestions)))
     shown, rejected = (sum(getattr(h, key) for _, h in pairs) for key in ("candidates", "rejected"))
     print(f"Lean rejected {rejected} of {shown} candidates")

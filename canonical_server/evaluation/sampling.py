@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from canonical_server.evaluation.generating import Discarded, Generator
 from canonical_server.evaluation.logic import Logic
 from canonical_server.evaluation.plans import Action, Instruction, decision, plan
+from canonical_server.evaluation.primitives import items, linked
 from canonical_server.evaluation.values import (
     PROOF,
     Data,
@@ -28,6 +29,8 @@ MAX_EMPTIED = 3
 """The type variables that are tried as an empty type, one at a time."""
 RETRIES = 4
 """Of the last variable, when a hypothesis fails."""
+ASCENDING = 0.5
+"""How often a list of numbers is sorted for such a retry. Hardly any long one is so by chance."""
 REUSE = 0.15
 """How often a variable takes the value of an earlier one."""
 INSTANCE_ATTEMPTS = 100
@@ -128,6 +131,9 @@ class Sampler:
                 retries, last = retries if at == last else RETRIES, at
                 chosen.pop(at, None)
                 values[step.place] = self._choose(result, size, list(chosen.values()))
+                is_standard = self.logic.primitives.is_standard
+                if is_standard and retries < RETRIES and self.generator.random.random() < ASCENDING:
+                    values[step.place] = _ascending(result, values[step.place], retries % 2 == 0)
                 chosen[at] = result, values[step.place]
             elif step.action == Action.COMPUTE:
                 values[step.place] = result
@@ -161,3 +167,14 @@ class Sampler:
                 if result.name != "Fin" or new[step.place] >= result.args[0]:
                     return None
         return new
+
+
+def _ascending(type_: Meaning, value: Value, is_strict: bool) -> Value:
+    if not (isinstance(type_, Data) and type_.name in ("List", "Array") and type_.args):
+        return value
+    element = type_.args[0]()
+    if not (isinstance(element, Data) and element.name in ("Nat", "Int")):
+        return value
+    numbers = items(value if type_.name == "List" else value[1])
+    ordered = linked(sorted(set(numbers) if is_strict else numbers))
+    return ordered if type_.name == "List" else (0, ordered)

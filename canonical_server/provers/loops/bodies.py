@@ -28,6 +28,7 @@ from canonical_server.kernel.substitution import (
     open_binder,
     replace,
     substitute,
+    subterms,
 )
 
 INDEXING = {"GetElem.getElem": 5, "GetElem?.getElem?": 5, "GetElem?.getElem!": 6}
@@ -56,6 +57,14 @@ class Body:
 
         text, calls = substitute(self.text, values), list(map(each, self.calls))
         return Body(text, each(self.conditions), each(self.results), [*calls], self.taken_apart)
+
+
+def indices_in(*roots: Expr) -> list[Expr]:
+    found = []
+    for e in subterms(*roots):
+        if isinstance(e, App) and (at := INDEXING.get(head_name(e))) is not None:
+            found += e.args[at + 1 : at + 2]
+    return list(dict.fromkeys(found))
 
 
 def plain(root: Expr) -> Expr:

@@ -29,7 +29,7 @@ from canonical_server.kernel.substitution import (
     subterms,
 )
 from canonical_server.provers.loops import weakening
-from canonical_server.provers.loops.bodies import INDEXING
+from canonical_server.provers.loops.bodies import indices_in
 from canonical_server.provers.loops.notation import Notation
 from canonical_server.provers.loops.shapes import Loop
 from canonical_server.provers.loops.weakening import Renaming
@@ -142,9 +142,7 @@ class Proposer:
     @cached_property
     def _cursors(self) -> list[Expr]:
         """The numbers that say how far the loop has come."""
-        places = ((e, INDEXING.get(head_name(e))) for e in self._body_terms)
-        indices = (unapply(e)[1][at + 1 : at + 2] for e, at in places if at is not None)
-        used = self._of_kind((e for some in indices for e in some if self._is_of_state(e)), "Nat")
+        used = self._of_kind(filter(self._is_of_state, indices_in(*self._body_terms)), "Nat")
         counted = [self._size(self._done)] if self._rest else []
         return _unique([*self._of_kind(self._carried, "Nat"), *counted, *used])[:MAX_CURSORS]
 

@@ -27,6 +27,8 @@ OTHER_INPUT = 0.25
 """The share of those states that differ in an input, and not in a part of the state."""
 MAX_FAULTS, MAX_CONJUNCTS, MAX_TURNS = 16, 8, 60
 """States that are weighed at once, candidates in an invariant, and changes to one choice."""
+MAX_CONSIDERED, MAX_ADDED = 16, 3
+"""Candidates of a kind that may strengthen an invariant, and claims that then do."""
 
 
 @dataclass(eq=False, slots=True)
@@ -151,26 +153,37 @@ class Chooser:
                 return None
         return None
 
-    def with_bounds(self, invariant: Sequence[Conjunct]) -> list[Conjunct]:
-        """And the bounds that stay true with it. Lean may need one where testing does not, as when
-        `a[i]!` is harmless out of range."""
-        bounds = [
-            c for c in self.conjuncts if c.candidate.source is Source.BOUND and c not in invariant
-        ]
-        bounds = [c for c in bounds if self._is_confirmed(c)]
+    def strengthened(self, invariant: Sequence[Conjunct], with_claims: bool) -> list[Conjunct]:
+        """With more that stays true. Lean may need what testing does not: a bound where `a[i]!` is
+        harmless out of range, or a claim that follows from the others only by a long argument."""
         states = [s for s in self._states if all(c.holds(s) for c in invariant)]
-        while True:
-            admitted = [s for s in states if all(c.holds(s) for c in bounds)]
-            kept = [c for c in bounds if all(c.holds(s, True) for s in admitted)]
-            if len(kept) == len(bounds):
-                break
-            bounds = kept
+
+        def inductive(*sources: Source) -> list[Conjunct]:
+            found = [
+                c for c in self.conjuncts if c.candidate.source in sources and c not in invariant
+            ]
+            found = [
+                c
+                for c in sorted(found, key=lambda c: c.cost)[:MAX_CONSIDERED]
+                if self._is_confirmed(c)
+            ]
+            while True:
+                admitted = [s for s in states if all(c.holds(s) for c in found)]
+                kept = [c for c in found if all(c.holds(s, True) for s in admitted)]
+                if len(kept) == len(found):
+                    return found
+                found = kept
+
+        bounds = inductive(Source.BOUND)
         for bound in bounds[::-1]:
             others = [c for c in bounds if c is not bound]
             if all(bound.holds(s) for s in states if all(c.holds(s) for c in others)):
                 bounds = others
         walks = [c for c in self.conjuncts if c.candidate.source is Source.WALK]
-        return list(dict.fromkeys([*walks, *bounds, *invariant]))
+        claims = inductive(Source.CLAIM, Source.HISTORY, Source.ELEMENTS) if with_claims else []
+        # One that holds in any state says nothing.
+        claims = [c for c in claims if not all(map(c.holds, self._states[:FIRST_STATES]))]
+        return list(dict.fromkeys([*walks, *bounds, *invariant, *claims[:MAX_ADDED]]))
 
     def _fewest(self, chosen: list[Conjunct]) -> list[Conjunct]:
         before = len(self._faults(chosen))

@@ -11,7 +11,7 @@ from canonical_server.kernel.reduction import is_match
 from canonical_server.kernel.substitution import constants, subterms
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
-from canonical_server.provers.loops.bodies import INDEXING
+from canonical_server.provers.loops.bodies import INDEXING, indices_in
 from canonical_server.provers.loops.shapes import is_recursion
 from canonical_server.provers.loops.workshop import (
     Workshop,
@@ -28,6 +28,7 @@ from canonical_server.steps.vocabulary import BRANCHING
 HASTY_SECONDS, HASTY_SHARE, PATIENCE = 0.45, 0.05, 4
 """A first try gets the more of those seconds and that share of the time, and a second one that many
 times as much."""
+MAX_INDICES = 4
 MAX_DEPTH = 4
 """Of the connectives and branches that are taken apart."""
 _OF_PREFIXES: forms.Table = {
@@ -100,8 +101,39 @@ class Closer:
             if script := self._shop.step(self._state, clearing):
                 proof = yield from Closer(self._shop, script.cases[0].state, ()).patiently()
                 return proof and replace(script, cases=(proof,))
+        if script := (yield from self._by_instances()):
+            return script
         tactics = dict.fromkeys([self._grind(hinted=True), *self._others()])
         return (yield from self._first(iter(tactics), PATIENCE * self._seconds))
+
+    def _by_instances(self) -> Generator[None, None, Script | None]:
+        """`grind` may go on for ever with a hypothesis such as `∀ k, a[k]! = a[n - k]!`. It gets
+        the instances at the indices of the goal instead."""
+        shop, state = self._shop, self._state
+        general = [
+            h
+            for h in self._hypotheses
+            if isinstance(h.type, Pi) and head_name(h.type.type) == "Nat"
+        ]
+        values = [v.value for v in shop.view(state).goal.context if v.value is not None]
+        particular = [e for e in self._statements if not isinstance(e, Pi)]
+        indices = [e for e in indices_in(*particular, *values) if not e.loose][:MAX_INDICES]
+        texts = [shop.text_of(state, index) for index in indices]
+        facts = [
+            Tactic("have", f"{quoted(h.name)} {text if text.isidentifier() else f'({text})'}")
+            for h in general
+            for text in filter(None, texts)
+        ]
+        if not facts or not (script := shop.step(state, Tactic.sequence(*facts))):
+            return None
+        yield
+        clearing = Tactic("clear", " ".join(quoted(h.name) for h in general))
+        proof = shop.step(
+            script.cases[0].state,
+            Tactic.sequence(clearing, self._grind()),
+            PATIENCE * self._seconds,
+        )
+        return replace(script, cases=(proof,)) if proof else None
 
     def _parting(self) -> Tactic | None:
         target, count = self._target, 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from canonical_server.kernel.expr import App, Const, Expr, FVar, Pi, head_name
+from canonical_server.kernel.expr import App, Expr, FVar, Pi, head_name
 from canonical_server.kernel.reduction import alternatives, is_match
 from canonical_server.kernel.substitution import constants, open_lambdas, subterms
 from canonical_server.lean.session.states import ProofState
@@ -104,16 +104,15 @@ def _is_about_result(shop: Workshop, hypothesis: FVar) -> bool:
 
 
 def _wrappers(shop: Workshop, statements: list[Expr]) -> list[str]:
-    """The user's functions that lead to a loop, but not from within another."""
-    found = list(constants(*statements))
-    wrappers = []
-    for name in found:
-        if name in shop.definitions(Const(name)) and name not in wrappers:
-            if not (shop.is_recursive(name) or shop.logic.signature(name).forms_proposition):
-                if shop.has_loop(body := shop.logic.body(name)):
-                    wrappers.append(name)
-                    found += constants(body)
-    return wrappers
+    """The user's functions that lead to a loop. One below a binder could show no closed call."""
+    applied = [e for e in subterms(*statements) if isinstance(e, App)]
+    closed = {head_name(e) for e in applied if not e.loose}
+    bare = set(constants(*statements)) - set(map(head_name, applied))
+    own = [name for name in shop.definitions(*statements) if name in closed | bare]
+    plain = (
+        n for n in own if not (shop.is_recursive(n) or shop.logic.signature(n).forms_proposition)
+    )
+    return [name for name in plain if shop.has_loop(shop.logic.body(name))]
 
 
 def _has_loop_in_branch(shop: Workshop, statement: Expr) -> bool:

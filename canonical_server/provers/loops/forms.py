@@ -87,6 +87,8 @@ OF_CLAIMS: Table = {
     ("Array.instMembership",): ("Array.mem_def",),
     **{("List.Pairwise", access): _BY_INDEX for access in ("GetElem.getElem", "GetElem?.getElem!")},
     ("Array.foldl",): ("← Array.foldl_toList",),
+    ("String.length",): ("← String.length_toList",),
+    ("String.ofList",): ("String.toList_ofList",),
     ("Array.sum",): ("← Array.sum_toList",),
     ("Array.count",): ("← Array.count_toList",),
     ("Array.countP",): ("← Array.countP_toList",),

@@ -148,7 +148,7 @@ class LemmaWriter:
             word = shop.spelt(state, [head_name(loop.core)])[0]
             same = [e for e in _closed_calls(shop, state) if head_name(e) == head_name(loop.core)]
             own = [e for e in same if shown[loop.state[0].name] in e.args]
-            if len(same) > 1 and (text := own and _shown(shop, state, own[0])):
+            if len(same) > 1 and (text := own and shop.text_of(state, own[0])):
                 word = text
             tactic = Tactic(
                 "fun_induction", word, generalizing=tuple(others), form=Form.ALTERNATIVES
@@ -228,7 +228,7 @@ class LemmaWriter:
     def _split(self, state: ProofState, running: Expr) -> Script | None:
         shop = self._shop
         if head_name(running) in ("Bool.and", "Bool.or"):
-            if (text := _shown(shop, state, unapply(running)[1][0])) is None:
+            if (text := shop.text_of(state, unapply(running)[1][0])) is None:
                 return None
             name = Namer([v.name for v in shop.view(state).goal.context])("hb")
             then = Tactic(
@@ -253,7 +253,7 @@ class LemmaWriter:
         if first is None or not any(is_match(name) for name in _heads(running)):
             return None
         name = Namer([v.name for v in shop.view(state).goal.context])("hc")
-        text = _shown(shop, state, first.args[1])
+        text = shop.text_of(state, first.args[1])
         if not (script := text and shop.step(state, Tactic("by_cases", text, label=name))):
             return None
         cases = []
@@ -295,7 +295,7 @@ class LemmaWriter:
                 walked = []
                 while head_name(rest) == "List.cons" and not occurs(rest, next_round):
                     _, first, rest = unapply(rest)[1]
-                    walked.append(_shown(shop, state, first) or "_")
+                    walked.append(shop.text_of(state, first) or "_")
                 return f"({done} ++ [{', '.join(walked)}])" if walked else done
         return f"({done} ++ [{state.fresh[0] if state.fresh else '_'}])"
 
@@ -325,13 +325,6 @@ def _closed_calls(shop: Workshop, state: ProofState) -> list[App]:
     view = shop.view(state)
     statements = [view.goal.target, *(h.type for h in view.hypotheses)]
     return [core for _, core in calls_in(shop.logic, statements)]
-
-
-def _shown(shop: Workshop, state: ProofState, e: Expr) -> str | None:
-    if isinstance(e, FVar):
-        return names.quoted(e.name)
-    texts = shop.states.signature(state, (), e)
-    return (texts and texts[0]) or None
 
 
 def _count(variable: FVar, e: Expr) -> int:

@@ -10,7 +10,7 @@ from canonical_server.evaluation.values import FAILURES
 from canonical_server.kernel.expr import App, Expr, head_name
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.interface import Attempt, Problem, StateSearch
-from canonical_server.provers.loops.choosing import Conjunct
+from canonical_server.provers.loops.attempts import Attempts
 from canonical_server.provers.loops.closing import Closer
 from canonical_server.provers.loops.exposing import exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
@@ -20,8 +20,8 @@ from canonical_server.provers.loops.workshop import Workshop, grafted, open_leaf
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form
 
-MAX_LOOPS, MAX_INVARIANTS, MAX_NESTING = 2, 6, 3
-"""That are tried in one goal, and for one loop; and loops within or after each other."""
+MAX_LOOPS, MAX_NESTING = 2, 3
+"""That are tried in one goal, and loops within or after each other."""
 FOR_OPEN_CASES = 0.6
 """When only this share of the time is left, no other invariant is tried."""
 
@@ -125,36 +125,25 @@ class _Search:
         inference = Inference(self._shop, state, whole, core, ignored)
         if (chooser := (yield from inference.chooser())) is None:
             return None
-        refused: set[Conjunct] = set()
-        tried: list[list[Conjunct]] = []
         best = None
-        while (
-            len(tried) < MAX_INVARIANTS
-            and (least := (yield from chooser.invariant(refused))) is not None
-        ):
-            blamed: list[Conjunct] = []
-            for invariant in (least, chooser.with_bounds(least)):
-                if invariant in tried:
-                    continue
-                tried.append(invariant)
-                if sketch := LemmaWriter(self._shop, inference.obligation, invariant).sketch():
-                    script, blamed = yield from self._filled(sketch, ignored, nesting)
-                    if best is None or len(open_states(script)) < len(open_states(best)):
-                        best = script
-                if best and (best.is_closed or self._shop.share_left < FOR_OPEN_CASES):
-                    return best
-            if not least:
-                break
-            refused.add(max([c for c in blamed if c in least] or least, key=lambda c: c.cost))
+        attempts = Attempts(chooser)
+        for invariant in attempts.invariants():
+            if invariant is None:
+                yield
+            elif sketch := LemmaWriter(self._shop, inference.obligation, invariant).sketch():
+                script = yield from self._filled(sketch, ignored, nesting, attempts)
+                if best is None or len(open_states(script)) < len(open_states(best)):
+                    best = script
+                if best.is_closed or self._shop.share_left < FOR_OPEN_CASES:
+                    break
         return best
 
     def _filled(
-        self, sketch: Sketch, ignored: frozenset[str], nesting: int
-    ) -> Generator[None, None, tuple[Script, list[Conjunct]]]:
-        """And the conjuncts that could not be shown to hold."""
-        proofs, blamed = {}, []
+        self, sketch: Sketch, ignored: frozenset[str], nesting: int, attempts: Attempts
+    ) -> Proving:
+        proofs = {}
         for case in open_states(sketch.script):
             proofs[case.key] = yield from self.prove(case, ignored | sketch.own, nesting - 1)
-            if not proofs[case.key].is_closed and case.key in sketch.blame:
-                blamed.append(sketch.blame[case.key])
-        return grafted(sketch.script, lambda case: proofs[case.key]), blamed
+            if not proofs[case.key].is_closed:
+                attempts.note_failure(sketch.blame.get(case.key))
+        return grafted(sketch.script, lambda case: proofs[case.key])

@@ -93,6 +93,12 @@ class Workshop:
             if name in self.env
         )
 
+    def text_of(self, state: ProofState, e: Expr) -> str | None:
+        if isinstance(e, FVar):
+            return names.quoted(e.name)
+        texts = self.states.signature(state, (), e)
+        return texts[0].replace("\n", "\n    ") if texts else None
+
     def definitions(self, *statements: Expr) -> list[str]:
         """The user's, in them and behind those."""
         return definitions_below(self.logic, *statements)
