@@ -12,6 +12,8 @@ LEADING_SHARE = 0.68
 """While a stage that leads is running, no other joins unless those have had this of the time."""
 WEIGHT_BESIDE_TACTICS = 0.5
 """Of a stage that builds terms."""
+AFTER_FIRST_INVARIANTS = 1 / 6
+"""The share of its weight with which the stage `loops` goes on, once its own tries fail."""
 LATE_FOR_SYNTHESIS, LATE_FOR_SENT_GOAL = 0.5, 0.15
 """Seconds by which the stages that run tactics are put off: where the user has asked for the
 engine's `synth`, and where the goal came as data, so that Lean has yet to read its file."""
@@ -58,7 +60,7 @@ FEW_CONGRUENCE =   Slot("congruence",               3.0,   (0.12,  0.12,   NEVER
 MANY_CONGRUENCE =  Slot("congruence",               2.0,   (0.3,   0.9,    NEVER,  NEVER))
 TACTICS =          Slot("tactics",                 12.0,   (NEVER, NEVER,  0.01,   0.01))
 LEMMAS =           Slot("lemmas",                   8.0,   (NEVER, NEVER,  0.7,    NEVER))
-LOOPS =            Slot("loops",                   24.0,   (NEVER, NEVER,  0.15,   NEVER))
+LOOPS =            Slot("loops",                   72.0,   (NEVER, NEVER,  0.1,    NEVER))
 SIDE_CONDITIONS =  Slot("side_conditions",          1.0,   (0.5,   0.5,    NEVER,  NEVER))
 QUICK_TESTS =      Slot("refutation",              12.0,   (0.1,   0.1,    0.25,   NEVER))
 LONG_TESTS =       Slot("refutation",               2.0,   (0.8,   0.8,    0.8,    NEVER))

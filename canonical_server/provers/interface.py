@@ -53,6 +53,8 @@ class Host(Protocol):
 
     deadline: float
     """When the goal's time runs out, by `time.monotonic`."""
+    share: float
+    """An attempt whose best chances are used up sets it, to go on with less of its weight."""
 
     def board(self, digest: bytes) -> mmap.mmap | None: ...
 

@@ -57,6 +57,7 @@ class Job:
         self.attempts += report.attempts
         self.nodes += report.nodes
         self.seconds += report.seconds
+        self.weight *= report.share
         if report.answer is not None:
             self.answers.append(report.answer)
         if report.is_over and not self.is_over:

@@ -77,7 +77,7 @@ class Slices:
         context.is_cancelled, context.board_path = is_cancelled, order.board
         context.deadline, context.excused = started + order.left, 0.0
         context.attempts = context.nodes = 0
-        context.is_alone = False
+        context.is_alone, context.share = False, 1.0
         try:
             report = self._advance(order, started)
         except StopIteration as end:
@@ -100,6 +100,7 @@ class Slices:
             statistics=dict(statistics),
             log=lines,
             is_alone=context.is_alone,
+            share=context.share,
         )
 
     def _advance(self, order: Order, started: float) -> Report:

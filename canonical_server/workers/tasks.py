@@ -37,6 +37,8 @@ class Context:
     excused: float = 0.0
     is_alone: bool = False
     """The task sets it to go on here, and on no other worker."""
+    share: float = 1.0
+    """The task sets it to go on with only this share of its weight."""
     attempts: int = 0
     nodes: int = 0
     resources: dict[Hashable, Resource] = field(default_factory=dict)
@@ -87,3 +89,4 @@ class Report(NamedTuple):
     statistics: dict[str, int] | None = None
     log: tuple[tuple[int, str], ...] = ()
     is_alone: bool = False
+    share: float = 1.0

@@ -29,7 +29,7 @@ class Attempts:
             if (least := (yield from self._chooser.invariant(refused))) is None:
                 return
             self._unshown, self._has_open_exit = [], False
-            yield least
+            yield (least := self._chooser.with_limits(least))
             stronger = self._chooser.strengthened(least, with_claims=self._has_open_exit)
             if len(stronger) > len(least):
                 yield stronger

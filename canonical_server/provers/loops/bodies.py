@@ -60,7 +60,7 @@ class Body:
 
 
 def indices_in(*roots: Expr) -> list[Expr]:
-    found = []
+    found: list[Expr] = []
     for e in subterms(*roots):
         if isinstance(e, App) and (at := INDEXING.get(head_name(e))) is not None:
             found += e.args[at + 1 : at + 2]

@@ -13,7 +13,7 @@ from itertools import combinations, product
 
 from canonical_server.evaluation.sampling import Sampler
 from canonical_server.evaluation.values import Meaning
-from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.expr import Expr, unapply
 from canonical_server.kernel.substitution import occurs
 from canonical_server.provers.loops.candidates import Candidate, Source
 from canonical_server.provers.loops.running import CANNOT_TELL, Row, Runner
@@ -29,6 +29,7 @@ MAX_FAULTS, MAX_CONJUNCTS, MAX_TURNS = 16, 8, 60
 """States that are weighed at once, candidates in an invariant, and changes to one choice."""
 MAX_CONSIDERED, MAX_ADDED = 16, 3
 """Candidates of a kind that may strengthen an invariant, and claims that then do."""
+_SAYING_MORE = (Source.CLAIM, Source.HISTORY, Source.ELEMENTS)
 
 
 @dataclass(eq=False, slots=True)
@@ -153,34 +154,50 @@ class Chooser:
                 return None
         return None
 
+    def _from(self, *sources: Source) -> list[Conjunct]:
+        return [c for c in self.conjuncts if c.candidate.source in sources]
+
+    def _inductive(self, invariant: Sequence[Conjunct], more: Sequence[Conjunct]) -> list[Conjunct]:
+        """As many of these as stay true together with the invariant."""
+        states = [s for s in self._states if all(c.holds(s) for c in invariant)]
+        cheapest = sorted((c for c in more if c not in invariant), key=lambda c: c.cost)
+        found = [c for c in cheapest[:MAX_CONSIDERED] if self._is_confirmed(c)]
+        while True:
+            admitted = [s for s in states if all(c.holds(s) for c in found)]
+            kept = [c for c in found if all(c.holds(s, True) for s in admitted)]
+            if len(kept) == len(found):
+                return found
+            found = kept
+
+    def with_limits(self, invariant: Sequence[Conjunct]) -> list[Conjunct]:
+        """And `i ≤ n` for a loop that tests `i < n`, if the invariant ties `i` to something.
+        Testing seldom comes upon a state that breaks only this."""
+        conditions = {frozenset(_sides(c)) for c in self._runner.loop.body.conditions}
+        tied = {
+            side
+            for c in invariant
+            for side in _sides(c.candidate.statement)
+            if c.candidate.source is Source.BALANCE
+        }
+        limits = [
+            c
+            for c in self._from(Source.BOUND)
+            if frozenset(_sides(c.candidate.statement)) in conditions
+            and not tied.isdisjoint(_sides(c.candidate.statement))
+        ]
+        return [*self._inductive(invariant, limits)[:1], *invariant]
+
     def strengthened(self, invariant: Sequence[Conjunct], with_claims: bool) -> list[Conjunct]:
         """With more that stays true. Lean may need what testing does not: a bound where `a[i]!` is
         harmless out of range, or a claim that follows from the others only by a long argument."""
         states = [s for s in self._states if all(c.holds(s) for c in invariant)]
-
-        def inductive(*sources: Source) -> list[Conjunct]:
-            found = [
-                c for c in self.conjuncts if c.candidate.source in sources and c not in invariant
-            ]
-            found = [
-                c
-                for c in sorted(found, key=lambda c: c.cost)[:MAX_CONSIDERED]
-                if self._is_confirmed(c)
-            ]
-            while True:
-                admitted = [s for s in states if all(c.holds(s) for c in found)]
-                kept = [c for c in found if all(c.holds(s, True) for s in admitted)]
-                if len(kept) == len(found):
-                    return found
-                found = kept
-
-        bounds = inductive(Source.BOUND)
+        bounds = self._inductive(invariant, self._from(Source.BOUND))
         for bound in bounds[::-1]:
             others = [c for c in bounds if c is not bound]
             if all(bound.holds(s) for s in states if all(c.holds(s) for c in others)):
                 bounds = others
-        walks = [c for c in self.conjuncts if c.candidate.source is Source.WALK]
-        claims = inductive(Source.CLAIM, Source.HISTORY, Source.ELEMENTS) if with_claims else []
+        walks = self._from(Source.WALK)
+        claims = self._inductive(invariant, self._from(*_SAYING_MORE) if with_claims else [])
         # One that holds in any state says nothing.
         claims = [c for c in claims if not all(map(c.holds, self._states[:FIRST_STATES]))]
         return list(dict.fromkeys([*walks, *bounds, *invariant, *claims[:MAX_ADDED]]))
@@ -191,7 +208,7 @@ class Chooser:
             if len(self._faults(fewer := [c for c in chosen if c is not conjunct])) <= before:
                 chosen = fewer
         bounds = [c for c in chosen if c.candidate.source is Source.BOUND]
-        balances = [c for c in self.conjuncts if c.candidate.source is Source.BALANCE]
+        balances = self._from(Source.BALANCE)
         for pair, balance in product(combinations(bounds, 2), balances):
             merged = [*(c for c in chosen if c not in pair), balance]
             if len(merged) < len(chosen) and len(self._faults(merged)) <= before:
@@ -202,3 +219,7 @@ class Chooser:
                 c for c in self.conjuncts if c.candidate.source is Source.WALK and c not in chosen
             ]
         return sorted(chosen, key=lambda c: c.candidate.source.value)
+
+
+def _sides(comparison: Expr) -> tuple[Expr, ...]:
+    return unapply(comparison)[1][-2:]

@@ -39,7 +39,7 @@ OF_LOOPS: Table = {
 """They make it a loop over a list. Each row applies where all of its constants are in sight."""
 OF_MONADS: Table = {
     ("Id.run",): _MONADS,
-    ("Bind.bind",): _BINDS,
+    ("Bind.bind",): (*_BINDS, "bind_pure"),
     ("StateT",): _OF_STATE,
     ("StateM",): _OF_STATE,
     (AFTER_RETURN,): (AFTER_RETURN,),

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from canonical_server.evaluation.values import FAILURES
 from canonical_server.kernel.expr import App, Expr, head_name
 from canonical_server.lean.session.states import ProofState
+from canonical_server.learning.timetable import AFTER_FIRST_INVARIANTS
 from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.loops.attempts import Attempts
 from canonical_server.provers.loops.closing import Closer
@@ -56,6 +57,7 @@ class LoopInvariants:
         for state in open_states(script):
             if closed := (yield from Closer(shop, state, first.ignored.get(state, ())).patiently()):
                 yield (script := grafted(script, {state: closed}.get))
+        problem.host.share = AFTER_FIRST_INVARIANTS
         search = self.finisher(problem)
         for budget in search.budgets() if not script.is_closed else ():
             for state in open_states(script):
