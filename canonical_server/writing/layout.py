@@ -34,7 +34,7 @@ def block(items: Iterable[str], soft: bool = False) -> str:
 
 def verbatim(line: str) -> str:
     """It is never broken, and its brackets need not match."""
-    return _BEGIN_VERBATIM + line + _END_VERBATIM
+    return _BEGIN_VERBATIM + line.replace(TIE, " ") + _END_VERBATIM
 
 
 def hanging(items: Iterable[str]) -> str:

@@ -45,8 +45,20 @@ def _trimmed(names: Sequence[str]) -> Sequence[str]:
 
 def _text(tactic: Tactic) -> list[str]:
     """One item for each line that begins at the margin."""
-    items = (item.split("\n") for item in re.split(r"\n(?! )", str(tactic)))
-    return [_verbatim(*item) if item[1:] else item[0].replace(" [", f"{TIE}[") for item in items]
+    items = (item.split("\n") for item in re.split(r"\n(?! )", str(_tied(tactic))))
+    return [
+        _verbatim(*item)
+        if item[1:]
+        else item[0].replace(" [", f"{TIE}[").replace(" at ", f" at{TIE}")
+        for item in items
+    ]
+
+
+def _tied(tactic: Tactic) -> Tactic:
+    """Lean reads the names after `at` only while they stand to the right of that word."""
+    location = tactic.location.replace(" ", TIE)
+    before, then = tuple(map(_tied, tactic.before)), tactic.then and _tied(tactic.then)
+    return replace(tactic, location=location, before=before, then=then)
 
 
 def _verbatim(first: str, *lines: str) -> str:
