@@ -27,6 +27,7 @@ def sources(hole: HoleResult) -> Iterator[str]:
 @dataclass
 class Ablation:
     workers: int
+    with_strategies: bool
     goals: int = 0
     used: Counter[str] = field(default_factory=Counter)
     lost: Counter[str] = field(default_factory=Counter)
@@ -46,7 +47,9 @@ class Ablation:
             self.lost[name] += not again.holes[0].suggestions
 
         self.goals += len(holes)
-        await asyncio.gather(*(without(name, hole) for hole in holes for name in sources(hole)))
+        pairs = [(name, hole) for hole in holes for name in sources(hole)]
+        wanted = (p for p in pairs if self.with_strategies or not p[0].startswith("tactics."))
+        await asyncio.gather(*(without(*pair) for pair in wanted))
 
     def table(self) -> str:
         rows = [[name, self.used[name], self.lost[name]] for name in sorted(self.used)]

@@ -144,7 +144,10 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
     peers = [ONE_LINE if peer == "line" else peer for peer in arguments.peer]
     workers = "1" if arguments.lanes > 1 else arguments.workers
     waiting = sorted(cases, key=lambda case: case.text.count("sorry"))
-    ablation, sharing = Ablation(int(workers or os.cpu_count() or 1)), Sharing()
+    ablation, sharing = (
+        Ablation(int(workers or os.cpu_count() or 1), arguments.ablate == "all"),
+        Sharing(),
+    )
 
     async def lane(client: Client) -> None:
         # The helper is compiled and the library indexed once for each toolchain, not for each file.
@@ -179,7 +182,13 @@ def flags(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--options", default="", help="as in a hole's comment")
     parser.add_argument("--without", action="append", default=[], help="a prover or a strategy")
     parser.add_argument("--learn", action="store_true", help="the files and their imports, first")
-    parser.add_argument("--ablate", action="store_true", help="leave out each of those in turn")
+    parser.add_argument(
+        "--ablate",
+        nargs="?",
+        const="all",
+        choices=("all", "provers"),
+        help="leave out each of those in turn",
+    )
     parser.add_argument("--alone", action="store_true", help="hard goals on one worker, and all")
     parser.add_argument("--peer", action="append", default=[], help="a tactic, or `line`")
     parser.add_argument(

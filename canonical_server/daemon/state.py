@@ -58,7 +58,7 @@ class State:
         self.learning = IdleLearning(self.pipeline, self.workspace, self._idle_for)
         self.connections: set[Connection] = set()
         self.active = self.served = 0
-        self.started = self.last_busy = time.monotonic()
+        self.started = self.last_busy = self._last_served = time.monotonic()
         self.stopping = asyncio.Event()
         self.stop_by = float("inf")
 
@@ -71,7 +71,7 @@ class State:
         return self.stopping.is_set()
 
     def _idle_for(self) -> float:
-        return 0.0 if self.active else time.monotonic() - self.last_busy
+        return 0.0 if self.active else time.monotonic() - self._last_served
 
     def stop(self, grace: float) -> None:
         """Take no more work, and give what is in flight this many seconds."""
@@ -81,7 +81,7 @@ class State:
     def finish_request(self) -> None:
         self.active -= 1
         self.served += 1
-        self.last_busy = time.monotonic()
+        self.last_busy = self._last_served = time.monotonic()
 
     async def pipeline_on(self, scheduler: str | None) -> Pipeline:
         """The same pipeline and caches, with the searches sent to this cluster."""

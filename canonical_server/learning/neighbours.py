@@ -40,7 +40,7 @@ def columns_of(examples: Iterable[Sequence[Any]]) -> Columns:
         features.extend([*target, *hypotheses])
         sizes.append(len(target) + len(hypotheses))
         targets.append(len(target))
-        texts.append(json.dumps(step, separators=(",", ":")).encode())
+        texts.append(json.dumps(RecordedStep.from_json(step), separators=(",", ":")).encode())
     return {
         "features": features,
         "sizes": sizes,

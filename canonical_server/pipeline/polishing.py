@@ -11,7 +11,7 @@ from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
 from canonical_server.kernel.expr import Expr, head_name
 from canonical_server.kernel.substitution import constants
-from canonical_server.learning.prices import PRECEDENTS
+from canonical_server.learning.prices import LEARNED, LOOPS, PRECEDENTS
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.tactics.prover import state_search
 from canonical_server.steps.running import StepRunner
@@ -32,6 +32,8 @@ PATIENCE = 3
 LONG_TERM = 10
 """A term of so many lines, like one with a raw recursor, gets the rest of the goal's time."""
 TRYING_SECONDS = 0.5
+_WORDY = (PRECEDENTS, LEARNED, LOOPS)
+"""An author may not have tried the automation that there is, and an invariant may be needless."""
 _PLUMBING = ("Eq.", "congr", "of_eq", "eq_self", "eq_true", "eq_false", "iff_self", "Iff.", "And.")
 
 
@@ -52,9 +54,8 @@ def improvements(
     if isinstance(candidate, Script):
         script = yield from Shortener(states, problem.allowance, seconds).shorten(candidate)
         yield script
-        if candidate.strategy == PRECEDENTS and cost(render_script(script)[0]) > FAIR_COST:
-            # Its author may not have had, or not have tried, the automation that there is.
-            without = [*problem.options.without, f"tactics.{PRECEDENTS}"]
+        if candidate.strategy in _WORDY and cost(render_script(script)[0]) > FAIR_COST:
+            without = [*problem.options.without, *(f"tactics.{name}" for name in _WORDY)]
             options = problem.options.model_copy(update={"without": without})
             yield from _anew(replace(problem, options=options), [], GLANCE, seconds / 2)
         return

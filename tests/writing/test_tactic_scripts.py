@@ -61,3 +61,14 @@ def test_a_step_of_several_lines_keeps_its_alignment():
 )
 def test_a_flexible_simp_before_a_rigid_step_is_minded(script, count):
     assert fragile_steps(script) == count
+
+
+@pytest.mark.parametrize("length", range(70, 100, 3))
+def test_no_line_breaks_among_the_names_after_at(length):
+    tactic = Tactic("simp", lemmas=("a" * length,), only=True, location="first second ⊢")
+    assert "at first second ⊢" in written(step(tactic, step("rfl")))
+
+
+def test_a_step_of_several_lines_keeps_them_whatever_brackets_they_leave_open():
+    text = "exact (do\n    first\n    second).run"
+    assert written(step(text, step("rfl"))) == f"{text}\nrfl"

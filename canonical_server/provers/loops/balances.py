@@ -52,26 +52,24 @@ def _bounds(
 def _sums(
     write: Notation, terms: Sequence[Expr], columns: Columns, changing: Columns
 ) -> Iterator[Expr | None]:
-    def balance(left: Expr | None, gaps: set[int], right: Expr) -> Expr | None:
-        if len(gaps) > 1 or abs(gap := gaps.pop()) > MAX_OFFSET:
+    """`terms` has those that change first."""
+
+    def balance(left: Sequence[Expr], right: Sequence[Expr]) -> Expr | None:
+        rows = zip(*(columns[e] for e in (*left, *right)), strict=True)
+        gap, *others = {sum(row[: len(left)]) - sum(row[len(left) :]) for row in rows}
+        if others or abs(gap) > MAX_OFFSET:
             return None
+        text = "x = y"
+        if gap:
+            text = f"x = y + {gap}" if gap > 0 else f"x + {-gap} = y"
         return write(
-            "x = y" if not gap else f"x = y + {gap}" if gap > 0 else f"x + {-gap} = y", left, right
+            text, *(write("x + y", *side) if side[1:] else side[0] for side in (left, right))
         )
 
     for a, b in combinations(terms, 2):
+        others = [c for c in terms if c not in (a, b)]
         if a in changing:
-            yield balance(a, {x - y for x, y in zip(columns[a], columns[b], strict=True)}, b)
-            for c in (c for c in terms if c not in (a, b)):
-                gaps = {
-                    x + y - z for x, y, z in zip(columns[a], columns[b], columns[c], strict=True)
-                }
-                if len(gaps) == 1:
-                    yield balance(write("x + y", a, b), gaps, c)
-        elif gaps_to := [c for c in terms if c in changing]:
-            for c in gaps_to:
-                gaps = {
-                    z - x - y for x, y, z in zip(columns[a], columns[b], columns[c], strict=True)
-                }
-                if len(gaps) == 1 and (total := write("x + y", a, b)):
-                    yield balance(c, gaps, total)
+            yield balance([a], [b])
+            yield from (balance([a, b], [c]) for c in others)
+        else:
+            yield from (balance([c], [a, b]) for c in others if c in changing)

@@ -10,7 +10,7 @@ from canonical_server.kernel.reduction import alternatives, is_match
 from canonical_server.kernel.substitution import constants, open_lambdas, subterms
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
-from canonical_server.provers.loops.shapes import FOR, Namer, calls_in, is_loop
+from canonical_server.provers.loops.shapes import FOR, calls_in, has_loop, is_loop
 from canonical_server.provers.loops.workshop import Workshop, grafted, location, open_leaf
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form, Tactic
@@ -35,7 +35,7 @@ def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Ite
     target = view.goal.target
     hypotheses = [h for h in view.hypotheses if h.name not in ignored and _is_about_result(shop, h)]
     places: list[tuple[Expr, list[FVar]]] = [(h.type, [h]) for h in hypotheses]
-    if shop.has_loop(target):
+    if has_loop(shop.logic, target):
         places.append((target, []))
     if not places:
         return
@@ -51,7 +51,7 @@ def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Ite
             if table is forms.OF_MEMBERS or _has_other_loop(shop, statements):
                 yield replace(tactic, location=everywhere)
     if not _RANGE_LISTS.isdisjoint(shown):
-        name = Namer([variable.name for variable in view.goal.context])("toList_range")
+        name = shop.fresh(state, "toList_range")
         fact = Tactic(
             "have", "by apply List.ext_getElem <;> simp", label=f"{name} {forms.RANGE_AS_LIST}"
         )
@@ -99,7 +99,7 @@ def _is_about_result(shop: Workshop, hypothesis: FVar) -> bool:
     return (
         not isinstance(statement, Pi)
         and head_name(statement) not in shop.specifications(statement)
-        and shop.has_loop(statement)
+        and has_loop(shop.logic, statement)
     )
 
 
@@ -112,7 +112,7 @@ def _wrappers(shop: Workshop, statements: list[Expr]) -> list[str]:
     plain = (
         n for n in own if not (shop.is_recursive(n) or shop.logic.signature(n).forms_proposition)
     )
-    return [name for name in plain if shop.has_loop(shop.logic.body(name))]
+    return [name for name in plain if has_loop(shop.logic, shop.logic.body(name))]
 
 
 def _has_loop_in_branch(shop: Workshop, statement: Expr) -> bool:

@@ -23,9 +23,10 @@ from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.balances import numeric_candidates
 from canonical_server.provers.loops.bodies import INDEXING, plain
-from canonical_server.provers.loops.candidates import Proposer
+from canonical_server.provers.loops.candidates import candidates
 from canonical_server.provers.loops.choosing import FIRST_ROWS, Chooser
 from canonical_server.provers.loops.notation import Notation
+from canonical_server.provers.loops.progress import Progress
 from canonical_server.provers.loops.running import CANNOT_TELL, Row, Runner
 from canonical_server.provers.loops.shapes import (
     FOR,
@@ -60,7 +61,6 @@ class Obligation:
     """The hypotheses in which the call occurs."""
     claim: Expr
     """That those imply the target, with `result` for the call."""
-    namer: Namer
 
 
 class Inference:
@@ -91,7 +91,7 @@ class Inference:
         if (simpler := loop.without(self._constant_parts(loop))).fixed:
             loop, self._runner = simpler, Runner(shop.logic, self._context, simpler, done, models)
             self._runs = [self._runner.run(run[0][: len(self._context)]) for run in self._runs]
-        self.obligation = Obligation(state, loop, done, result, about, claim, namer)
+        self.obligation = Obligation(state, loop, done, result, about, claim)
 
     def _constant_parts(self, loop: Loop) -> list[Part]:
         found = []
@@ -114,20 +114,19 @@ class Inference:
         goal = substitute(asked.claim, {asked.result: asked.loop.general})
         chooser = Chooser(self._runner, self._sampler, self._runs, goal)
         truths = {chooser.is_right(run[0]) for run in self._runs}
-        if len(chooser.rows) < FEWEST_ROWS or False in truths or True not in truths:
+        is_tested = len(chooser.rows) >= FEWEST_ROWS and True in truths and False not in truths
+        if not (asked.loop.parts and is_tested):
             log.debug("the loop is left alone: %d rounds were run", len(chooser.rows))
             return None
         yield
         hypotheses = [
             p for h in self._given for p in parts_of(self._in_form(h.type)) if head_name(p) != "And"
         ]
-        proposer = Proposer(
-            self._write, asked.loop, asked.done, self._context, list(self._claims()), hypotheses
-        )
-        changing, fixed = (self._columns(terms, chooser.rows) for terms in proposer.numbers())
+        progress = Progress(self._write, asked.loop, asked.done, self._context, [*self._claims()])
+        changing, fixed = (self._columns(terms, chooser.rows) for terms in progress.numbers())
         for candidate in numeric_candidates(self._write, changing, fixed):
             chooser.consider(candidate)
-        for number, candidate in enumerate(proposer.candidates()):
+        for number, candidate in enumerate(candidates(progress, hypotheses)):
             chooser.consider(candidate)
             if not number % CANDIDATES_IN_A_SLICE:
                 yield
@@ -165,17 +164,13 @@ class Inference:
         known = {*self._context, *loop.state}
         # What the goal says of a variable that the loop does not take holds for all of its values.
         taken = set(free_variables(loop.call))
+        others = (v for v in self._context if v not in taken and v not in self._given)
         free = [
-            v for v in self._context if v not in taken and v not in self._given and v.value is None
-        ]
-        free = [
-            v
-            for v in free
-            if occurs(v, asked.claim) and head_name(v.type) and not self._write.is_proof(v)
+            v for v in others if v.value is None and head_name(v.type) and occurs(v, asked.claim)
         ]
         conditions = [h for h in self._given if any(occurs(v, h.type) for v in free)]
-        claims = (
-            [asked.claim, pis([*free, *conditions], asked.claim)] if conditions else [asked.claim]
+        claims = dict.fromkeys(
+            [asked.claim, pis([*free, *conditions] if conditions else [], asked.claim)]
         )
         for result in dict.fromkeys(self._results()):
             if known.issuperset(free_variables(result)):
@@ -188,11 +183,8 @@ class Inference:
             yield from loop.body.results
         else:
             yield self._ending()
-        for variable in loop.state:
-            if variable.type == asked.result.type and not (
-                loop.walked and variable is loop.walked.variable
-            ):
-                yield variable
+        carried = (part.variable for part in loop.parts if part is not loop.walked)
+        yield from (variable for variable in carried if variable.type == asked.result.type)
 
     def _ending(self) -> Expr:
         """What a fold returns from the present state, once its list has run out."""

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
+from canonical_server.evaluation.logic import logic_of
 from canonical_server.evaluation.values import FAILURES
 from canonical_server.kernel.expr import App, Expr, head_name
 from canonical_server.lean.session.states import ProofState
@@ -16,7 +17,7 @@ from canonical_server.provers.loops.closing import Closer
 from canonical_server.provers.loops.exposing import exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
 from canonical_server.provers.loops.lemma import LemmaWriter, Sketch
-from canonical_server.provers.loops.shapes import calls_in
+from canonical_server.provers.loops.shapes import FOLDL, calls_in, fold_arguments, has_loop
 from canonical_server.provers.loops.workshop import Workshop, grafted, open_leaf, open_states
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form
@@ -39,12 +40,12 @@ class LoopInvariants:
     def search(self, problem: Problem) -> Attempt:
         if problem.states is None or problem.root is None:
             return True
-        root = problem.states.named(problem.root)
-        shop = Workshop(problem, root)
         try:
-            view = shop.view(root)
-            if not any(map(shop.has_loop, [view.goal.target, *(h.type for h in view.hypotheses)])):
+            view, logic = problem.states.view(problem.root), logic_of(problem.goal.env)
+            statements = [view.goal.target, *(h.type for h in view.hypotheses)]
+            if not any(has_loop(logic, statement) for statement in statements):
                 return True
+            shop = Workshop(problem, root := problem.states.named(problem.root))
             start, first = with_preconditions(shop, root), _Search(shop)
             proof = yield from first.prove(open_states(start)[0], frozenset(), MAX_NESTING)
             script = grafted(start, lambda _: proof)
@@ -73,8 +74,14 @@ def _has_invariant(script: Script) -> bool:
     return any(step.tactic.form is Form.HAVE for step in script.steps())
 
 
-def _is_fold(core: App) -> bool:
-    return head_name(core) == "List.foldl"
+def _own_work(shop: Workshop, statements: list[Expr]) -> list[tuple[Expr, App]]:
+    """The loops within another. A fold that the invariant speaks of only says what that does."""
+
+    def body(core: App) -> Expr | None:
+        return core.args[fold_arguments(core)[0]] if head_name(core) == FOLDL else None
+
+    spoken_of = {body(core) for _, core in calls_in(shop.logic, statements[1:])} - {None}
+    return [pair for pair in calls_in(shop.logic, statements) if body(pair[1]) not in spoken_of]
 
 
 class _Search:
@@ -97,23 +104,19 @@ class _Search:
     def _exposed(self, state: ProofState, ignored: frozenset[str], nesting: int) -> Proving:
         shop, view = self._shop, self._shop.view(state)
         statements = [view.goal.target, *(h.type for h in view.hypotheses if h.name not in ignored)]
-        loops = list(calls_in(shop.logic, statements)) if nesting else []
-        if nesting < MAX_NESTING:
-            # A fold that the invariant speaks of says what the loop does, and is not its work.
-            spoken_of = {
-                core.args[-3] for _, core in calls_in(shop.logic, statements[1:]) if _is_fold(core)
-            }
-            loops = [
-                pair for pair in loops if not (_is_fold(pair[1]) and pair[1].args[-3] in spoken_of)
-            ]
+        loops = []
+        if nesting == MAX_NESTING:
+            loops = list(calls_in(shop.logic, statements))
+        elif nesting:
+            loops = _own_work(shop, statements)
         best = open_leaf(state)
         if nesting < MAX_NESTING or not loops:
             best = yield from self._directly(state, ignored)
         for whole, core in loops[:MAX_LOOPS]:
             if not (best.is_closed or shop.is_late):
                 found = yield from self._by_invariant(state, whole, core, ignored, nesting)
-                is_better = found and (found.is_closed or not _has_invariant(best))
-                best = found if found and is_better else best
+                if found and (found.is_closed or not _has_invariant(best)):
+                    best = found
         return best
 
     def _directly(self, state: ProofState, ignored: frozenset[str]) -> Proving:
@@ -145,7 +148,7 @@ class _Search:
     ) -> Proving:
         proofs = {}
         for case in open_states(sketch.script):
-            proofs[case.key] = yield from self.prove(case, ignored | sketch.own, nesting - 1)
+            proofs[case.key] = yield from self.prove(case, ignored | sketch.idle, nesting - 1)
             if not proofs[case.key].is_closed:
                 attempts.note_failure(sketch.blame.get(case.key))
         return grafted(sketch.script, lambda case: proofs[case.key])

@@ -29,8 +29,8 @@ from canonical_server.provers.loops.shapes import (
 MAX_ROUNDS = 24
 SIZES = (3, 5, 1, 6, 4, 0, 8, 2, 5, 7, 10, 4, 20)
 SAMPLING_SECONDS = 0.15
-MAX_ALIKE = 2
-"""Runs that do not go round at all, for each three that do."""
+FREE_IDLE_RUNS = 2
+"""Runs that never go round are kept up to this many more than the others."""
 NUDGES, DRAWN_SIZE = (-2, -1, -1, 1, 1, 2, 5), 4
 OFF_THE_LIST, FROM_OTHER_ROUND, INSERTING, REMOVING = 0.4, 0.3, 0.15, 0.25
 """The chances that a part of a state is changed in these ways."""
@@ -95,13 +95,11 @@ class Runner:
         fold = logic.function(
             [*self.variables, *extra], with_core(loop.general, App(loop.core.fn, tuple(args)))
         )
-        arity, is_for = 2 + (monad_state(loop.general) is not None), head_name(loop.core) == FOR
-        is_range = loop.shape is Shape.RANGE
-        stride = (
-            logic.function(self.variables, unapply(loop.core.args[at_items])[1][2])
-            if is_range
-            else None
-        )
+        arity = 2 if monad_state(loop.general) is None else 3
+        at_held = 1 if head_name(loop.core) == FOR else 0
+        stride = None
+        if loop.shape is Shape.RANGE:
+            stride = logic.function(self.variables, unapply(loop.core.args[at_items])[1][2])
 
         def one_round(row: Row) -> Sequence[Value] | None:
             state = row[self._width : -1]
@@ -112,7 +110,7 @@ class Runner:
             try:
                 fold(*row, lambda value: next(bodies)(value), linked([first, first]))
             except _GoesOn as next_round:
-                slots = None, next_round.args[is_for], next_round.args[-1]
+                slots = None, next_round.args[at_held], next_round.args[-1]
                 walk = [first + stride(*row), state[1] - 1] if stride else [state[0][2]]
                 carried = (part for part in loop.parts if part.slot)
                 return [
@@ -157,7 +155,7 @@ class Runner:
                 if key not in seen:
                     seen.add(key)
                     rows = self.run(inputs)
-                    if len(rows) > 1 or 3 * idle <= MAX_ALIKE * (len(found) - idle + 3):
+                    if len(rows) > 1 or idle < len(found) - idle + FREE_IDLE_RUNS:
                         idle += len(rows) == 1
                         found.append(rows)
         return found

@@ -6,12 +6,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
+from canonical_server.evaluation.definitions import definitions_below
 from canonical_server.evaluation.logic import Logic
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Definition
 from canonical_server.kernel.expr import App, Expr, FVar, Lam, apply, call, head_name, unapply
 from canonical_server.kernel.substitution import (
     beta,
+    constants,
     instantiate,
     instantiate_levels,
     open_lambdas,
@@ -20,9 +22,12 @@ from canonical_server.kernel.substitution import (
 )
 from canonical_server.provers.loops.bodies import Body, read_body
 
-FOR = "ForIn.forIn"
-FOLDS = {"List.foldl": (2, 1, 0), "List.foldlM": (2, 1, 0), FOR: (0, 1, 2)}
+FOR, FOLDL = "ForIn.forIn", "List.foldl"
+FOLDS = {FOLDL: (2, 1, 0), "List.foldlM": (2, 1, 0), FOR: (0, 1, 2)}
 """How far from the last argument the body, the accumulator and the list are."""
+_LIBRARY_LOOPS = frozenset(
+    {*FOLDS, "ForIn'.forIn'", "List.foldr", "Array.foldl", "Array.foldr", "String.foldl"}
+)
 _PAIRS = ("Prod", "MProd")
 
 
@@ -69,7 +74,7 @@ class Loop:
     def without(self, constant: Collection[Part]) -> Loop:
         values = {part.variable: part.initial for part in constant}
         parts = [part for part in self.parts if part not in constant]
-        if any(substitute(p.variable.type, values) != p.variable.type for p in parts):
+        if not parts or any(substitute(p.variable.type, values) != p.variable.type for p in parts):
             return self
         general, core = substitute(self.general, values), substitute(self.core, values)
         assert isinstance(core, App)
@@ -108,17 +113,21 @@ def is_recursion(logic: Logic, name: str) -> bool:
     return bool(name) and logic.remembered(f"is a loop: {name}", decide)
 
 
+def has_loop(logic: Logic, statement: Expr) -> bool:
+    """In sight, or behind the user's definitions."""
+    logic.kernel.renew()
+    own = definitions_below(logic, statement)
+    used = constants(statement, *map(logic.body, own))
+    return not _LIBRARY_LOOPS.isdisjoint(used) or any(is_recursion(logic, name) for name in own)
+
+
 def is_loop(logic: Logic, e: Expr) -> bool:
     name, args = head_name(e), unapply(e)[1]
     if name in FOLDS:
-        if len(args) != _arity(logic, name):
+        if len(args) != logic.signature(name).arity:
             return False
         return name != FOR or head_name(args[1]) == "List"
     return is_recursion(logic, name) and len(args) == len(open_lambdas(logic.body(name))[0])
-
-
-def _arity(logic: Logic, name: str) -> int:
-    return logic.signature(name).arity
 
 
 def calls_in(logic: Logic, statements: Sequence[Expr]) -> Iterator[tuple[Expr, App]]:
@@ -131,7 +140,7 @@ def calls_in(logic: Logic, statements: Sequence[Expr]) -> Iterator[tuple[Expr, A
             core = inner
         if not e.loose and isinstance(core, App) and is_loop(logic, core):
             found.setdefault(core, e)
-    for core in sorted(found, key=lambda core: head_name(core) == "List.foldl"):
+    for core in sorted(found, key=lambda core: head_name(core) == FOLDL):
         yield found[core], core
 
 
@@ -228,7 +237,7 @@ def _fold(logic: Logic, whole: Expr, core: App, namer: Namer) -> Loop:
         args[at_items] = walked.variable
     binders = [variable.name for variable in open_lambdas(function)[0]]
     is_for = head_name(core) == FOR
-    hint = binders[is_for] if len(binders) > is_for else ""
+    hint = next(iter(binders[1 if is_for else 0 :]), "")
     args[at_accumulator] = _unpacked(logic, args[at_accumulator], hint, (), parts, namer)
     state: Expr | None = None
     if (start_of_monad := monad_state(whole)) is not None:

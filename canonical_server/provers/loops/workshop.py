@@ -12,29 +12,17 @@ from canonical_server.kernel import names
 from canonical_server.kernel.expr import Expr, FVar
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.session.states import ProofState, View
+from canonical_server.learning.prices import LOOPS
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.loops import forms
-from canonical_server.provers.loops.shapes import FOR, is_recursion
+from canonical_server.provers.loops.shapes import Namer
 from canonical_server.steps.running import LEAST_SECONDS, USUAL
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import SORRY, Tactic
 from canonical_server.steps.vocabulary import Vocabulary
 
-STRATEGY = "loops"
 FOR_OUTLINE = 0.15
 """When only this share of the time is left, the proof is put together, whole or not."""
-_LIBRARY_LOOPS = frozenset(
-    {
-        FOR,
-        "ForIn'.forIn'",
-        "List.foldl",
-        "List.foldlM",
-        "List.foldr",
-        "Array.foldl",
-        "Array.foldr",
-        "String.foldl",
-    }
-)
 
 
 def open_leaf(state: ProofState) -> Script:
@@ -81,7 +69,7 @@ class Workshop:
         step = self.runner.attempt(state, tactic, seconds)
         if step is None or any(case.key == state.key or case.is_open for case in step.states):
             return None
-        return Script(state, tactic, tuple(map(open_leaf, step.states)), step.basis, STRATEGY)
+        return Script(state, tactic, tuple(map(open_leaf, step.states)), step.basis, LOOPS)
 
     def spelt(self, state: ProofState, lemmas: Iterable[str]) -> tuple[str, ...]:
         """Those that this Lean has. One may begin with an arrow."""
@@ -92,6 +80,9 @@ class Workshop:
             for arrow, space, name in split
             if name in self.env
         )
+
+    def fresh(self, state: ProofState, stem: str) -> str:
+        return Namer([variable.name for variable in self.view(state).goal.context])(stem)
 
     def text_of(self, state: ProofState, e: Expr) -> str | None:
         if isinstance(e, FVar):
@@ -105,12 +96,6 @@ class Workshop:
 
     def is_recursive(self, name: str) -> bool:
         return name in constants(self.logic.body(name))
-
-    def has_loop(self, statement: Expr) -> bool:
-        """In sight, or behind the user's definitions."""
-        own = self.definitions(statement)
-        used = constants(statement, *map(self.logic.body, own))
-        return not _LIBRARY_LOOPS.isdisjoint(used) or any(is_recursion(self.logic, n) for n in own)
 
     def simplifier(
         self,

@@ -1,0 +1,36 @@
+/-! One loop of each shape. -/
+
+def scaled (a : Array Nat) (i acc : Nat) : Nat :=
+  if h : i < a.size then scaled a (i + 1) (acc + 2 * a[i]) else acc
+
+theorem by_index (a : Array Nat) : scaled a 0 0 = 2 * a.toList.sum := sorry
+
+def seek (a : Array Nat) (i : Nat) : Option Nat :=
+  if i < a.size then (if a[i]! = 1 then some i else seek a (i + 1)) else none
+
+theorem with_early_exit (a : Array Nat) (h : seek a 0 = none) : ∀ k < a.size, a[k]! ≠ 1 := sorry
+
+theorem by_fold (xs : List Nat) :
+    ∀ x ∈ xs, x < xs.foldl (fun bound y => if bound ≤ y then y + 1 else bound) 0 := sorry
+
+def hasZero (a : Array Nat) : Bool := Id.run do
+  for i in [0:a.size] do
+    if a[i]! = 0 then return true
+  return false
+
+theorem by_for (a : Array Nat) : hasZero a = true ↔ ∃ k < a.size, a[k]! = 0 := sorry
+
+def refusing (xs : List Nat) : Except Nat Unit := do
+  for x in xs do
+    if x = 1 then throw x
+
+theorem in_except (xs : List Nat) (h : refusing xs = .ok ()) : ∀ x ∈ xs, x ≠ 1 := sorry
+
+def entries (rows : List (List Nat)) : Nat := Id.run do
+  let mut n := 0
+  for row in rows do
+    for _ in row do
+      n := n + 2
+  return n
+
+theorem nested (rows : List (List Nat)) : entries rows = 2 * rows.flatten.length := sorry

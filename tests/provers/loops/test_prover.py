@@ -1,0 +1,43 @@
+"""Invariants through the front door. Lean checks the file that is written."""
+
+import shutil
+
+import pytest
+
+from tests.support.lean import ROOT, complaints
+
+pytestmark = pytest.mark.toolchain
+
+COUNTING = """\
+def count (a : Array Nat) (i n : Nat) : Nat := if i < a.size then count a (i + 1) (n + a[i]!) else n
+"""
+
+
+def test_each_shape_of_loop_is_proved(full, tmp_path):
+    file = shutil.copy(ROOT / "tests/cases/Loops.lean", tmp_path / "Loops.lean")
+    ran = full.run("prove", file, "--json", "--write", "--timeout", 120)
+    assert ran.status == 0, ran.out
+    records = ran.by_decl
+    assert {records[name]["prover"] for name in ("by_index", "with_early_exit")} == {"loops"}
+    assert "have scaled_spec (i acc : Nat)" in records["by_index"]["suggestions"][0]
+    assert complaints(file.read_text(encoding="utf-8"), full=True) == []
+
+
+def test_a_wrong_loop_gets_a_counterexample(full, tmp_path):
+    file = tmp_path / "Wrong.lean"
+    text = COUNTING + "theorem t (a : Array Nat) : count a 1 0 = a.toList.sum := sorry"
+    file.write_text(text, encoding="utf-8")
+    (record,) = full.run("prove", file, "--json", "--timeout", 120).records
+    assert (record["counterexample"], record["suggestions"]) == ("a := #[1]", [])
+
+
+def test_an_invariant_whose_proof_is_not_finished_is_stated_in_the_outline(full, tmp_path):
+    # It is true, but rests on a theorem of Fermat's that no tactic knows.
+    claim = "∀ x y : Nat, 0 < x → 0 < y → x ^ 3 + y ^ 3 ≠ a.toList.sum ^ 3"
+    goal = f"theorem t (a : Array Nat) : count a 0 0 = a.toList.sum ∧ {claim} := sorry"
+    file = tmp_path / "Open.lean"
+    file.write_text(COUNTING + goal, encoding="utf-8")
+    (record,) = full.run("prove", file, "--json", "--timeout", 20).records
+    assert record["status"] == "timeout"
+    assert "have count_spec" in record["outline"]
+    assert any("^ 3" in goal.rpartition("⊢")[2] for goal in record["open_goals"])
