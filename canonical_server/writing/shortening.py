@@ -100,7 +100,12 @@ class Shortener:
                 whole = self._closed(script.state, closer)
                 if whole and _size(whole) <= _size(script):
                     return whole
-        if is_flat and len({case.tactic for case in cases}) > 1:
+        is_alike = len({case.tactic for case in cases}) == 1
+        if is_alike and script.tactic.is_induction and not any(case.cases for case in cases):
+            # One worker may come upon this while another is still at the tactic alone.
+            if whole := self._closed(script.state, cases[0].tactic):
+                return whole
+        if is_flat and not is_alike:
             script = yield from self._levelled(script)
         if script.tactic.is_just("refine") and script.tactic.target.count("?_") == len(cases):
             script = self._inlined(script) or script

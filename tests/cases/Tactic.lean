@@ -38,7 +38,7 @@ example : ∃ n : Nat, n = n := by
   apply Exists.intro
   canonical
 
-/-- error: canonical: unknown option `fast`; the switches are synth, pi, simp, monomorphize, destruct, suggestions, library, tactics, classical, admitted, debug -/
+/-- error: canonical: unknown option `fast`; the switches are synth, pi, simp, monomorphize, destruct, suggestions, library, tactics, learned, classical, admitted, debug -/
 #guard_msgs in
 example : True := by canonical +fast
 

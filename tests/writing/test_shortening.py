@@ -58,3 +58,19 @@ def test_a_simp_in_the_middle_says_what_it_uses_even_when_time_is_up():
     }
     script = step(0, "simp", step(1, "exact h"))
     assert shortened(script, edges, seconds=0) == ["simp only [a, b]", "exact h"]
+
+
+def test_an_induction_is_dropped_if_the_tactic_of_its_cases_does_without():
+    script = Script(state(0), Tactic("induction", "n"), (step(1, "omega"), step(2, "omega")))
+    assert shortened(script, {(0, "omega"): []}) == ["omega"]
+    assert shortened(script, {}) == ["induction n", "omega", "omega"]
+
+
+def test_a_simp_only_loses_the_lemmas_that_it_does_not_use():
+    listed = Tactic("simp", lemmas=("a", "b"), only=True, location="h")
+    edges = {
+        (0, "simp? only [a, b] at h"): edge(1, said="Try this:\n simp only [b] at h"),
+        (0, "simp only [b] at h"): [1],
+    }
+    script = Script(state(0), listed, (step(1, "exact h"),))
+    assert shortened(script, edges, seconds=0) == ["simp only [b] at h", "exact h"]
