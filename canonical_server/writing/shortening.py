@@ -100,13 +100,10 @@ class Shortener:
                 whole = self._closed(script.state, closer)
                 if whole and _size(whole) <= _size(script):
                     return whole
-        is_alike = len({case.tactic for case in cases}) == 1
-        if is_alike and script.tactic.is_induction and not any(case.cases for case in cases):
-            # One worker may come upon this while another is still at the tactic alone.
-            if whole := self._closed(script.state, cases[0].tactic):
-                return whole
-        if is_flat and not is_alike:
+        if is_flat and len({case.tactic for case in cases}) > 1:
             script = yield from self._levelled(script)
+        if whole := self._without_induction(script):
+            return whole
         if script.tactic.is_just("refine") and script.tactic.target.count("?_") == len(cases):
             script = self._inlined(script) or script
         if script.tactic.kind == "have" and script.tactic.before:
@@ -117,6 +114,13 @@ class Shortener:
             tactic = replace(script.tactic, generalizing=fewer)
             script = self._continued(script, script.state, tactic) or script
         return script
+
+    def _without_induction(self, script: Script) -> Script | None:
+        """The search may come upon an induction before the one tactic that closes all its cases."""
+        if not script.tactic.is_induction or any(case.cases for case in script.cases):
+            return None
+        closer, *others = {case.tactic for case in script.cases}
+        return None if others else self._closed(script.state, closer)
 
     def _with_fewer_facts(self, script: Script) -> Generator[None, None, Script]:
         kept = [*script.tactic.before, replace(script.tactic, before=())]

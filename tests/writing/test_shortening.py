@@ -61,9 +61,10 @@ def test_a_simp_in_the_middle_says_what_it_uses_even_when_time_is_up():
 
 
 def test_an_induction_is_dropped_if_the_tactic_of_its_cases_does_without():
-    script = Script(state(0), Tactic("induction", "n"), (step(1, "omega"), step(2, "omega")))
-    assert shortened(script, {(0, "omega"): []}) == ["omega"]
-    assert shortened(script, {}) == ["induction n", "omega", "omega"]
+    script = Script(state(0), Tactic("induction", "n"), (step(1, "rfl"), step(2, "omega")))
+    edges = {(1, "omega"): [], (2, "omega"): []}
+    assert shortened(script, edges | {(0, "omega"): []}) == ["omega"]
+    assert shortened(script, edges) == ["induction n", "omega", "omega"]
 
 
 def test_a_simp_only_loses_the_lemmas_that_it_does_not_use():
