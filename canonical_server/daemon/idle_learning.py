@@ -68,7 +68,9 @@ class IdleLearning:
 
     async def _learn_next(self, pipeline: Pipeline) -> None:
         self._current, (source, variables) = self._waiting.popitem()
-        learner = Learner(pipeline, self._workspace, variables, pause=lambda _: self._quiet())
+        learner = Learner(
+            pipeline, self._workspace, variables, Path.resolve, lambda _: self._quiet()
+        )
         try:
             await learner.learn(source, is_saved=False)
         except (SetupError, WorkerError, OSError) as error:

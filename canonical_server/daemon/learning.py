@@ -31,17 +31,13 @@ _TURNS: WeakValueDictionary[Path, asyncio.Lock] = WeakValueDictionary()
 log = logging.getLogger(__name__)
 
 
-async def _at_once(_file: Path) -> None:
-    pass
-
-
 @dataclass(frozen=True, slots=True)
 class Learner:
     pipeline: Pipeline
     workspace: Workspace
     variables: Mapping[str, str] | None
-    confine: Confine = Path.resolve
-    pause: Callable[[Path], Awaitable[None]] = _at_once
+    confine: Confine
+    pause: Callable[[Path], Awaitable[None]]
     """Awaited before each piece of Lean's work on a file."""
 
     async def learn(self, source: Source, is_saved: bool) -> LearnResult:

@@ -108,7 +108,7 @@ class Chooser:
                     self._states.append(State(new, run, following, self.is_right(new) is False))
 
     def _faults(self, chosen: Sequence[Conjunct]) -> list[State]:
-        admitted = (s for s in self._states if all(c.holds(s) for c in chosen))
+        admitted = _admitted(self._states, chosen)
         return [s for s in admitted if s.ends_wrongly or not all(c.holds(s, True) for c in chosen)]
 
     def _is_confirmed(self, conjunct: Conjunct) -> bool:
@@ -134,7 +134,7 @@ class Chooser:
             if not (faults := self._faults(chosen)):
                 if (quiet := quiet + 1) > QUIET_ROUNDS:
                     return self._fewest(chosen)
-                admitted = [(s.row, s.run) for s in self._states if all(c.holds(s) for c in chosen)]
+                admitted = [(s.row, s.run) for s in _admitted(self._states, chosen)]
                 self._add_states([*reached, *admitted], MORE_STATES)
                 continue
             usable = [c for c in self.conjuncts if c not in dropped and c not in chosen]
@@ -159,11 +159,11 @@ class Chooser:
 
     def _inductive(self, invariant: Sequence[Conjunct], more: Sequence[Conjunct]) -> list[Conjunct]:
         """As many of these as stay true together with the invariant."""
-        states = [s for s in self._states if all(c.holds(s) for c in invariant)]
+        states = _admitted(self._states, invariant)
         cheapest = sorted((c for c in more if c not in invariant), key=lambda c: c.cost)
         found = [c for c in cheapest[:MAX_CONSIDERED] if self._is_confirmed(c)]
         while True:
-            admitted = [s for s in states if all(c.holds(s) for c in found)]
+            admitted = _admitted(states, found)
             kept = [c for c in found if all(c.holds(s, True) for s in admitted)]
             if len(kept) == len(found):
                 return found
@@ -190,7 +190,7 @@ class Chooser:
     def strengthened(self, invariant: Sequence[Conjunct], with_claims: bool) -> list[Conjunct]:
         """With more that stays true. Lean may need what testing does not: a bound where `a[i]!` is
         harmless out of range, or a claim that follows from the others only by a long argument."""
-        states = [s for s in self._states if all(c.holds(s) for c in invariant)]
+        states = _admitted(self._states, invariant)
         bounds = self._inductive(invariant, self._from(Source.BOUND))
         for bound in bounds[::-1]:
             others = [c for c in bounds if c is not bound]
@@ -215,10 +215,12 @@ class Chooser:
                 chosen = merged
         # What has been walked means nothing unless it is tied to the list.
         if any(occurs(self._runner.variables[-1], c.candidate.statement) for c in chosen):
-            chosen += [
-                c for c in self.conjuncts if c.candidate.source is Source.WALK and c not in chosen
-            ]
+            chosen += [c for c in self._from(Source.WALK) if c not in chosen]
         return sorted(chosen, key=lambda c: c.candidate.source.value)
+
+
+def _admitted(states: Sequence[State], conjuncts: Sequence[Conjunct]) -> list[State]:
+    return [state for state in states if all(c.holds(state) for c in conjuncts)]
 
 
 def _sides(comparison: Expr) -> tuple[Expr, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Collection, Generator, Iterable, Iterator
 from dataclasses import replace
 
 from canonical_server.kernel.expr import Expr, FVar, Pi, head_name, unapply
@@ -76,7 +76,7 @@ class Closer:
         return (yield from self._closed(MAX_DEPTH))
 
     def _first(
-        self, tactics: Iterator[Tactic], seconds: float
+        self, tactics: Iterable[Tactic], seconds: float
     ) -> Generator[None, None, Script | None]:
         for tactic in tactics:
             yield
@@ -87,7 +87,7 @@ class Closer:
 
     def _closed(self, depth: int) -> Closing:
         script = yield from self._first(self._quick(), BRIEF)
-        script = script or (yield from self._first(iter([self._grind(hinted=True)]), self._seconds))
+        script = script or (yield from self._first([self._grind(hinted=True)], self._seconds))
         if script is None and depth and (tactic := self._parting()):
             if parted := self._shop.step(self._state, tactic):
                 return (yield from self._below(parted, depth - 1))
@@ -104,7 +104,7 @@ class Closer:
         if script := (yield from self._by_instances()):
             return script
         tactics = dict.fromkeys([self._grind(hinted=True), *self._others()])
-        return (yield from self._first(iter(tactics), PATIENCE * self._seconds))
+        return (yield from self._first(tactics, PATIENCE * self._seconds))
 
     def _by_instances(self) -> Generator[None, None, Script | None]:
         """`grind` may go on for ever with a hypothesis such as `∀ k, a[k]! = a[n - k]!`. It gets
