@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.harness import LEAN_FILES, fresh_daemon, table
+from benchmarks.plotting import plot
 from canonical_server.engine.codec import problem_from_json, term_from_json
 from protocol_schemas import methods
 from protocol_schemas.client import Client
@@ -101,23 +102,6 @@ def report(mine: Runs, theirs: Runs) -> str:
     )
 
 
-def plot(path: Path, solvers: dict[str, Runs], timeout: float) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(6.4, 3.6), layout="constrained")
-    axes = figure.subplots()
-    for name, runs in solvers.items():
-        times = sorted(run.seconds for run in runs.values() if run.solved)
-        counts = [*range(1, len(times) + 1), len(times)]
-        axes.step(
-            [*times, timeout], counts, where="post", label=f"{name}: {len(times)} of {len(runs)}"
-        )
-    axes.set(xscale="log", xlabel="seconds for one problem", ylabel="problems solved")
-    axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
-    figure.savefig(path, dpi=110)
-
-
 async def main(arguments: argparse.Namespace, files: list[Path]) -> None:
     mine, theirs = {}, {}
     async with fresh_daemon() as client:
@@ -130,7 +114,8 @@ async def main(arguments: argparse.Namespace, files: list[Path]) -> None:
     print(report(mine, theirs))
     if arguments.plot:
         solvers = {"canonical-server": mine} | ({"peer": theirs} if theirs else {})
-        plot(arguments.plot, solvers, arguments.timeout)
+        seconds = {n: [r.seconds for r in runs.values() if r.solved] for n, runs in solvers.items()}
+        plot(arguments.plot, seconds, len(files), arguments.timeout)
 
 
 if __name__ == "__main__":

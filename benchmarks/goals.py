@@ -21,6 +21,7 @@ from benchmarks import twins
 from benchmarks.ablation import Ablation
 from benchmarks.harness import fresh_daemon, learn, prove, table
 from benchmarks.peers import ONE_LINE, PeerRun, run_peer
+from benchmarks.plotting import plot
 from benchmarks.sharing import Sharing
 from canonical_server.lean.source.text import read_source
 from canonical_server.writing.quality import warts
@@ -170,6 +171,11 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
         print(ablation.table())
     if arguments.alone:
         print(sharing)
+    if arguments.plot:
+        seconds = {"canonical-server": [h.seconds for c in cases for h in c.holes if h.suggestions]}
+        for name, peer in zip(arguments.peer, peers, strict=True):
+            seconds[name] = [s for c in cases if c.peers for s in c.peers[peer].solved.values()]
+        plot(arguments.plot, seconds, sum(len(case.holes) for case in cases), options.timeout)
     if arguments.save:
         lines = (json.dumps(h.model_dump(), ensure_ascii=False) for c in cases for h in c.holes)
         await asyncio.to_thread(arguments.save.write_text, "\n".join(lines), "utf-8")
@@ -197,6 +203,7 @@ def flags(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--workers")
     parser.add_argument("--lanes", type=int, default=1, help="files at once, with one worker each")
     parser.add_argument("--save", type=Path, help="one record a line")
+    parser.add_argument("--plot", type=Path, help="a picture of the goals proved against time")
     return parser
 
 

@@ -28,8 +28,8 @@ WARMING = "have (a b : Nat) : a + b + a = a + (b + a) := by exact?"
 
 @dataclass
 class PeerRun:
-    solved: set[int] = field(default_factory=set)
-    """The offsets of the holes."""
+    solved: dict[int, float] = field(default_factory=dict)
+    """The seconds that it took, by the offset of the hole."""
     seconds: float = 0.0
     steps: int = 0
 
@@ -65,7 +65,7 @@ def _run(
         run.steps += len(steps)
         permits = goal.problem.allowance.permits
         if all(isinstance(s, Step) and not s.states and permits(s.basis) for s in steps):
-            run.solved.add(hole.span.start)
+            run.solved[hole.span.start] = sum(step.seconds for step in steps)
             proved.add(hole.decl)
         goal.close()
     resources.close()

@@ -143,7 +143,7 @@ class Benchmark:
             "errors": _fates(case, [Diagnostic(*_before(e, edits), e.message) for e in left]),
             "compiles": not left,
             "lines": [
-                _lines_changed(case.text, Edit(**record["edits"][0]))
+                lines_changed(case.text, Edit(**record["edits"][0]))
                 for record in records
                 if record["kind"] == "failure" and record["edits"]
             ],
@@ -173,7 +173,7 @@ def _fates(case: Case, left: list[Diagnostic]) -> list[tuple[str, bool, bool]]:
     return fates
 
 
-def _lines_changed(text: str, edit: Edit) -> int:
+def lines_changed(text: str, edit: Edit) -> int:
     changes = difflib.SequenceMatcher(None, text.split("\n"), apply_edits(text, [edit]).split("\n"))
     return sum(max(b - a, d - c) for tag, a, b, c, d in changes.get_opcodes() if tag != "equal")
 

@@ -12,7 +12,15 @@ from protocol_schemas.options import Options
 MAX_LESSONS = 200
 
 Kind = Literal[
-    "sorry", "failure", "statement", "shortening", "import", "duplicate", "renaming", "deprecation"
+    "sorry",
+    "failure",
+    "statement",
+    "shortening",
+    "import",
+    "duplicate",
+    "renaming",
+    "deprecation",
+    "transparency",
 ]
 
 
@@ -76,6 +84,23 @@ class ProveParams(FileParams):
     """Seconds after which no further search starts."""
     scheduler: str | None = None
     """The address of a Dask scheduler to run the searches on. Refused over TCP."""
+    admit: bool = False
+    """With `mend`: a proof that stays broken gets an `outline`, with `sorry` where it fails."""
+
+
+class ProjectParams(Params):
+    files: list[str]
+    """Absolute paths."""
+    environment: dict[str, str] | None = None
+
+
+class ProjectResult(Message):
+    targets: list[str] | None = None
+    """The files that `lake build` compiles, if that is known of each file's project."""
+    up_to_date: list[str] = []
+    """Those of the files and their imports that Lake has built as they are, with no `sorry`."""
+    imports: dict[str, list[str]] = {}
+    """For each of the files and their imports, the project's own files that it imports."""
 
 
 class Suggestion(Message):
@@ -94,8 +119,8 @@ class HoleResult(Message):
     decl: str
     span: Span
     kind: Kind = "sorry"
-    """`statement`: an error outside of any proof, which is left. `duplicate` and `renaming` come
-    with `statements`, and `deprecation` with `deprecations`."""
+    """`statement`: an error outside of any proof, which is left. `duplicate`, `renaming` and
+    `transparency` come with `statements`, and `deprecation` with `deprecations`."""
     status: Status
     seconds: float
     suggestions: list[Suggestion] = []
@@ -115,6 +140,8 @@ class HoleResult(Message):
     """The axioms, other than Lean's three, that the first suggestion rests on."""
     admitted: list[str] = []
     """The theorems that it uses and that still rest on `sorry` in the text as it was sent."""
+    filled: list[str] = []
+    """Those of `admitted` whose holes this request has all filled."""
     counterexample: str | None = None
     """Values for the variables, such as `n = 0, l = [1]`, at which Lean finds the goal false."""
     outline: Suggestion | None = None
@@ -143,7 +170,8 @@ class ProveResult(Message):
     message: str = ""
     """Why a solved hole is not among the edits."""
     errors: int | None = None
-    """With `mend` and `combine`: how many errors Lean finds in the file with the edits made."""
+    """With `mend` and `combine`: how many errors Lean finds in the file with the edits made. Under
+    the project's `warningAsError`, warnings count too."""
     lessons: list[Lesson] = []
     """With `mend`: for the next file."""
 

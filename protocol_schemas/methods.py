@@ -38,6 +38,12 @@ PREPARE = Method(
     files.Prepared,
     "Read a file's goals and warm Lean for it.",
 )
+PROJECT = Method(
+    "canonical/project",
+    files.ProjectParams,
+    files.ProjectResult,
+    "What Lake builds, and what it has built, before a repair.",
+)
 IMPORTS = Method(
     "canonical/imports",
     files.ProveParams,
@@ -55,7 +61,10 @@ LEARN = Method(
     "canonical/learn", files.FileParams, files.LearnResult, "Record the steps of finished proofs."
 )
 GOAL = Method("canonical/goal", goals.GoalParams, goals.GoalResult, "Search a goal sent as data.")
-METHODS = (HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, IMPORTS, REFINE, CHECK, LIFT, LEARN, GOAL)
+METHODS = (
+    *(HELLO, STATUS, STOP, SOLVE, PROVE, PREPARE, IMPORTS),
+    *(REFINE, CHECK, LIFT, LEARN, GOAL, PROJECT),
+)
 
 CANCEL = Notification("$/cancelRequest", service.CancelParams, "To the daemon: end a request.")
 VERDICT = Notification("canonical/verdict", goals.VerdictParams, "To the daemon: Lean's answer.")

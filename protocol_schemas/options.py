@@ -79,11 +79,12 @@ _ITEM = re.compile(
     r"""\s*(?:(?P<seconds>\d+(?:\.\d+)?)(?![\w.])
     |(?P<sign>[+-])(?P<switch>\w+)
     |\(\s*config\s*:=\s*\{(?P<config>[^{}]*)\}\s*\)
+    |\(\s*without\s*:=\s*\[(?P<without>[^\]]*)\]\s*\)
     |\((?P<setting>[^()]*)\)
     |\[(?P<premises>(?:«[^»]*»|[^\]«])*)\])""",
     re.VERBOSE,
 )
-_SETTING = re.compile(r"\s*(\w+)\s*:=\s*(true|false|[0-9]{1,12})\s*")
+_SETTING = re.compile(r"\s*(\w+)\s*:=\s*(true|false|[0-9]{1,12}(?:\.[0-9]+)?)\s*")
 
 
 def split_names(text: str) -> list[str]:
@@ -101,6 +102,8 @@ def parse_options(text: str, defaults: Options) -> Options:
             values["timeout"] = float(item["seconds"])
         elif item["switch"]:
             values[_switch(item["switch"])] = item["sign"] == "+"
+        elif item["without"] is not None:
+            values["without"] = [*values["without"], *split_names(item["without"])]
         elif item["premises"] is not None:
             values["premises"] = [*values["premises"], *split_names(item["premises"])]
             if values["suggestions"] is None:
@@ -125,13 +128,12 @@ def _switch(word: str) -> str:
     return name
 
 
-def _setting(text: str) -> tuple[str, bool | int]:
+def _setting(text: str) -> tuple[str, bool | float]:
     found = _SETTING.fullmatch(text)
     if found is None:
         raise OptionError(f"cannot read the option `{text.strip()[:40]}`; write `(count := 3)`")
     name, value = found.groups()
-    if (name in ("count", "timeout", "workers", "polish")) != value.isdigit():
-        raise OptionError(
-            f"the option `{_switch(name) if value.isdigit() else name}` cannot be {value}"
-        )
-    return (name, int(value)) if value.isdigit() else (_switch(name), value == "true")
+    is_number = value[0].isdigit()
+    if (name in ("count", "timeout", "workers", "polish")) != is_number:
+        raise OptionError(f"the option `{_switch(name) if is_number else name}` cannot be {value}")
+    return (name, float(value)) if is_number else (_switch(name), value == "true")

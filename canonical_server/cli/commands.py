@@ -12,21 +12,19 @@ import typer
 
 from canonical_server import __version__
 from canonical_server.cli.flags import (
-    Budget,
     Connect,
     Count,
     Json,
     Scheduler,
     Timeout,
     Workers,
-    Write,
     finish,
     refuse,
 )
 from canonical_server.cli.output import Output
+from canonical_server.cli.prove_command import prove
 from canonical_server.cli.repair_command import repair
 from protocol_schemas.base import DEFAULT_TIMEOUT
-from protocol_schemas.options import Options, split_names
 
 app = typer.Typer(
     help="Proof search for Lean 4. Exit status: 0 all solved, 1 some left, 2 bad usage or set-up.",
@@ -51,29 +49,7 @@ def _common(
     sys.setrecursionlimit(5000)
 
 
-@app.command()
-def prove(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE.lean...")],
-    timeout: Timeout = DEFAULT_TIMEOUT,
-    count: Count = 1,
-    premises: Annotated[str, typer.Option(metavar="a,b", help="Lemmas to use.")] = "",
-    only: Annotated[str | None, typer.Option(metavar="DECL", help="Just this declaration.")] = None,
-    write: Write = False,
-    as_json: Json = False,
-    budget: Budget = None,
-    workers: Workers = None,
-    connect: Connect = None,
-) -> None:
-    """Find a proof for each `sorry`, checked by Lean in place."""
-    from canonical_server.cli.prove import Prove
-
-    def work(output: Output) -> Awaitable[int]:
-        options = Options(
-            timeout=timeout, count=count, premises=split_names(premises), workers=workers
-        )
-        return Prove(options, only, write, as_json, budget).run(files, connect, output)
-
-    finish(work)
+app.command()(prove)
 
 
 @app.command()

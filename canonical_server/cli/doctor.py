@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import sqlite3
 from collections.abc import Awaitable, Callable
 from contextlib import closing, suppress
@@ -15,10 +16,17 @@ from canonical_server.daemon import access
 from canonical_server.daemon.home import Home, HomeError
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.cache import INDEXES
+from canonical_server.lean.library.imports import Libraries
 from canonical_server.lean.library.olean import Module, stamp
+from canonical_server.lean.processes import LEAN_SECONDS
 from canonical_server.lean.project.lake import Lake
 from canonical_server.lean.project.manifest import lake_root
+from canonical_server.lean.project.setup import Setup, plain_setup
 from canonical_server.lean.project.toolchain import Toolchain, Toolchains
+from canonical_server.lean.session.helper_process import compiled_helper
+from canonical_server.lean.session.live import LiveSession
+from canonical_server.lean.session.states import Failure
+from canonical_server.lean.source.holes import find_holes
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import read_source
 from canonical_server.learning.archive import OF_COMMAND, OF_MODULE
@@ -28,11 +36,15 @@ from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.client import RpcError
 
+_TRIAL = "example (n : Nat) : n = n := by sorry\n"
+_RELIED_ON = ("omega", "grind", "fun_induction f")
+
 
 async def doctor(path: Path, output: Output) -> int:
     """`path` is a Lean file or a folder."""
     checks: dict[str, Callable[[], Awaitable[str]]] = {
         "Lean": partial(_lean, path),
+        "tactics": partial(_tactics, path),
         "project": partial(_project, path),
         "daemon": _daemon,
         "store": _store,
@@ -70,6 +82,37 @@ async def _lean(path: Path) -> str:
         )
     Module(toolchain.library / "Init.olean", private=False)
     return f"{toolchain.version} at {toolchain.command[0]}"
+
+
+async def _tactics(path: Path) -> str:
+    toolchain = await _toolchain(path)
+    if toolchain.library is None:
+        return "none, as this Lean has no standard library; proofs are terms"
+    home = Home()
+    home.create()
+    file = _inside(path).with_name("Doctor.lean")
+    setup = plain_setup(toolchain, file, lake_root(file) or file.parent)
+    try:
+        lacking = await asyncio.to_thread(_lacking_tactics, setup, file, Path(home.file("helper")))
+    except SetupError as error:
+        raise SetupError(f"they do not work, and only terms are searched, as {error}") from None
+    return "they work" + (f", but this Lean lacks {', '.join(lacking)}" if lacking else "")
+
+
+def _lacking_tactics(setup: Setup, file: Path, helpers: Path) -> list[str]:
+    """It has the helper compiled if need be, and runs a step as a search would."""
+    outline = Outline(_TRIAL)
+    library = Libraries().load(setup.search_path, outline.header)
+    with closing(LiveSession(setup, file, library, compiled_helper(setup, helpers))) as session:
+        hole = session.state_at(outline, find_holes(outline)[0], ())
+        if isinstance(hole, str):
+            raise SetupError(hole)
+        assert hole.states is not None
+        step = hole.states.run(hole.roots[0], "rfl", LEAN_SECONDS)
+        if isinstance(step, Failure):
+            raise SetupError(f"`rfl` fails on `n = n`: {step.message}")
+        offered = hole.states.offered(hole.roots[0], _RELIED_ON)
+        return [f"`{tactic.split()[0]}`" for tactic in _RELIED_ON if tactic not in offered]
 
 
 async def _project(path: Path) -> str:

@@ -82,7 +82,7 @@ def hole_record(result: HoleResult, file: str) -> dict[str, object]:
     fields = result.model_dump(include={"line", "column", "decl", "status", "seconds"})
     suggestions = [suggestion.text for suggestion in result.suggestions]
     record = {"file": file, **fields, "suggestions": suggestions, "message": result.message}
-    extra = {"prover", "strategies", "axioms", "admitted", "counterexample", "open_goals"}
+    extra = {"prover", "strategies", "axioms", "admitted", "filled", "counterexample", "open_goals"}
     record |= result.model_dump(include=extra, exclude_defaults=True)
     record |= {"outline": result.outline.text} if result.outline else {}
     return record | {"wall_seconds": result.wall_seconds}
@@ -106,11 +106,16 @@ def hole_text(result: HoleResult, file: str) -> str:
     for suggestion in result.suggestions:
         text = _unindented(suggestion.text.replace("\r", ""), result.column)
         lines.append(textwrap.indent(text, "  "))
-    for what, used in (("the axioms", result.axioms), ("what has a `sorry`", result.admitted)):
-        lines += [f"  -- rests on {what}: {', '.join(used)}"] if used else []
+    grounds = {
+        "uses what this run has filled": result.filled,
+        "rests on the axioms": result.axioms,
+        "rests on what has a `sorry`": [n for n in result.admitted if n not in result.filled],
+    }
+    lines += [f"  -- {what}: {', '.join(used)}" for what, used in grounds.items() if used]
     if result.outline is not None:
         text = _unindented(result.outline.text.replace("\r", ""), result.column)
-        lines += ["  -- an outline, with cases left open", textwrap.indent(text, "  ")]
+        what = "admitted" if result.kind == "failure" else "an outline, with cases left open"
+        lines += [f"  -- {what}", textwrap.indent(text, "  ")]
     for number, goal in enumerate(result.open_goals, 1):
         lines += [f"  -- open case {number}", textwrap.indent(goal, "  --   ")]
     return "\n".join(lines)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ from canonical_server.daemon import access
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.source.saving import replace_file
 from canonical_server.repair import reports
-from canonical_server.repair.project import find_sources, is_whole_project
+from canonical_server.repair.project import ProjectFile, find_sources
 from canonical_server.repair.run import Plan, RepairedFile, repair_files
 from protocol_schemas import methods
 from protocol_schemas.base import Params
@@ -40,7 +41,8 @@ class Repair:
                 output.note(hole_text(result, name))
 
         done: list[RepairedFile] = []
-        status = OK
+        unprinted: dict[ProjectFile, RepairedFile] = {}
+        next_up, status = deque(sources), OK
         async with await access.connect(address) as client:
             store = (await client.request(methods.STATUS, Params())).store
             if not store.endswith(".sqlite"):
@@ -48,14 +50,21 @@ class Repair:
             async for file in repair_files(client, sources, self.plan, on_hole, output.progress):
                 done.append(file)
                 status = max(status, self._deliver(file, output))
+                # The patch is the same, whichever file is done first.
+                unprinted[file.source] = file
+                while next_up and next_up[0] in unprinted:
+                    patch = reports.diff(unprinted.pop(next_up.popleft()))
+                    if not self.write and not self.as_json:
+                        output.write(patch)
+        order = {source: number for number, source in enumerate(sources)}
+        done.sort(key=lambda file: order[file.source])
         if not self.write and not self.as_json:
             output.write(reports.labelled_parts(done))
-        is_whole = is_whole_project(sources)
         if self.sarif is not None:
             self.sarif.write_text(json.dumps(reports.sarif(done), indent=1) + "\n", "utf-8")
         if self.summary is not None:
-            self.summary.write_text(reports.markdown(done, is_whole), "utf-8")
-        for line in (*reports.what_is_left(done), reports.verdict(done, is_whole)):
+            self.summary.write_text(reports.markdown(done), "utf-8")
+        for line in (*reports.what_is_left(done), reports.verdict(done)):
             output.note(line)
         output.note(reports.headline(done))
         return status
@@ -69,8 +78,6 @@ class Repair:
             except SetupError as error:
                 output.error(str(error))
                 return BROKEN
-        elif not self.as_json:
-            output.write(reports.diff(file))
         if any(result.bad_usage for result in file.holes):
             return BROKEN
         return OK if all(map(file.is_repaired, file.holes)) and not file.errors else UNSOLVED

@@ -45,6 +45,9 @@ def repair(
     ] = False,
     scheduler: Scheduler = None,
     connect: Connect = None,
+    admit: Annotated[
+        bool, typer.Option("--admit", help="Put `sorry` at the steps that stay broken.")
+    ] = False,
 ) -> None:
     """Mend the failing proofs and `sorry`s of files, folders or a project, and print a patch."""
     from canonical_server.cli.repair import Repair
@@ -59,6 +62,7 @@ def repair(
             scheduler,
             statements,
             deprecations,
+            admit,
         )
         return Repair(plan, write, as_json, sarif, summary).run(paths or [Path()], connect, output)
 

@@ -15,6 +15,7 @@ from pygls.exceptions import JsonRpcException
 
 from canonical_server.daemon.connection import Connection, refusal
 from canonical_server.daemon.learning import Learner
+from canonical_server.daemon.projects import describe_projects
 from canonical_server.daemon.proving import Proving
 from canonical_server.daemon.state import State
 from canonical_server.daemon.tactic_calls import place_of_call
@@ -29,7 +30,7 @@ from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.solving import Json, solve
 from canonical_server.pipeline.subjects import Subject
 from canonical_server.pipeline.suggesting import RequestPolicy
-from canonical_server.repair.imports import may_be_healthy, mend_imports
+from canonical_server.repair.imports import is_healthy, mend_imports
 from canonical_server.workers.jobs import WorkerError
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas import methods
@@ -43,6 +44,8 @@ from protocol_schemas.files import (
     LiftParams,
     LiftResult,
     Prepared,
+    ProjectParams,
+    ProjectResult,
     ProveParams,
     ProveResult,
     RefineParams,
@@ -72,6 +75,7 @@ class Handlers:
         self._queue(methods.SOLVE, self.solve)
         self._queue(methods.PROVE, self.prove)
         self._queue(methods.PREPARE, self.prepare)
+        self._queue(methods.PROJECT, self.project)
         self._queue(methods.IMPORTS, self.imports)
         self._queue(methods.REFINE, self.refine)
         self._queue(methods.CHECK, self.check)
@@ -139,18 +143,20 @@ class Handlers:
             raise refusal(ErrorCode.FORBIDDEN, f"{name} is outside of the daemon's roots")
         return path
 
-    def _variables(self, params: FileParams) -> Mapping[str, str] | None:
+    def _variables(self, params: FileParams | ProjectParams) -> Mapping[str, str] | None:
         return params.environment if self.connection.is_local else None
 
     def _confine(self, path: Path) -> Path:
         return path.resolve() if self.connection.is_local else self._path(str(path))
 
     def _open(self, params: FileParams) -> AbstractAsyncContextManager[Document]:
-        sources = None
+        sources = imported_as = None
         if isinstance(params, ProveParams) and params.sources is not None:
+            imported_as = params.imported_as
             sources = {self._path(name): text for name, text in params.sources.items()}
+        file, variables = self._path(params.file), self._variables(params)
         return self.state.workspace.open(
-            self._path(params.file), params.text, self._variables(params), sources, self._confine
+            file, params.text, variables, sources, self._confine, imported_as
         )
 
     async def _proving(
@@ -195,16 +201,19 @@ class Handlers:
         learner = Learner(state.pipeline, state.workspace, variables, self._confine, tell)
         return await learner.learn(source, is_saved=params.text is None)
 
+    async def project(self, _request: RequestId, params: ProjectParams) -> ProjectResult:
+        files, variables = list(map(self._path, params.files)), self._variables(params)
+        return await describe_projects(self.state.workspace, files, variables, self._confine)
+
     async def imports(self, _request: RequestId, params: ProveParams) -> ImportsResult:
         def open_text(text: str | None) -> AbstractAsyncContextManager[Document]:
             return self._open(params.model_copy(update={"text": text}))
 
-        if params.imported_as is not None and params.sources is not None:
+        if params.sources is not None:
             with contextlib.suppress(SetupError):  # mending the imports meets it again
                 async with self._open(params) as document:
-                    if may_be_healthy(document, params):
-                        if await self.state.workspace.builds(document):
-                            return ImportsResult(is_healthy=True)
+                    if await is_healthy(document, params):
+                        return ImportsResult(is_healthy=True)
         return await mend_imports(self._path(params.file), params, open_text, self._path)
 
     async def refine(self, _request: RequestId, params: RefineParams) -> RefineResult:

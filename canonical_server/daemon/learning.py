@@ -18,6 +18,7 @@ from canonical_server.lean.project.building import Confine
 from canonical_server.lean.source.outline import read_header
 from canonical_server.lean.source.text import read_source
 from canonical_server.learning.archive import OF_COMMAND, OF_MODULE, finished_commands, module_key
+from canonical_server.learning.past import OF_GREEN_COMMAND
 from canonical_server.pipeline.learning_task import RecordingFile
 from canonical_server.pipeline.subjects import Place, Source, Subject
 from canonical_server.pipeline.suggesting import Pipeline
@@ -106,8 +107,10 @@ class Learner:
                 if not isinstance(answer, tuple):
                     raise SetupError(f"nothing can be learnt from {source.file}: {answer}")
                 group.is_paused = True
-                key, examples = answer
-                if examples is not None:
-                    await pipeline.thread.run(pipeline.store.put, OF_COMMAND, key, examples)
+                key, recorded = answer
+                if recorded is not None:
+                    run, put = pipeline.thread.run, pipeline.store.put
+                    await run(put, OF_GREEN_COMMAND, key, recorded.past.to_json())
+                    await run(put, OF_COMMAND, key, recorded.examples)
                 await self.pause(source.file)
                 group.is_paused = False

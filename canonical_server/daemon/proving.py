@@ -13,7 +13,7 @@ from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Command
 from canonical_server.lean.source.outline import Span as Part
 from canonical_server.lean.source.text import Edit
-from canonical_server.pipeline.combining import combine
+from canonical_server.pipeline.combining import combine, is_admitted
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
 from canonical_server.pipeline.filling import Filling
@@ -22,6 +22,7 @@ from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.suggesting import Pipeline
 from canonical_server.pipeline.tasks import together
+from canonical_server.repair.imports import errors_left
 from canonical_server.repair.mending import Mender
 from protocol_schemas.files import HoleResult, Prepared, ProveParams, ProveResult, Span, TextEdit
 
@@ -101,6 +102,8 @@ class Proving:
         outline, results = self.document.outline, self.reporter.results
         filled = {r.span.start for r in results if r.suggestions and _edits_of(r)[0] in edits}
         left_open = {hole.command for hole in find_holes(outline) if hole.start not in filled}
+        admitted = (outline.command_at(r.span.start) for r in results if is_admitted(r))
+        left_open.update(filter(None, admitted))
         end = None if self.params.combine else self._part()[1]
         for warning in await unlisted_sorries(self.document, edits, end, left_open):
             command = outline.command_at(warning.start)
@@ -146,7 +149,7 @@ class Proving:
         await self._report_unlisted(edits)
         results = self._results()
         wire = [TextEdit(start=e.start, end=e.end, text=e.text) for e in edits]
-        left = len(await document.errors(edits)) if self.params.mend else None
+        left = await errors_left(document, edits) if self.params.mend else None
         lessons = mender.lessons.all()
         return ProveResult(holes=results, edits=wire, message=message, errors=left, lessons=lessons)
 

@@ -10,11 +10,12 @@ from collections import OrderedDict
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.cache import INDEXES, TableCache
-from canonical_server.lean.library.imports import Libraries, imports_stamp, module_path
+from canonical_server.lean.library.imports import Libraries, find_module, imports_stamp, module_path
 from canonical_server.lean.library.olean import stamp
 from canonical_server.lean.project.building import (
     Builder,
@@ -31,7 +32,7 @@ from canonical_server.lean.session.server import LeanServer
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import BOM, MAX_FILE_BYTES, read_source
 from canonical_server.pipeline.background import BackgroundThread
-from canonical_server.pipeline.document import Document
+from canonical_server.pipeline.document import Compiler, Document
 from canonical_server.pipeline.parsing import Parser
 from canonical_server.pipeline.subjects import Source
 from canonical_server.pipeline.suggesting import Pipeline
@@ -71,8 +72,10 @@ class Workspace:
         variables: Mapping[str, str] | None,
         sources: Mapping[Path, str] | None = None,
         confine: Confine | None = None,
+        imported_as: str | None = None,
     ) -> AsyncIterator[Document]:
-        """With `sources`, a Lake project's own modules are compiled here, not taken from Lake.
+        """With `sources`, a Lake project's own modules are compiled here, unless Lake has them up
+        to date. What is compiled of the file is then kept for those that have it `imported_as`.
 
         `confine` raises on the path of a project or an import that may not be opened.
         """
@@ -88,9 +91,9 @@ class Workspace:
         try:
             if outline.doubtful:
                 outline = await warm.parser.outline(outline.text)
-            yield Document(
-                file, outline, setup, warm.server, self.thread, self.libraries, warm.parser
-            )
+            compiler = None if sources is None else self._compiler(setup, imported_as)
+            parts = warm.server, self.thread, self.libraries, warm.parser, compiler
+            yield Document(file, outline, setup, *parts)
         finally:
             warm.users -= 1
             outdated = [k for k in self._warm if k[0] == file and k != key]
@@ -116,6 +119,11 @@ class Workspace:
             return await self._lake(toolchain, root).locate(module)
         paths = (module_path(folder, module, ".lean") for folder in importer.file.parents)
         return next((p for p in paths if p != importer.file and p.is_file()), None)
+
+    async def lake_of(self, root: Path, variables: Mapping[str, str] | None) -> Lake | None:
+        """`None` on the bare runtime."""
+        toolchain = await self.toolchains.find(root, variables)
+        return self._lake(toolchain, root) if toolchain.lake or toolchain.library else None
 
     def _lake(self, toolchain: Toolchain, root: Path) -> Lake:
         if (toolchain, root) not in self._lakes:
@@ -150,11 +158,10 @@ class Workspace:
         builder = self._builders.setdefault(built, Builder(built, admits))
         return await builder.build(found, file, imports, sources or {}, confine)
 
-    async def builds(self, document: Document) -> bool:
-        """Whether a file that was opened with `sources` has no error. Its importers get the
-        compiled module, so that Lean goes through it only once."""
-        setup = document.setup
-        return await self._builders[setup.search_path[0]].accepts(setup, document.outline.text)
+    def _compiler(self, setup: Setup, imported_as: str | None) -> Compiler:
+        folder, *others = setup.search_path
+        is_imported = setup.module == imported_as and not find_module(others, setup.module)
+        return partial(self._builders[folder].check, setup, is_imported=is_imported)
 
     def _own_folder(self, toolchain: Toolchain, root: Path, purpose: object) -> Path:
         key = repr((toolchain.version, str(root), purpose))

@@ -35,6 +35,19 @@ def module_key(digest: str) -> str:
     return f"{FORMAT} {digest}"
 
 
+def command_key(outline: Outline, command: Command) -> str:
+    """Of one that declares something."""
+    words = (
+        token.text for token in outline.between(command.headings[0].keyword.start, command.end)
+    )
+    return f"{FORMAT} {hashlib.sha256(' '.join(words).encode('utf-8', 'replace')).hexdigest()}"
+
+
+def token_number(outline: Outline, command: Command, offset: int) -> int:
+    """A place that is the same in all commands with one key."""
+    return outline.token_index(offset) - outline.token_index(command.headings[0].keyword.start)
+
+
 def finished_commands(outline: Outline) -> Iterator[tuple[Command, str]]:
     """Those that may hold a proof and have no hole, with their keys."""
     unfinished = {hole.command for hole in find_holes(outline)}
@@ -44,8 +57,7 @@ def finished_commands(outline: Outline) -> Iterator[tuple[Command, str]]:
             words = [token.text for token in outline.between(first.start, command.end)]
             has_proof = "by" in words or first.text in PROOF_KEYWORDS
             if has_proof and not any(word in _UNFINISHED for word in words):
-                digest = hashlib.sha256(" ".join(words).encode("utf-8", "replace"))
-                yield command, f"{FORMAT} {digest.hexdigest()}"
+                yield command, command_key(outline, command)
 
 
 def _columns(stored: Any) -> Columns:

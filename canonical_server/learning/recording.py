@@ -11,6 +11,8 @@ from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.steps import is_tactic, is_term
 from canonical_server.lean.source.syntax import IDENT, Node, Offsets, read_trees
 from canonical_server.lean.source.written import step_text
+from canonical_server.learning.archive import token_number
+from canonical_server.learning.past import Past
 from canonical_server.learning.recorded import Example, Mention, RecordedStep, Role
 from canonical_server.learning.traces import GoalTrace, Tracer
 
@@ -35,29 +37,37 @@ class WrittenStep(NamedTuple):
     """It is all of its part."""
 
 
-def examples_in(
+class Recorded(NamedTuple):
+    examples: list[Example]
+    past: Past
+
+
+def record(
     session: Session, outline: Outline, offsets: Offsets, command: Command
-) -> list[Example] | None:
+) -> Recorded | None:
     """`None` if the command has an error, or this Lean cannot tell."""
     trees = read_trees(session.trees(outline, (command.start, command.start)) or (), offsets)
     if not trees:
         return None
-    steps = [step for step in written_steps(outline, trees[0]) if _is_short(step.text)]
+    steps = list(written_steps(outline, trees[0]))
     parts = list(dict.fromkeys(step.part for step in steps))
     if not parts:
-        return []
+        return Recorded([], Past())
     if (seen := session.seen_in(outline, offsets, parts)) is None:
         return None
     by_part: dict[ProofPart, list[WrittenStep]] = {}
     for step in steps:
-        by_part.setdefault(step.part, []).append(step)
+        if _is_short(step.text):
+            by_part.setdefault(step.part, []).append(step)
     tracer, found = Tracer(session.library.instance_names), []
     for goal in seen.goals:
         trace = GoalTrace(tracer, goal.target, goal.context)
-        for step in by_part[parts[goal.part]]:
+        for step in by_part.get(parts[goal.part], ()):
             recorded = _recorded(step, goal.is_closed and step.is_whole, trace, seen)
             found.append(Example(sorted(trace.of_target), sorted(trace.of_hypotheses), recorded))
-    return found
+    targets = [(token_number(outline, command, parts[g.part].start), g.printed) for g in seen.goals]
+    named = (name for _, name in seen.constants.values())
+    return Recorded(found, Past.of(session.library, named, targets))
 
 
 def _is_short(text: str) -> bool:

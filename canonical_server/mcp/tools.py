@@ -20,7 +20,7 @@ from canonical_server.mcp.results import FileReport, RepairReport, StatementRepo
 from canonical_server.mcp.roots import Roots
 from canonical_server.mcp.statements import Scratch, scratch_file
 from canonical_server.repair import reports
-from canonical_server.repair.project import find_sources, is_whole_project
+from canonical_server.repair.project import find_sources
 from canonical_server.repair.run import BUDGET_SPENT, Plan, not_tried, repair_files
 from protocol_schemas import methods
 from protocol_schemas.base import Message
@@ -120,13 +120,15 @@ class Call:
                     client, sources, plan, lambda _name, _result: None, self.report
                 ):
                     done.append(file_report)
-        done += [not_tried(source, BUDGET_SPENT) for source in sources[len(done) :]]
+        reached = {each.source for each in done}
+        done += [not_tried(source, BUDGET_SPENT) for source in sources if source not in reached]
+        done.sort(key=lambda each: sources.index(each.source))
         # Writing comes last, so that a call that is cancelled has changed nothing.
         for each in done:
             if each.holes:
                 path, text = each.source.path, each.source.text
                 files.append(self._deliver(path, text, each.holes, each.edits, each.message, write))
-        verdict = reports.verdict(done, is_whole_project(sources))
+        verdict = reports.verdict(done)
         return RepairReport(summary=f"{reports.headline(done)}. {verdict}", files=files)
 
     def _deliver(

@@ -8,7 +8,17 @@ from itertools import pairwise
 from canonical_server.lean.project.compiling import blame
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.document import Document
-from protocol_schemas.files import HoleResult
+from protocol_schemas.files import HoleResult, Suggestion
+
+
+def is_admitted(result: HoleResult) -> bool:
+    """It is a broken proof whose failing steps have become `sorry`."""
+    return result.kind == "failure" and result.outline is not None
+
+
+def change_of(result: HoleResult) -> Suggestion | None:
+    """What is written to the file for it."""
+    return result.outline if is_admitted(result) else next(iter(result.suggestions), None)
 
 
 async def combine(document: Document, results: Sequence[HoleResult]) -> tuple[list[Edit], str]:
@@ -16,17 +26,17 @@ async def combine(document: Document, results: Sequence[HoleResult]) -> tuple[li
 
     A definition that gets a value, or becomes `noncomputable`, can break what follows it.
     """
-    solved = [result for result in results if result.suggestions]
+    solved = [result for result in results if change_of(result)]
     if not solved:
         return [], ""
     known: set[int] | None = None
     outline = document.outline
     # An error that mending brought to light is in the report, though not in the text as it came.
-    unmended = [r.span.start for r in results if r.kind != "sorry" and not r.suggestions]
+    unmended = [r.span.start for r in results if r.kind != "sorry" and not change_of(r)]
     broken = set(map(outline.command_at, unmended))
 
     def edits_of(chosen: Sequence[HoleResult]) -> list[Edit]:
-        every = (e for result in chosen for e in result.suggestions[0].edits)
+        every = (e for change in map(change_of, chosen) if change for e in change.edits)
         return sorted({Edit(e.start, e.end, e.text) for e in every})
 
     async def is_fine(chosen: Sequence[HoleResult]) -> bool:

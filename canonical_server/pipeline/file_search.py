@@ -5,16 +5,24 @@ from __future__ import annotations
 import asyncio
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from canonical_server.kernel.expr import Expr
 from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.session.interface import Replayed, Resumption
 from canonical_server.lean.session.signatures import may_change
 from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement, is_whole_proof
 from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.document import Document
-from canonical_server.pipeline.file_tasks import CheckingCommand, ComparingSignatures, Coupling
+from canonical_server.pipeline.file_tasks import (
+    CheckingCommand,
+    ComparingSignatures,
+    Coupling,
+    Declaring,
+    Replaying,
+)
 from canonical_server.pipeline.filling import Filling, HoleRequest, fill, survey
 from canonical_server.pipeline.group_search import GroupSearch
 from canonical_server.pipeline.groups import Bond, HoleGroup, by_measure, is_mutual
@@ -79,6 +87,27 @@ class FileSearch:
         found = await self.pipeline.ask(task, subject, self._policy.urgent)
         return found if isinstance(found, list) else None
 
+    async def replay(
+        self, document: Document, command: Command, resumption: Resumption
+    ) -> Replayed | None:
+        if document.setup.toolchain.library is None:
+            return None
+        subject = self._subject(Place(document.source, command.start))
+        found = await self.pipeline.ask(
+            Replaying(subject, resumption), subject, self._policy.urgent
+        )
+        return found if isinstance(found, Replayed) else None
+
+    async def declared(
+        self, document: Document, command: Command, edits: Sequence[Edit]
+    ) -> Mapping[str, Expr]:
+        subject = self._subject(Place(document.source, command.start))
+        found = await self.pipeline.ask(
+            Declaring(subject, tuple(edits)), subject, self._policy.urgent
+        )
+        assert isinstance(found, dict)
+        return found
+
     async def fill_all(self, document: Document, holes: Sequence[Hole]) -> None:
         """Easy holes first. Each is reported as it ends."""
         reporter, options = self._reporter, self._params.options
@@ -87,6 +116,7 @@ class FileSearch:
         groups = await self._groups(document, every, holes)
         alone = [hole for hole in holes if not any(hole in group.holes for group in groups)]
         spent: dict[Hole, float] = {}
+        searched, held = set(holes), dict[Hole, Filling]()
 
         def finish(hole: Hole, filling: Filling) -> None:
             outcome = filling.outcome
@@ -96,7 +126,17 @@ class FileSearch:
             if hole.heading is not None and not unfilled[hole.heading]:
                 if hole.heading.keyword.text in PROOF_KEYWORDS:
                     self.proved.add(hole.heading.name)
-            reporter.finish(hole.start, hole.end, hole.label, "sorry", filling)
+            searched.discard(hole)
+            held[hole] = filling
+            report_settled()
+
+        def report_settled() -> None:
+            """A proof that uses another hole's theorem waits to say whether that gets filled."""
+            pending = {hole.label for hole in searched}
+            for hole, filling in list(held.items()):
+                if pending.isdisjoint(filling.admitted):
+                    known = replace(held.pop(hole), filled=frozenset(self.proved))
+                    reporter.finish(hole.start, hole.end, hole.label, "sorry", known)
 
         async def one(hole: Hole, is_short: bool) -> None:
             def listen(found: Found, replaced: Found | None) -> None:
@@ -131,6 +171,8 @@ class FileSearch:
             groups.append(HoleGroup(Bond.RECURSION, own))
         await together(*map(several, groups))
         await together(*(one(hole, False) for hole in alone if hole in spent))
+        searched.clear()
+        report_settled()
 
     async def _groups(
         self, document: Document, every: Sequence[Hole], wanted: Sequence[Hole]
@@ -140,7 +182,9 @@ class FileSearch:
         for command in dict.fromkeys(hole.command for hole in wanted):
             own = {hole.start: hole for hole in every if hole.command == command}
             coupled: list[HoleGroup] = []
-            if len(own) > 1 and any(map(self._may_be_data, own.values())):
+            if by_invariant := await self._by_invariant(document, list(own.values())):
+                coupled = [by_invariant]
+            elif len(own) > 1 and any(map(self._may_be_data, own.values())):
                 others = tuple(hole.start for hole in wanted)
                 subject = self._subject(Place(document.source, command.start, others))
                 starts = await self.pipeline.ask(Coupling(subject), subject, self._policy.urgent)
@@ -149,6 +193,17 @@ class FileSearch:
             free = [hole for hole in own.values() if not any(hole in g.holes for g in coupled)]
             groups += [*coupled, *by_measure(document.outline, free)]
         return [group for group in groups if any(hole in wanted for hole in group.holes)]
+
+    async def _by_invariant(self, document: Document, holes: Sequence[Hole]) -> HoleGroup | None:
+        """Those of one command, if just one of them is an invariant."""
+        command = holes[0].command
+        if all(t.text != "mvcgen" for t in document.outline.between(command.start, command.end)):
+            return None
+        seen = [(hole, await self.survey(document, hole, holes)) for hole in holes]
+        invariants = [hole for hole, one in seen if isinstance(one, Survey) and one.is_invariant]
+        if len(invariants) != 1:
+            return None
+        return HoleGroup(Bond.INVARIANT, tuple(dict.fromkeys([*invariants, *holes])))
 
     def _may_be_data(self, hole: Hole) -> bool:
         """Within a theorem even a witness is only part of a proof."""
@@ -195,6 +250,7 @@ class FileSearch:
                 options,
                 place,
                 hints=tuple(request.hints),
+                old_steps=tuple(request.old_steps),
                 proved=frozenset(self.proved),
             )
             policy = replace(self._policy, limit=limit, is_final=not is_short)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from canonical_server.lean.session.interface import Resumption
 from canonical_server.lean.source.outline import Span
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.resources import OpenFile, Resources
@@ -63,6 +64,31 @@ class CheckingCommand(FileTask):
         assert command is not None
         found = file.session.errors_in(file.outline, command, self.edits)
         return False if found is None else found
+
+
+@dataclass(frozen=True, slots=True)
+class Replaying(FileTask):
+    """A `Replayed`, or `False` if this Lean gives none."""
+
+    resumption: Resumption
+
+    def answer(self, file: OpenFile, place: Place) -> object:
+        command = file.outline.command_at(place.start)
+        assert command is not None
+        return file.session.replay(file.outline, command, self.resumption) or False
+
+
+@dataclass(frozen=True, slots=True)
+class Declaring(FileTask):
+    """The type of each declaration, by name, once a command that is no theorem is edited."""
+
+    edits: tuple[Edit, ...]
+
+    def answer(self, file: OpenFile, place: Place) -> object:
+        command = file.outline.command_at(place.start)
+        assert command is not None
+        declared = file.session.declared(file.outline, command, self.edits)
+        return {declaration.name: declaration.type for declaration in declared}
 
 
 class Coupling(FileTask):

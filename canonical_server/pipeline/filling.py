@@ -13,6 +13,7 @@ from canonical_server.pipeline.race import Listener
 from canonical_server.pipeline.subjects import Found, Subject, Survey
 from canonical_server.pipeline.suggesting import Pipeline, RequestPolicy
 from canonical_server.pipeline.worker_tasks import CheckingText, Surveying
+from canonical_server.premises.allowance import owner
 from canonical_server.writing.placing import combined
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas.options import Options
@@ -25,6 +26,14 @@ class Filling:
     outcome: Outcome
     edits: list[list[Edit]] = field(default_factory=list)
     """For each suggestion; the hole's own edit is the first."""
+    filled: frozenset[str] = frozenset()
+    """The theorems whose holes the request has filled."""
+
+    @property
+    def admitted(self) -> list[str]:
+        """The theorems with a `sorry` that the first suggestion rests on."""
+        accepted = self.outcome.accepted
+        return sorted(set(map(owner, accepted[0].basis.admitted))) if accepted else []
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +59,8 @@ class HoleRequest:
     shown: str = ""
     calls_siblings: bool = False
     """These three are as in `Place`."""
+    old_steps: Sequence[str] = ()
+    """As in `Subject`."""
 
 
 async def survey(pipeline: Pipeline, subject: Subject, urgent: bool) -> Survey | str:

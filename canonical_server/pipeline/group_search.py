@@ -6,21 +6,23 @@ ones filled, and Lean judges all the edits together in the text as the user has 
 
 from __future__ import annotations
 
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from canonical_server.lean.library.environment import Basis
-from canonical_server.lean.source.holes import Hole, find_holes
+from canonical_server.lean.source.holes import Hole, body_start, find_holes
 from canonical_server.lean.source.text import Edit, edited_offset, original_offset
-from canonical_server.learning.prices import SIBLINGS
+from canonical_server.learning.prices import LOOPS, SIBLINGS
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_tasks import JudgingTogether
 from canonical_server.pipeline.filling import Filling, HoleRequest
 from canonical_server.pipeline.groups import Bond, HoleGroup, naming_measure
+from canonical_server.pipeline.open_goal import NoGoal
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.subjects import Found, Place, Subject, Survey
 from canonical_server.pipeline.suggesting import Pipeline
-from canonical_server.pipeline.worker_tasks import CheckingText
+from canonical_server.pipeline.worker_tasks import CheckingText, ProposingInvariants
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas.options import Options
 
@@ -30,6 +32,7 @@ FIRST_SHARE = 0.1
 """Of the timeout, for a hole under each of several plans, before any gets the rest."""
 _WHY_TOGETHER = {
     Bond.DATA: "holes that depend on each other are filled together or not at all",
+    Bond.INVARIANT: "no invariant was found with which the rest of the proof goes through",
     Bond.MEASURE: "it was tried under several measures; name the right one with `termination_by`",
     Bond.RECURSION: "",
 }
@@ -101,6 +104,10 @@ class GroupSearch:
             for measure in seen.measures if isinstance(seen, Survey) else ():
                 scaffold = naming_measure(self._document.outline, first, measure)
                 yield _Plan(scaffold=(scaffold,)), False
+        elif self._group.bond == Bond.INVARIANT:
+            for text in await self._invariants(first):
+                if found := await self._as_value(first, text):
+                    yield _Plan({first: replace(found, prover=LOOPS)}), False
         elif joint := await self._joint_plan():
             yield joint, True
         elif self._failure.status == "error" and not self._failure.bad_usage:
@@ -122,15 +129,34 @@ class GroupSearch:
             if not settled.is_value:
                 plan.shown[hole] = settled.text
                 continue
-            subject = self._subject(hole)
-            written = Rendering(settled.text, is_atomic=" " not in settled.text)
-            task = CheckingText(subject, (written,), is_final=False)
-            found = await self._pipeline.ask(task, subject, self._urgent)
-            if not isinstance(found, Found):
+            if (found := await self._as_value(hole, settled.text)) is None:
                 self._failure = Outcome("error", message=f"Lean rejects `{settled.text}` here")
                 return None
             plan.values[hole] = replace(found, basis=proof.basis, prover=proof.prover)
         return plan
+
+    async def _as_value(self, hole: Hole, text: str) -> Found | None:
+        subject, written = self._subject(hole), Rendering(text, is_atomic=" " not in text)
+        task = CheckingText(subject, (written,), is_final=False)
+        found = await self._pipeline.ask(task, subject, self._urgent)
+        return found if isinstance(found, Found) else None
+
+    async def _invariants(self, hole: Hole) -> list[str]:
+        """The hole's own goal says nothing of the loop, so they come from the theorem's."""
+        outline, command, started = self._document.outline, hole.command, time.monotonic()
+        body = body_start(outline, hole.heading, command.end) if hole.heading else None
+        if body is None or len(command.headings) > 1:
+            return []
+        bare = await self._document.edited([Edit(body.start, command.end, ":= sorry")])
+        place = Place(bare.source, body.start + len(":= "))
+        subject = Subject(self._pipeline.home, self._options, place)
+        try:
+            texts = await self._pipeline.ask(ProposingInvariants(subject), subject, self._urgent)
+        except NoGoal:
+            return []
+        self._seconds += time.monotonic() - started
+        assert isinstance(texts, list)
+        return texts
 
     def _subject(self, hole: Hole) -> Subject:
         return Subject(self._pipeline.home, self._options, Place(self._document.source, hole.start))

@@ -14,6 +14,8 @@ from canonical_server.lean.source.text import Edit
 class Bond(Enum):
     DATA = auto()
     """Some are data, or share a metavariable, and the goals of the others depend on that."""
+    INVARIANT = auto()
+    """The first is the invariant of a loop under `mvcgen`, and the others are about it."""
     MEASURE = auto()
     """They show that a function terminates, by a measure that nobody has named."""
     RECURSION = auto()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from canonical_server.lean.session.live import LiveSession
 from canonical_server.lean.source.syntax import Offsets
 from canonical_server.learning.archive import finished_commands
-from canonical_server.learning.recording import examples_in
+from canonical_server.learning.recording import record
 from canonical_server.pipeline.resources import Resources
 from canonical_server.pipeline.subjects import Subject
 from canonical_server.workers.tasks import Context, Steps
@@ -38,5 +38,5 @@ class RecordingFile:
                 # Other tasks may have had this worker meanwhile.
                 file = resources.file(place.source)
                 file.session.is_cancelled = lambda: context.is_cancelled()
-                yield key, examples_in(file.session, file.outline, offsets, command)
+                yield key, record(file.session, file.outline, offsets, command)
         return True

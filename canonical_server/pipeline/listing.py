@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.project.compiling import Diagnostic, is_admission
 from canonical_server.lean.session.interface import Listing
 from canonical_server.lean.source.holes import hole_spans
 from canonical_server.lean.source.outline import HOLE_WORDS, Command, Span
-from canonical_server.lean.source.text import Edit, apply_edits, original_offset
+from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_tasks import ListingHoles
 from canonical_server.pipeline.subjects import Place, Subject
@@ -50,15 +50,16 @@ def _is_within(span: Span, commands: Sequence[Span]) -> bool:
 
 
 async def unlisted_sorries(
-    document: Document, edits: Sequence[Edit], end: int | None, left_open: Collection[Command]
+    document: Document,
+    edits: Sequence[Edit],
+    end: int | None,
+    left_open: Collection[Command | None],
 ) -> list[Diagnostic]:
     """Lean's warnings of a `sorry` once the edits are made, but for the commands that are known to
     keep one."""
-    outline = document.outline
-    text = apply_edits(outline.text[:end], edits) + "\n"
-    found = []
-    for warning in await document.server.admissions(text):
-        start, stop = (original_offset(offset, edits) for offset in (warning.start, warning.end))
-        if outline.command_at(start) not in left_open:
-            found.append(Diagnostic(start, stop, UNLISTED))
-    return found
+    admissions = filter(is_admission, await document.warnings(edits, end))
+    return [
+        Diagnostic(warning.start, warning.end, UNLISTED)
+        for warning in admissions
+        if document.outline.command_at(warning.start) not in left_open
+    ]

@@ -249,6 +249,7 @@ class OpenGoal:
             whole,
             subject.place is not None and subject.place.calls_siblings,
             cache(self._experience),
+            subject.old_steps,
         )
 
     def _precedents(self) -> Precedents:

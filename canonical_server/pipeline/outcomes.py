@@ -5,10 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from canonical_server.pipeline.subjects import Found
-from canonical_server.provers.interface import Disproof
+from canonical_server.provers.interface import Disproof, Headway
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas.base import Status
 from protocol_schemas.options import Options
+
+RECENT_SHARE = 0.5
+"""A search that proves a subgoal after this share of its time is still getting somewhere."""
 
 
 def falsity(what: str, counterexample: str) -> str:
@@ -32,6 +35,11 @@ class Outcome:
     open_goals: tuple[str, ...] = ()
     is_settled: bool = False
     """It has had all of its time, now or as the store remembers."""
+    headway: Headway | None = None
+    last_closed_at: float = 0.0
+    """The second of the search at which it last proved a subgoal."""
+    refinements: int = 0
+    """That the engine has made."""
 
     @property
     def may_go_on(self) -> bool:
@@ -41,6 +49,31 @@ class Outcome:
 
     def note(self, remark: str) -> None:
         self.message = "; ".join(filter(None, (self.message, remark)))
+
+    def note_headway(self, headway: Headway, elapsed: float) -> None:
+        """Each worker tells its own, and the furthest counts."""
+        known = self.headway or Headway(0, 0)
+        if headway.closed > known.closed:
+            self.last_closed_at = elapsed
+        goals, closed = max(known.goals, headway.goals), max(known.closed, headway.closed)
+        self.headway = Headway(goals, closed, headway.is_spent)
+
+    def _account(self, timeout: float) -> str:
+        """Of a search whose time ran out."""
+        more = f"`-- canonical {max(4 * timeout, 10):.0f}`"
+        other = "name lemmas with `-- canonical [lemma]`, or take a first step by hand"
+        said, headway = f"time ran out after {timeout:.3g} s", self.headway
+        if headway is None:
+            if self.refinements:
+                said += f" and {self.refinements:,} partial terms"
+            return f"{said}. Allow more with {more}, {other}"
+        said += f". The search reached {headway.goals} goals and proved {headway.closed} of them"
+        if headway.is_spent:
+            return f"{said}, and has no move left, so more time is unlikely to help: {other}"
+        if self.last_closed_at > RECENT_SHARE * timeout:
+            return f"{said}, the last at {self.last_closed_at:.1f} s, so more time may help: {more}"
+        since = f", none after {self.last_closed_at:.1f} s" if headway.closed else ""
+        return f"{said}{since}, so more time is less likely to help: {other}"
 
     def conclude(self, options: Options, ended: bool, is_complete: bool) -> None:
         """`ended`: before the time did. `is_complete`: no limit cut the search short."""
@@ -63,11 +96,7 @@ class Outcome:
                 "`Classical.em`)"
             )
         else:
-            self.note(
-                f"time ran out after {options.timeout:.3g} s. Allow more with `-- canonical "
-                f"{max(4 * options.timeout, 10):.0f}`, name lemmas with `-- canonical [lemma]`, "
-                "or take a first step by hand"
-            )
+            self.note(self._account(options.timeout))
         if self.rejected:
             self.note(f"Lean rejected {self.rejected} candidates")
 

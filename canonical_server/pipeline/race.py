@@ -16,7 +16,7 @@ from canonical_server.pipeline.polishing import seconds_for
 from canonical_server.pipeline.portfolio import Stage
 from canonical_server.pipeline.subjects import Found, Rejected, Subject, Unfinished
 from canonical_server.pipeline.worker_tasks import Searching
-from canonical_server.provers.interface import Disproof
+from canonical_server.provers.interface import Disproof, Headway
 from canonical_server.workers.jobs import Group, Job, WorkerError
 from canonical_server.workers.scheduler import Scheduler
 from canonical_server.writing.rendering import Rendering
@@ -105,6 +105,7 @@ class Race:
         for job in jobs:
             self._scheduler.release(job)
             stage = self._jobs.pop(job)
+            self._outcome.refinements += job.nodes
             self._led += job.seconds * stage.leads
             log.debug("%s had %.3f s in %d slices", stage.name, job.seconds, job.slices)
 
@@ -116,6 +117,8 @@ class Race:
                 case Unfinished() as unfinished:
                     if unfinished.states_lemma or not (self.outline and self.outline.states_lemma):
                         self.outline = unfinished
+                case Headway() as headway:
+                    self._outcome.note_headway(headway, self._group.elapsed)
                 case Disproof(values) if not self._outcome.accepted:
                     self._outcome.counterexample = values
                     self._end(list(self._jobs))

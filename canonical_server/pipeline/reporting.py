@@ -12,7 +12,7 @@ from canonical_server.lean.source.text import Edit, Lines
 from canonical_server.pipeline.filling import Filling
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.subjects import Found
-from canonical_server.premises.allowance import STANDARD_AXIOMS, owner
+from canonical_server.premises.allowance import STANDARD_AXIOMS
 from protocol_schemas import methods
 from protocol_schemas.base import RequestId
 from protocol_schemas.files import (
@@ -70,7 +70,7 @@ class Reporter:
         outcome = filling.outcome
         texts = {found.edits: found.text for found in outcome.accepted}
         first = outcome.accepted[0] if outcome.accepted else Found(())
-        outline = outcome.outline if kind == "sorry" else None
+        outline = outcome.outline
         result = HoleResult(
             file=self._file,
             line=line + 1,
@@ -89,7 +89,8 @@ class Reporter:
             prover=first.prover,
             strategies=list(first.strategies),
             axioms=sorted(first.basis.axioms - STANDARD_AXIOMS),
-            admitted=sorted(set(map(owner, first.basis.admitted))),
+            admitted=filling.admitted,
+            filled=[name for name in filling.admitted if name in filling.filled],
             counterexample=outcome.counterexample,
             outline=_suggestion(outline.edits, outline.text) if outline else None,
             open_goals=list(outcome.open_goals) if outline else [],

@@ -78,6 +78,8 @@ class Subject:
     """Which goal, if the hole has several."""
     hints: tuple[str, ...] = ()
     """Words that may name useful lemmas."""
+    old_steps: tuple[str, ...] = ()
+    """The tactics that stood in the hole's place, and that some later goal may still yield to."""
     proved: frozenset[str] = frozenset()
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
@@ -100,6 +102,8 @@ class Survey:
     """What the search has to do without: tactics, or some variables."""
     measures: tuple[str, ...] = ()
     """Those to try, if Lean has guessed the one that the goal is about."""
+    is_invariant: bool = False
+    """It is one that `mvcgen` asks for."""
 
 
 @dataclass(frozen=True, slots=True)

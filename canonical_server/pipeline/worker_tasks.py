@@ -5,13 +5,15 @@ from __future__ import annotations
 import hashlib
 import json
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from canonical_server.engine.syntax import ProblemError
+from canonical_server.evaluation.values import FAILURES
 from canonical_server.kernel.declarations import KernelError
-from canonical_server.kernel.expr import Expr
+from canonical_server.kernel.expr import Expr, head_name
 from canonical_server.kernel.goal import is_abstract
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants, pis
@@ -31,7 +33,9 @@ from canonical_server.pipeline.subjects import (
     Survey,
     Unfinished,
 )
-from canonical_server.provers.interface import Disproof, Prover
+from canonical_server.provers.interface import Disproof, Headway, Prover
+from canonical_server.provers.loops.cursors import INVARIANT, proposed_invariants
+from canonical_server.provers.loops.workshop import Workshop
 from canonical_server.provers.refinement.prover import pose
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import SORRY, Form
@@ -81,8 +85,27 @@ class Surveying(HoleTask):
             )
         is_guessed = guessed_measure(hole.outline, hole.hole) is not None
         others = tuple(measures(state)) if is_guessed else ()
+        is_invariant = head_name(state.goals[0].target) == INVARIANT
         hole.close()
-        yield Survey(len(state.goals), is_proof, remark, others)
+        yield Survey(len(state.goals), is_proof, remark, others, is_invariant)
+        return True
+
+
+class ProposingInvariants(GoalTask):
+    """For the one loop of a theorem, as a list of terms for `mvcgen`."""
+
+    def run(self, context: Context) -> Steps:
+        problem, found = open_goal(context, self.subject).problem, list[str]()
+        deadline = time.monotonic() + problem.options.timeout
+        if problem.states is not None and problem.root is not None:
+            root = problem.states.named(problem.root)
+            with suppress(*FAILURES):
+                for text in proposed_invariants(Workshop(problem, root), root):
+                    found += filter(None, [text])
+                    if time.monotonic() > deadline:
+                        break
+                    yield None
+        yield found
         return True
 
 
@@ -203,7 +226,7 @@ class Searching(GoalTask):
                     candidate = next(attempt)
                 except StopIteration as end:
                     return bool(end.value)
-                if candidate is None or isinstance(candidate, Disproof):
+                if candidate is None or isinstance(candidate, Disproof | Headway):
                     yield candidate
                 elif isinstance(candidate, Script) and not candidate.is_closed:
                     yield _unfinished(goal, candidate)

@@ -40,7 +40,19 @@ class Disproof:
     """Stands for them where the goal has no variables."""
 
 
-Candidate = Expr | Script | Disproof
+@dataclass(frozen=True, slots=True)
+class Headway:
+    """How far a search over proof states has come."""
+
+    goals: int
+    """That it has looked at."""
+    closed: int
+    """Those of them that it has proved."""
+    is_spent: bool = False
+    """It has tried every move."""
+
+
+Candidate = Expr | Script | Disproof | Headway
 """A script with open cases is an outline."""
 
 Attempt = Generator[Candidate | None, None, bool]
@@ -90,6 +102,8 @@ class Problem:
     calls_siblings: bool = False
     """A proof may use the theorems of its `mutual` block."""
     experience: Callable[[], Experience] = Experience
+    old_steps: Sequence[str] = ()
+    """Those of a broken proof that the hole stands for."""
     notes: dict[Hashable, Any] = field(default_factory=dict)
     """Shared by the attempts at this goal that this worker runs."""
 

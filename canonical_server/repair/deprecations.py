@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 from canonical_server.kernel import names
 from canonical_server.lean.project.compiling import Diagnostic, blame
-from canonical_server.lean.session.server import WARNING
 from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
 from canonical_server.lean.source.proofs import bodies
-from canonical_server.lean.source.text import Edit, apply_edits, original_offset
+from canonical_server.lean.source.text import Edit
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.findings import Findings
 from canonical_server.repair.vocabulary import spellings
@@ -33,13 +32,12 @@ class _Use:
     is_in_a_statement: bool
 
 
+def is_deprecation(warning: Diagnostic) -> bool:
+    return _DEPRECATED.match(warning.message) is not None
+
+
 async def warnings(draft: Draft) -> list[Diagnostic]:
-    text, edits = apply_edits(draft.document.outline.text, draft.edits), draft.edits
-    return [
-        Diagnostic(original_offset(w.start, edits), original_offset(w.end, edits), w.message)
-        for w in await draft.document.server.errors(text + "\n", WARNING)
-        if _DEPRECATED.match(w.message)
-    ]
+    return list(filter(is_deprecation, await draft.document.warnings(draft.edits)))
 
 
 async def rename(

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from canonical_server.kernel.expr import Expr
 from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.session.interface import Replayed, Resumption
 from canonical_server.lean.source.outline import Command
 from canonical_server.lean.source.text import Edit, edited_offset, original_offset, shared_length
+from canonical_server.learning.archive import command_key
+from canonical_server.learning.past import OF_GREEN_COMMAND, Past
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
-from canonical_server.repair.failures import BrokenProof, in_order
+from canonical_server.repair.failures import BrokenProof, in_order, tightened
 
 
 @dataclass(slots=True)
@@ -25,34 +29,64 @@ class Draft:
         """Lean starts again at the first change, so going through the file in order is cheap."""
         text = self.document.outline.text
         edits = [e for e in (*self.edits, *more) if end is None or e.end <= end]
-        return await self.document.errors([_narrowed(text, edit) for edit in edits], end)
+        return await self.document.errors([narrowed(text, edit) for edit in edits], end)
 
-    async def errors_in(self, failure: BrokenProof, edits: Sequence[Edit]) -> list[Diagnostic]:
-        command = failure.command
+    async def errors_of(self, command: Command, edits: Sequence[Edit] = ()) -> list[Diagnostic]:
+        """With these edits within it, and the accepted ones."""
         errors = await self._errors_by_helper(command, edits)
         if errors is None:
             errors = await self.errors(edits, self.document.outline.reach(command))
-        own = [
-            error
-            for error in errors
-            if error.start >= command.start
-            and command.heading_at(error.start) in (failure.heading, None)
-        ]
-        return in_order(failure.body, own)
+        return [error for error in errors if error.start >= command.start]
 
-    async def signature_fault(
-        self, command: Command, edits: Sequence[Edit], granted: Sequence[str]
-    ) -> str:
-        return await self.search.signature_fault(*await self._moved(command, edits), granted)
+    async def errors_in(self, failure: BrokenProof, edits: Sequence[Edit]) -> list[Diagnostic]:
+        command = failure.command
+        errors = await self.errors_of(command, edits)
+        own = [e for e in errors if command.heading_at(e.start) in (failure.heading, None)]
+        return in_order(failure.body, [tightened(self.document.outline, error) for error in own])
+
+    async def replay(
+        self,
+        command: Command,
+        edits: Sequence[Edit],
+        start: int,
+        tactics: str,
+        seconds: float,
+        describes: bool,
+    ) -> Replayed | None:
+        """The tactics in place of the one at `start`, in the command with these edits."""
+        every = [*self._edits_within(command), *edits]
+        document, moved, shifted = await self._moved(command, every)
+        start += moved.start - command.start
+        offset = edited_offset(start, [edit for edit in shifted if edit.start < start])
+        resumption = Resumption(tuple(shifted), offset, tactics, seconds, describes)
+        return await self.search.replay(document, moved, resumption)
+
+    async def declared(self, command: Command, edits: Sequence[Edit]) -> Mapping[str, Expr]:
+        return await self.search.declared(*await self._moved(command, edits))
+
+    async def past(self, command: Command | None) -> Past:
+        """What `learn` has kept of the command, as it was given."""
+        if command is None or not command.headings:
+            return Past()
+        key, pipeline = command_key(self.document.outline, command), self.search.pipeline
+        return Past.from_json(await pipeline.thread.run(pipeline.store.get, OF_GREEN_COMMAND, key))
+
+    async def signature_fault(self, failure: BrokenProof, edits: Sequence[Edit]) -> str:
+        """A proof that fails takes no variable, though it did while it worked. So the declaration
+        may come to take those that its text names."""
+        tokens = self.document.outline.between(failure.body.start, failure.body.end)
+        granted = [token.text.partition(".")[0] for token in tokens]
+        every = [*self._edits_within(failure.command), *edits]
+        return await self.search.signature_fault(
+            *await self._moved(failure.command, every), granted
+        )
 
     async def _errors_by_helper(
         self, command: Command, edits: Sequence[Edit]
     ) -> list[Diagnostic] | None:
-        outline = self.document.outline
-        end = outline.reach(command)
-        within = [edit for edit in self.edits if command.start < edit.end <= end]
-        narrowed = [_narrowed(outline.text, edit) for edit in (*within, *edits)]
-        errors = await self.search.errors_in(*await self._moved(command, narrowed))
+        text = self.document.outline.text
+        changes = [narrowed(text, edit) for edit in (*self._edits_within(command), *edits)]
+        errors = await self.search.errors_in(*await self._moved(command, changes))
         if errors is None:
             return None
         above = self._edits_above(command)
@@ -60,6 +94,10 @@ class Draft:
             Diagnostic(original_offset(e.start, above), original_offset(e.end, above), e.message)
             for e in errors
         ]
+
+    def _edits_within(self, command: Command) -> list[Edit]:
+        end = self.document.outline.reach(command)
+        return [edit for edit in self.edits if command.start < edit.end <= end]
 
     def _edits_above(self, command: Command) -> list[Edit]:
         return [edit for edit in self.edits if edit.end <= command.start]
@@ -78,7 +116,7 @@ class Draft:
         return document, moved, [Edit(e.start + shift, e.end + shift, e.text) for e in edits]
 
 
-def _narrowed(text: str, edit: Edit) -> Edit:
+def narrowed(text: str, edit: Edit) -> Edit:
     """To what it changes, so that errors in the rest of it keep their places."""
     old, new = text[edit.start : edit.end], edit.text
     head = shared_length(old, new)

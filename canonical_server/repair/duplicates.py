@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import re
 
+from canonical_server.kernel.declarations import Inductive
+from canonical_server.kernel.expr import Const, Expr
+from canonical_server.kernel.substitution import replace
 from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
 from canonical_server.lean.source.proofs import body_of
@@ -17,6 +20,10 @@ from protocol_schemas.files import ProveParams
 
 _DECLARED = re.compile(rf"[`'](\S+)[`'] has {DECLARED_TWICE}")
 _OWN = "_canonical_own"
+_SAME = "means the same"
+_TYPES = ("structure", "class", "inductive")
+_DERIVATIONS = ("@{}", "by intros; apply {} <;> assumption")
+"""The second allows for the binders in another order, and for a more general lemma."""
 _BLANK_LINES = re.compile(r"(?:[ \t]*\r?\n)*")
 
 
@@ -30,10 +37,10 @@ async def settle(draft: Draft, error: Diagnostic, params: ProveParams, findings:
     if command and said and len(command.headings) <= 1 and said[1] in draft.document.library:
         if not params.statements:
             outcome.note("the imports have it; `--statements` removes it if it means the same")
-        elif await _means_the_same(draft, command, said[1]):
+        elif relation := await _relation(draft, command, said[1]):
             draft.edits.append(edit := _removal(outline, command))
             message = (
-                f"{WAS}{error.summary}; Lean confirms that the imported one means the same, "
+                f"{WAS}{error.summary}; Lean confirms that the imported one {relation}, "
                 "so this one goes, with its attributes, docstring and comments"
             )
             return findings.beyond_a_proof(said[1], "duplicate", edit, message)
@@ -43,20 +50,23 @@ async def settle(draft: Draft, error: Diagnostic, params: ProveParams, findings:
     findings.reporter.finish(error.start, error.end, label, "statement", Filling(outcome))
 
 
-async def _means_the_same(draft: Draft, command: Command, declared: str) -> bool:
-    """Under another name: a theorem's statement is the imported one, and a definition equals it."""
+async def _relation(draft: Draft, command: Command, declared: str) -> str:
+    """How the imported one can stand for it, if at all. It is compared under another name."""
     outline = draft.document.outline
     tokens = outline.between(command.start, command.end)
     heading = command.headings[0] if command.headings else None
     keyword = heading.keyword if heading else next((t for t in tokens if t.text == "alias"), None)
     body = body_of(outline, command, heading) if heading else None
-    if keyword is None or (heading and body is None):
-        return False
+    if keyword is None or (heading and body is None and keyword.text not in _TYPES):
+        return ""
     after = [token for token in tokens if token.start >= keyword.end]
     name = next((t for t in after if f".{declared}".endswith(f".{_bare(t.text)}")), None)
     # `alias ⟨a, b⟩` declares more than the one name.
     if name is None or not (heading or name is after[0]):
-        return False
+        return ""
+    if keyword.text in _TYPES:
+        renamed = Edit(name.end, name.end, _OWN)
+        return _SAME if await _is_same_type(draft, command, renamed, declared) else ""
     modifiers = heading.modifiers if heading else tokens[: tokens.index(keyword)]
     kept = "noncomputable " * any(m.text == "noncomputable" for m in modifiers)
     edits = [
@@ -64,23 +74,43 @@ async def _means_the_same(draft: Draft, command: Command, declared: str) -> bool
         Edit(name.end, name.end, _OWN),
     ]
     ours, theirs = f"_root_.{declared}{_OWN}", f"_root_.{declared}"
-    tests = [f"\nexample : Eq @{ours} @{theirs} := Eq.refl .."]
+    tests = {f"\nexample : Eq @{ours} @{theirs} := Eq.refl ..": _SAME}
     if body is not None and keyword.text in PROOF_KEYWORDS:
         edits.append(Edit(body.start, body.end, ":= sorry"))
-        tests = [
-            "".join(
-                f"\nexample : type_of% @{one} := {proof.format(other)}"
-                for one, other in ((ours, theirs), (theirs, ours))
-            )
-            # The second allows for the binders in another order.
-            for proof in ("@{}", "by intros; apply {} <;> assumption")
-        ]
+        tests = {
+            _follows(ours, theirs, way) + _follows(theirs, ours, way): _SAME for way in _DERIVATIONS
+        }
+        tests[_follows(ours, theirs, _DERIVATIONS[-1])] = "is more general"
     end = max(command.end, body.end if body else 0)
-    for test in tests:
+    for test, relation in tests.items():
         errors = await draft.errors([*edits, Edit(end, end, test)], end)
         if all(error.start < command.start for error in errors):
-            return True
-    return False
+            return relation
+    return ""
+
+
+def _follows(claim: str, lemma: str, derivation: str) -> str:
+    return f"\nexample : type_of% @{claim} := {derivation.format(lemma)}"
+
+
+async def _is_same_type(draft: Draft, command: Command, renamed: Edit, declared: str) -> bool:
+    """The same parameters, the same constructors, and no field that the imported one lacks."""
+    library, own = draft.document.library, declared + _OWN
+    theirs = library.find(declared)
+    if theirs is None or not isinstance(theirs[1], Inductive):
+        return False
+    ours = await draft.declared(command, [renamed])
+
+    def restored(e: Expr, _depth: int) -> Expr | None:
+        return Const(declared) if isinstance(e, Const) and e.name == own else None
+
+    for name in (declared, *theirs[1].constructors):
+        mine, imported = ours.get(own + name.removeprefix(declared)), library.find(name)
+        if mine is None or imported is None or replace(mine, restored) != imported[1].type:
+            return False
+    return all(
+        declared + name.removeprefix(own) in library for name in ours if name.startswith(own)
+    )
 
 
 def _bare(word: str) -> str:

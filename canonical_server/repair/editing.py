@@ -6,35 +6,48 @@ import asyncio
 import contextlib
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from canonical_server.lean.project.compiling import Diagnostic
-from canonical_server.lean.source import steps
-from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit
+from canonical_server.repair.bridging import Bridges
 from canonical_server.repair.causes import cause_of
 from canonical_server.repair.drafts import Draft, overlaid
-from canonical_server.repair.failures import BrokenProof, place
+from canonical_server.repair.failures import BrokenProof, is_among, place
 from canonical_server.repair.lessons import Lessons, lesson_of
-from canonical_server.repair.remedies import fields, order
+from canonical_server.repair.proof_parts import ProofParts
+from canonical_server.repair.remedies import order
 from canonical_server.repair.remedies.scene import Remedy, Scene
+from canonical_server.repair.replaying import Replayer
 from canonical_server.repair.vocabulary import LibraryNames
 from protocol_schemas.files import Lesson
 
 MAX_GUESSES = 2
 """Edits in a row that only move the error, without Lean's message having asked for them."""
-MAX_BRANCHES = 3
+MAX_BRANCHES, MAX_LIKELY = 3, 2
 MAX_EDITS = 40
-MAX_PROOF_TESTS = 5
-_A_PROOF = "(sorry : (_ : Prop))"
-"""Lean accepts this only where a proof is expected."""
+CHECK_SHARE = 0.5
+"""Of the time for an error, for one check of the declaration."""
 
 log = logging.getLogger(__name__)
 
 
+class _Tier(Enum):
+    SMALL = auto()
+    SHORT_BRIDGES = auto()
+    LARGE = auto()
+    """These give up a step of the author's, or go round it."""
+    LONG_BRIDGES = auto()
+    STOPGAPS = auto()
+
+
+_MENDING = (_Tier.SMALL, _Tier.SHORT_BRIDGES, _Tier.LARGE, _Tier.LONG_BRIDGES)
+
+
 @dataclass(frozen=True, slots=True)
-class _State:
+class Edited:
     edits: Sequence[Edit]
     errors: Sequence[Diagnostic]
     lessons: tuple[Lesson, ...] = ()
@@ -50,130 +63,144 @@ class ProofEditor:
         vocabulary: LibraryNames,
         lessons: Lessons,
         seconds: float,
-        anywhere: bool,
+        parts: ProofParts,
     ) -> None:
-        """Unless `anywhere`, only the parts that Lean finds to be proofs are changed."""
         self._draft, self._failure, self._vocabulary = draft, failure, vocabulary
-        self._lessons, self._seconds, self._anywhere = lessons, seconds, anywhere
+        self._lessons, self._seconds, self._parts = lessons, seconds, parts
         self._deadline = time.monotonic() + seconds
         self._tried: dict[tuple[Edit, ...], list[Diagnostic] | None] = {}
-        self._is_proof: dict[Node, bool] = {}
+        self.furthest: Edited | None = None
+        """For the error that stays: the edits after which most of the old proof runs."""
 
     async def run(self) -> None:
         """Leaves in the failure the edits that each took an error away and brought no other."""
         failure, started = self._failure, time.monotonic()
-        state = _State(failure.edits, failure.errors)
         for _ in range(MAX_EDITS):
-            self._deadline = time.monotonic() + self._seconds
-            better = await self._mend_first(state, state.errors[1:], MAX_GUESSES)
-            if better is None:
+            self._deadline, self.furthest = time.monotonic() + self._seconds, None
+            state = Edited(failure.edits, failure.errors)
+            better = await self._mend_first(state, state.errors[1:], MAX_GUESSES, _MENDING)
+            if better is None or not self._adopt(better):
                 break
-            self._lessons.learn(better.lessons)
-            state = _State(better.edits, better.errors)
-            if not state.errors:
-                break
-        failure.edits, failure.errors = list(state.edits), list(state.errors)
         failure.seconds += time.monotonic() - started
 
+    async def put_off(self) -> bool:
+        """Whether one of Lean's options for its old ways takes the first error away."""
+        failure, self._deadline = self._failure, time.monotonic() + self._seconds
+        state = Edited(failure.edits, failure.errors)
+        better = await self._mend_first(state, state.errors[1:], 0, (_Tier.STOPGAPS,))
+        if better is not None:
+            failure.edits, failure.errors = list(better.edits), list(better.errors)
+            failure.is_stopgap = True
+        return better is not None
+
+    def _adopt(self, better: Edited) -> bool:
+        """Whether any error is left."""
+        self._lessons.learn(better.lessons)
+        self._failure.edits, self._failure.errors = list(better.edits), list(better.errors)
+        return bool(better.errors)
+
     async def _mend_first(
-        self, state: _State, others: Sequence[Diagnostic], guesses: int
-    ) -> _State | None:
-        """A state with no errors but some of `others`. Below zero guesses, only by small edits."""
+        self, state: Edited, others: Sequence[Diagnostic], guesses: int, tiers: Sequence[_Tier]
+    ) -> Edited | None:
+        """A state with no errors but some of `others`. Below zero guesses it goes on only from
+        edits that the error asked for, and at once."""
         outline = self._draft.document.outline
         scene = Scene(outline, self._failure, self._vocabulary, state.edits, state.errors)
-        guessed: list[_State] = []
-        for is_large in (False, True) if guesses >= 0 else (False,):
-            likely: list[_State] = []
-            for remedy in await self._remedies(scene, is_large):
-                after = await self._try(state, scene, remedy)
+        replayer = Replayer(self._draft, scene)
+        bridges, guessed = Bridges(scene, replayer), list[Edited]()
+        for tier in tiers:
+            likely: list[Edited] = []
+            async for remedy in self._remedies(scene, bridges, tier):
+                after = await self._try(state, scene, replayer, remedy)
                 if after is None:
                     continue
-                if {_key(e) for e in after.errors} <= {_key(e) for e in others}:
+                if is_among(after.errors, others):
                     return after
                 if len(after.lessons) < MAX_EDITS and _is_progress(scene, remedy, after.errors[0]):
                     (likely if remedy.is_likely else guessed).append(after)
-                    if remedy.is_likely and (found := await self._mend_first(after, others, -1)):
-                        return found
-            if guesses >= 0 and (
-                found := await self._go_on(likely[:2], others, max(guesses - 1, 0))
-            ):
-                return found
+                    self._note_progress(after, tier)
+                    if remedy.is_likely:
+                        if found := await self._mend_first(after, others, -1, _MENDING[:1]):
+                            return found
+            if guesses >= 0:
+                if found := await self._go_on(likely[:MAX_LIKELY], others, max(guesses - 1, 0)):
+                    return found
+            # A second fault is likelier than a long bridge.
+            if tier is _Tier.LARGE and guesses > 0:
+                if found := await self._go_on(guessed, others, guesses - 1):
+                    return found
+                guessed.clear()
         return await self._go_on(guessed, others, guesses - 1) if guesses > 0 else None
 
+    def _note_progress(self, after: Edited, tier: _Tier) -> None:
+        is_further = not self.furthest or place(after.errors[0]) > place(self.furthest.errors[0])
+        if is_further and tier is not _Tier.STOPGAPS:
+            self.furthest = after
+
     async def _go_on(
-        self, states: Sequence[_State], others: Sequence[Diagnostic], guesses: int
-    ) -> _State | None:
+        self, states: Sequence[Edited], others: Sequence[Diagnostic], guesses: int
+    ) -> Edited | None:
         """From those in which Lean got furthest."""
         for state in sorted(states, key=lambda state: -place(state.errors[0]))[:MAX_BRANCHES]:
-            if found := await self._mend_first(state, others, guesses):
+            if found := await self._mend_first(state, others, guesses, _MENDING[:-1]):
                 return found
         return None
 
-    async def _try(self, state: _State, scene: Scene, remedy: Remedy) -> _State | None:
-        edit, left = remedy.edit, self._deadline - time.monotonic()
+    async def _try(
+        self, state: Edited, scene: Scene, replayer: Replayer, remedy: Remedy
+    ) -> Edited | None:
+        edit = remedy.edit
         # Text that an earlier edit put there has no tree, so no part of it can be changed.
         cuts = (e for e in state.edits if e.start < edit.end and edit.start < e.end)
-        if left <= 0 or any(e.start < edit.start or edit.end < e.end for e in cuts):
+        if any(e.start < edit.start or edit.end < e.end for e in cuts):
             return None
         edits = tuple(overlaid(state.edits, [edit]))
         if edits not in self._tried:
             self._tried[edits] = None
+            verdict = await replayer.verdict(edit)
+            if verdict and verdict.error and not _is_progress(scene, remedy, verdict.error):
+                log.debug("%s: %r stops at %.200s", remedy.name, edit.text, verdict.error)
+                return None
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(self._seconds / 2):
+                # What has run to the end of its block is all but right, however slow the rest is.
+                is_through = verdict is not None and verdict.error is None
+                async with asyncio.timeout(None if is_through else self._seconds * CHECK_SHARE):
                     self._tried[edits] = await self._draft.errors_in(self._failure, edits)
             log.debug("%s: %r gives %.300s", remedy.name, edit.text, self._tried[edits])
         errors = self._tried[edits]
         if errors is None:
             return None
-        return _State(edits, errors, (*state.lessons, lesson_of(scene, remedy)))
+        return Edited(edits, errors, (*state.lessons, lesson_of(scene, remedy)))
 
-    async def _remedies(self, scene: Scene, is_large: bool) -> list[Remedy]:
+    async def _remedies(self, scene: Scene, bridges: Bridges, tier: _Tier) -> AsyncIterator[Remedy]:
+        """As long as there is time."""
+        if time.monotonic() >= self._deadline:
+            return
+        if tier in (_Tier.SHORT_BRIDGES, _Tier.LONG_BRIDGES):
+            async for remedy in bridges.short() if tier is _Tier.SHORT_BRIDGES else bridges.long():
+                if time.monotonic() >= self._deadline:
+                    return
+                for allowed in await self._parts.allowed(scene, [remedy]):
+                    yield allowed
+            return
+        for remedy in await self._listed(scene, tier):
+            if time.monotonic() >= self._deadline:
+                return
+            yield remedy
+
+    async def _listed(self, scene: Scene, tier: _Tier) -> list[Remedy]:
+        """Off the clock."""
         started = time.monotonic()
-        if started >= self._deadline:
-            return []
-        remedies = await asyncio.to_thread(order.for_a_proof, scene, is_large)
-        remedies = self._lessons.sorted(scene, remedies)
-        if remedies and not self._anywhere:
-            remedies = await self._within_a_proof(scene, remedies)
-        if not is_large:
+        if tier is _Tier.STOPGAPS:
+            remedies = order.stopgaps(scene)
+        else:
+            remedies = await asyncio.to_thread(order.for_a_proof, scene, tier is _Tier.LARGE)
+            remedies = self._lessons.sorted(scene, remedies)
+        remedies = await self._parts.allowed(scene, remedies)
+        if tier is _Tier.SMALL:
             remedies = [*await asyncio.to_thread(order.for_any_body, scene), *remedies]
         self._deadline += time.monotonic() - started
         return [r for r in remedies if self._failure.body.holds(r.edit.start, r.edit.end)]
-
-    async def _within_a_proof(self, scene: Scene, remedies: list[Remedy]) -> list[Remedy]:
-        if scene.cause == "structure field":
-            marked = fields.with_field(scene, _A_PROOF)
-            return remedies if marked and await self._accepts(scene, marked) else []
-        parts = [n for n in reversed(scene.around) if steps.is_term(n) or _is_block(n)]
-        parts = [n for n in parts if n.kind not in ("Term.fun", "Term.paren", "Term.structInst")]
-        for part in parts[: MAX_PROOF_TESTS - 2] + parts[MAX_PROOF_TESTS - 2 :][-2:]:
-            if part not in self._is_proof:
-                text = f"exact {_A_PROOF}" if _is_block(part) else _A_PROOF
-                self._is_proof[part] = await self._accepts(scene, Edit(part.start, part.end, text))
-            if self._is_proof[part]:
-                return [r for r in remedies if part.start <= r.edit.start <= r.edit.end <= part.end]
-        tactic = scene.tactic
-        if tactic and tactic.parent and tactic.parent.kind in steps.SEQUENCES:
-            # A block that builds data may end with the proofs about it.
-            rest = Edit(tactic.start, tactic.parent.end, f"all_goals exact {_A_PROOF}")
-            if await self._accepts(scene, rest):
-                return [r for r in remedies if rest.start <= r.edit.start <= r.edit.end <= rest.end]
-        return []
-
-    async def _accepts(self, scene: Scene, marked: Edit) -> bool:
-        errors = await self._draft.errors_in(self._failure, overlaid(scene.edits, [marked]))
-        known = {error.start for error in scene.errors}
-        return all(e.start in known and not marked.start <= e.start <= marked.end for e in errors)
-
-
-def _is_block(node: Node) -> bool:
-    """The tactics after a bullet or a case, which have one goal of their own."""
-    holder = node.parent and node.parent.parent
-    return node.kind in steps.SEQUENCES and holder is not None and holder.kind != "Term.byTactic"
-
-
-def _key(error: Diagnostic) -> tuple[int, str]:
-    return error.start, cause_of(error.message)
 
 
 def _is_progress(scene: Scene, remedy: Remedy, error: Diagnostic) -> bool:

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from canonical_server.kernel import names
 from canonical_server.lean.project.compiling import Diagnostic, blame
-from canonical_server.lean.source.outline import Command, Heading, Outline
+from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Heading, Outline
 from canonical_server.lean.source.proofs import Body, body_of
 from canonical_server.lean.source.text import Edit
+from canonical_server.learning.past import Past
+from canonical_server.repair.causes import cause_of
 
 DECLARED_TWICE = "already been declared"
+UNSOLVED = "unsolved goals"
 _NAME = re.compile(names.IDENTIFIER)
 
 
@@ -29,16 +32,42 @@ class BrokenProof:
     successors: list[str] = field(default_factory=list)
     seconds: float = 0.0
     first_error: Diagnostic | None = None
+    past: Past = field(default_factory=Past)
+    is_stopgap: bool = False
+
+    @property
+    def is_theorem(self) -> bool:
+        return self.heading.keyword.text in PROOF_KEYWORDS
+
+
+def error_key(error: Diagnostic) -> tuple[int, str]:
+    """The same for an error that an edit elsewhere has left as it was."""
+    return error.start, cause_of(error.message)
+
+
+def is_among(errors: Sequence[Diagnostic], known: Sequence[Diagnostic]) -> bool:
+    return {error_key(error) for error in errors} <= {error_key(error) for error in known}
 
 
 def leaves_goals(error: Diagnostic) -> bool:
-    return error.message.startswith("unsolved goals")
+    return error.message.startswith(UNSOLVED)
 
 
 def place(error: Diagnostic) -> int:
     """Where Lean was when it met the error."""
     is_at_end = leaves_goals(error) or error.message.lower().startswith("fields missing")
     return error.end if is_at_end else error.start
+
+
+def tightened(outline: Outline, error: Diagnostic) -> Diagnostic:
+    """For the goals that one alternative of a `match` leaves, Lean also blames those after it."""
+    command = outline.command_at(error.start) if leaves_goals(error) else None
+    if command is None or (tree := outline.tree_of(command)) is None:
+        return error
+    for node in tree.covering(error.start, error.start + 1).ancestors():
+        if node.kind == "Term.matchAlt" and node.end < error.end:
+            return replace(error, end=node.end) if error.start < node.children[-1].start else error
+    return error
 
 
 def causes(errors: Sequence[Diagnostic]) -> list[Diagnostic]:
@@ -63,7 +92,7 @@ def heading_of(command: Command | None, error: Diagnostic) -> Heading | None:
 def classify(outline: Outline, errors: Sequence[Diagnostic]) -> Iterator[BrokenProof | Diagnostic]:
     """Each failing proof, and the first error of each command that no proof can mend."""
     grouped: dict[tuple[Command | None, Heading | None], list[Diagnostic]] = {}
-    for error in causes(errors):
+    for error in causes([tightened(outline, error) for error in errors]):
         command = blame(outline, error)
         heading = heading_of(command, error)
         grouped.setdefault((command, heading), []).append(error)

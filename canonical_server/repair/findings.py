@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from canonical_server.lean.source.guarding import keeping_comments, mending_fault
 from canonical_server.lean.source.outline import Outline
@@ -12,10 +12,12 @@ from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.filling import Filling
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
+from canonical_server.pipeline.subjects import Found
 from canonical_server.repair.failures import BrokenProof
 from protocol_schemas.files import Kind
 
 WAS = "Lean's error was: "
+STOPGAP = "this is a stopgap: the option keeps an old behaviour, which a later Lean will drop"
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +43,7 @@ class Findings:
         outcome: Outcome,
         edits: Sequence[Edit],
     ) -> None:
+        """Unless the outcome is `solved`, the edits admit the proof."""
         edits = [keeping_comments(outline.lines, edit) for edit in edits]
         start, end = min(e.start for e in edits), max(e.end for e in edits)
         if not any(edit.text for edit in edits):
@@ -48,6 +51,8 @@ class Findings:
             start = max(outline.tokens[outline.token_index(start) - 1].start, failure.body.start)
         whole = Edit(start, end, apply_edits(outline.text[:end], edits)[start:])
         self.taken.append(whole)
+        if failure.is_stopgap:
+            outcome.note(STOPGAP)
         self._waiting.append(
             _Mend(failure.heading.label, kind, _with_error(failure, outcome), whole)
         )
@@ -78,6 +83,9 @@ class Findings:
             return await self._report(document, mends[len(mends) // 2 :])
         for mend in mends:
             filling = Filling(mend.outcome, [[mend.edit]])
+            if mend.outcome.status != "solved":
+                admission = Found((), mend.edit.text, (mend.edit,))
+                filling = Filling(replace(mend.outcome, outline=admission))
             if fault:
                 filling = Filling(Outcome("error", mend.outcome.seconds, mend.outcome.message))
                 filling.outcome.note(f"an edit was found, but is refused: {fault}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractAsyncContextManager
@@ -11,13 +12,15 @@ from pathlib import Path
 
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.library.imports import find_module, module_path
-from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.library.imports import module_path
+from canonical_server.lean.project.compiling import Diagnostic, is_admission
+from canonical_server.lean.project.lean_arguments import fails_on_warnings
 from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement
 from canonical_server.lean.source.outline import Outline, import_lines
 from canonical_server.lean.source.text import BOM, Edit, apply_edits, original_offset, read_source
 from canonical_server.pipeline.document import Document
+from canonical_server.repair import deprecations
 from canonical_server.repair.causes import cause_of, gone_name
 from canonical_server.repair.failures import DECLARED_TWICE
 from canonical_server.repair.findings import WAS
@@ -37,6 +40,9 @@ OpenText = Callable[[str], AbstractAsyncContextManager[Document]]
 MAX_ROUNDS = 4
 MAX_WORDS = 12
 _MISSING = re.compile(r"the import `(.+?)` of .* has neither a source nor")
+_DEPRECATED = re.compile(
+    r"'(\S+)' has been deprecated: please replace this import by(.*)", re.DOTALL
+)
 _ATTRIBUTE = re.compile(r"[Uu]nknown attribute `?\[([^\]]+)\]")
 
 
@@ -49,14 +55,23 @@ class _Need:
     """The names that it may stand for; none if it is syntax."""
 
 
-def may_be_healthy(document: Document, params: ProveParams) -> bool:
-    """Compiling it for its importers would tell whether there is anything to do."""
-    setup = document.setup
-    is_own = setup.module == params.imported_as and not find_module(
-        setup.search_path[1:], setup.module
-    )
-    wants_more = params.minimize or params.statements or params.deprecations
-    return is_own and not wants_more and not find_holes(document.outline)
+async def is_healthy(document: Document, params: ProveParams) -> bool:
+    """Whether a repair has nothing to do."""
+    if params.minimize or params.deprecations or find_holes(document.outline):
+        return False
+    if await errors_left(document, ()):
+        return False
+    warnings = await document.warnings()
+    has_renamings = params.statements and any(map(deprecations.is_deprecation, warnings))
+    return not has_renamings and not any(map(is_admission, warnings))
+
+
+async def errors_left(document: Document, edits: Sequence[Edit]) -> int:
+    """As many as would fail the project's own build."""
+    count = len(await document.errors(edits))
+    if fails_on_warnings(document.setup.arguments):
+        count += len(await document.warnings(edits))
+    return count
 
 
 async def mend_imports(
@@ -64,7 +79,7 @@ async def mend_imports(
 ) -> ImportsResult:
     source = read_source(file) if params.text is None else params.text
     mender = _ImportMender(file, Outline(source.removeprefix(BOM)), open_text, confine)
-    await mender.run()
+    await mender.run(params.deprecations)
     lines, holes = mender.outline.lines, []
     for edit, message in mender.changes():
         (row, column), wire = lines.position(edit.start), {"start": edit.start, "end": edit.end}
@@ -93,16 +108,19 @@ class _ImportMender:
         self.outline, self._file, self._open, self._confine = outline, file, open_text, confine
         self._newline = "\r\n" if "\r\n" in outline.text else "\n"
         self._replaced: dict[str, Sequence[str]] = {}
+        self._deprecated: set[str] = set()
         self._added: dict[str, str] = {}
         """Each with the error that asked for it."""
 
-    async def run(self) -> None:
+    async def run(self, replaces_deprecated: bool) -> None:
         try:
             errors, providers = await self._check(self._added)
         except SetupError:
             if not await self._replace_missing():
                 raise
             errors, providers = await self._check(self._added)
+        if replaces_deprecated:
+            errors = await self._replace_deprecated(errors)
         tried: set[tuple[_Need, str]] = set()
         for _ in range(MAX_ROUNDS):
             needs, chosen = self._needs(errors), {}
@@ -114,6 +132,27 @@ class _ImportMender:
             if not chosen:
                 return
             errors = await self._add(chosen, needs, errors, providers)
+
+    async def _replace_deprecated(self, errors: list[Diagnostic]) -> list[Diagnostic]:
+        """Lean's warning names what to import instead. Gives the errors that there then are."""
+        async with self._open(
+            apply_edits(self.outline.text, (e for e, _ in self.changes()))
+        ) as now:
+            said = (_DEPRECATED.search(warning.message) for warning in await now.warnings())
+            found = {names.normalize(one[1]): one[2].split()[1::2] for one in said if one}
+            present = set(now.outline.header.imports)
+        if not found:
+            return errors
+        for old, new in found.items():
+            self._replaced[old] = [module for module in new if module not in present]
+            self._deprecated.add(old)
+            present.update(new)
+        with contextlib.suppress(SetupError):
+            after = (await self._check(self._added))[0]
+            if {e.start for e in after} <= {e.start for e in errors}:
+                return after
+        self._replaced = {old: new for old, new in self._replaced.items() if old not in found}
+        return errors
 
     def _providers_of(self, providers: Providers, need: _Need) -> list[str]:
         # To Lean, notation such as `ℕ` that it lacks is an unknown name.
@@ -204,11 +243,13 @@ class _ImportMender:
                 anchor = outline.lines.offset(row, 1 << 30)
             if new:
                 joint = self._newline + outline.text[first.start : name.start]
-                found.append((Edit(name.start, name.end, joint.join(new)), _gone(gone)))
+                found.append(
+                    (Edit(name.start, name.end, joint.join(new)), self._why_replaced(gone))
+                )
             elif new is not None:
                 is_alone = outline.lines.line(row).strip() == outline.text[first.start : name.end]
                 end = outline.lines.offset(row + 1, 0) if is_alone else name.end
-                found.append((Edit(first.start, end, ""), _gone(gone)))
+                found.append((Edit(first.start, end, ""), self._why_replaced(gone)))
         if added:
             keyword = "public import" if outline.header.is_module else "import"
             why = WAS + "; ".join(added.values())
@@ -221,6 +262,10 @@ class _ImportMender:
                 text = "".join(line + self._newline for line in written)
             found.append((Edit(at, at, text), why))
         return sorted(found)
+
+    def _why_replaced(self, module: str) -> str:
+        fate = "is deprecated" if module in self._deprecated else "no longer exists"
+        return f"the import `{module}` {fate}"
 
     def _needs(self, errors: Sequence[Diagnostic]) -> dict[_Need, Diagnostic]:
         found: dict[_Need, Diagnostic] = {}
@@ -271,7 +316,3 @@ def _is_unbuilt(file: Path, module: str) -> bool:
 
 def _clashes(errors: Sequence[Diagnostic]) -> int:
     return sum(DECLARED_TWICE in error.message for error in errors)
-
-
-def _gone(module: str) -> str:
-    return f"the import `{module}` no longer exists"

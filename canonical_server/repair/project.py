@@ -14,6 +14,7 @@ from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.project.setup import lean_files
 from canonical_server.lean.source.outline import read_header
 from canonical_server.lean.source.text import read_source
+from protocol_schemas.files import ProjectResult
 
 
 @dataclass(eq=False, slots=True)
@@ -25,6 +26,10 @@ class ProjectFile:
     unreadable: str = ""
     imports: list[ProjectFile] = field(default_factory=list)
     imported_as: str | None = None
+    is_up_to_date: bool = False
+    """Lake has built it as it is, and it has no `sorry`."""
+    is_target: bool = False
+    """`lake build` compiles it, and all else that it compiles is among the files too."""
 
     def below(self) -> set[ProjectFile]:
         found: set[ProjectFile] = set()
@@ -77,11 +82,21 @@ def _can_import(file: Path, source_root: Path) -> bool:
     return project is not None and project == lake_root(source_root / "_")
 
 
-def is_whole_project(sources: Sequence[ProjectFile]) -> bool:
-    """They are all the sources of a Lake project, so that its build is theirs."""
-    roots = {lake_root(source.path) for source in sources}
-    paths = {source.path for source in sources}
-    return all(root and paths >= {file.resolve() for file in lean_files(root)} for root in roots)
+def note_build(sources: Sequence[ProjectFile], said: ProjectResult) -> None:
+    """Gives the files what Lake knows of them, and the imports that lead through other files."""
+    by_name = {str(source.path): source for source in sources}
+    targets, fresh = set(said.targets or ()), set(said.up_to_date)
+    is_whole = targets <= by_name.keys()
+    for name, source in by_name.items():
+        source.is_up_to_date, source.is_target = name in fresh, is_whole and name in targets
+        seen, todo = {name}, list(said.imports.get(name, ()))
+        while todo:
+            if (below := todo.pop()) not in seen:
+                seen.add(below)
+                if below not in by_name:
+                    todo += said.imports.get(below, ())
+                elif by_name[below] not in source.imports:
+                    source.imports.append(by_name[below])
 
 
 def _name(path: Path) -> str:

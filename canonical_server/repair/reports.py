@@ -12,7 +12,9 @@ from urllib.parse import quote
 from canonical_server import __version__
 from canonical_server.lean.source.saving import edited_source
 from canonical_server.lean.source.text import BOM, Lines
+from canonical_server.pipeline.combining import change_of
 from canonical_server.repair.causes import cause_of
+from canonical_server.repair.findings import STOPGAP
 from canonical_server.repair.run import RepairedFile
 from protocol_schemas.files import HoleResult, Span
 
@@ -24,11 +26,15 @@ _RULES = {
     "import": ("error", "An import has moved, or is missing."),
     "duplicate": ("error", "The imports have this declaration."),
     "renaming": ("warning", "A statement has a deprecated name."),
+    "transparency": ("error", "Several proofs fail since one definition no longer unfolds."),
     "deprecation": ("warning", "A proof has a deprecated name."),
 }
 _PARTS = {
     "deprecations": ("Deprecated names in proofs (--deprecations).", ("deprecation",)),
-    "statements": ("Changes beyond proofs (--statements).", ("duplicate", "renaming")),
+    "statements": (
+        "Changes beyond proofs (--statements).",
+        ("duplicate", "renaming", "transparency"),
+    ),
 }
 """The parts of the patch that come after the proofs, each on top of the one before."""
 _OPTIONAL = ("shortening", "renaming", "deprecation")
@@ -83,51 +89,72 @@ def headline(files: Sequence[RepairedFile]) -> str:
     return f"{sum(needed)} of {len(needed)} repaired, in {where}{more}"
 
 
-def verdict(files: Sequence[RepairedFile], is_whole_project: bool) -> str:
+def verdict(files: Sequence[RepairedFile]) -> str:
     """From Lean's check of each mended file, on top of the mended files that it imports."""
-    failing = [file.source.name for file in files if file.errors != 0]
-    if not failing:
-        what = "the project builds" if is_whole_project else "each of these files compiles"
-        return f"With the changes, {what}." if any(f.edits for f in files) else f"As it is, {what}."
-    shown = ", ".join(failing[:5]) + ", …" * (len(failing) > 5)
-    state = "The project does not build" if is_whole_project else "Not all of these files compile"
-    return f"{state}: errors remain in {len(failing)} of {len(files)} ({shown})."
+    failing = [file.source for file in files if file.errors != 0]
+    shown = _some([source.name for source in failing], 5)
+    remain = f"errors remain in {len(failing)} of {len(files)} ({shown})"
+    is_project = any(file.source.is_target for file in files)
+    # A new import may bring any file into the build.
+    has_new_imports = any(hole.kind == "import" for file in files for hole in file.holes)
+    if any(source.is_target or has_new_imports or not is_project for source in failing):
+        state = "The project does not build" if is_project else "Not all of these files compile"
+        return f"{state}: {remain}."
+    how = "With the changes" if any(file.edits for file in files) else "As it is"
+    what = "the project builds" if is_project else "each of these files compiles"
+    if admitted := sum(file.is_admitted(hole) for file in files for hole in file.holes):
+        what += f", with `sorry` in {admitted} of the broken proofs"
+    if failing:
+        return f"{how}, {what}. In files that `lake build` leaves out, {remain}."
+    return f"{how}, {what}."
+
+
+def _some(words: Sequence[str], most: int) -> str:
+    return ", ".join([*words[:most], "…"] if len(words) > most else words)
 
 
 def cause(hole: HoleResult) -> str:
     if hole.counterexample is not None:
         return "false"
-    if hole.kind in ("sorry", *_OPTIONAL):
+    if hole.kind in ("sorry", "transparency", *_OPTIONAL):
         return hole.kind
     return "missing import" if hole.kind == "import" else cause_of(hole.message)
 
 
 def details(hole: HoleResult) -> dict[str, object]:
     """The fields that a record of `repair` has beyond those of `prove`."""
-    edits = [edit.model_dump() for found in hole.suggestions[:1] for edit in found.edits]
+    change = change_of(hole)
+    edits = [edit.model_dump() for edit in change.edits] if change else []
     return {"kind": hole.kind, "cause": cause(hole), "edits": edits}
 
 
 def what_is_left(files: Sequence[RepairedFile]) -> list[str]:
-    """A line for each cause, the commonest first."""
+    """A line for each cause, the commonest first; then every proof that was admitted, and every
+    stopgap."""
     places: dict[str, list[str]] = {}
+    admitted, stopgaps = [], []
     for file in files:
-        for hole in (hole for hole in file.holes if not file.is_repaired(hole)):
-            where = ", outside of a proof" * (hole.kind == "statement")
-            places.setdefault(cause(hole) + where, []).append(f"{file.source.name}:{hole.line}")
-    return [
-        f"{len(own)} left, {name}: {', '.join(own[:3])}{', …' * (len(own) > 3)}"
-        for name, own in sorted(places.items(), key=lambda item: -len(item[1]))
-    ]
+        for hole in file.holes:
+            place = f"{file.source.name}:{hole.line}"
+            if file.is_admitted(hole):
+                admitted.append(f"admitted: {place} {hole.decl}")
+            elif not file.is_repaired(hole):
+                where = ", outside of a proof" if hole.kind == "statement" else ""
+                places.setdefault(cause(hole) + where, []).append(place)
+            elif STOPGAP in hole.message:
+                stopgaps.append(f"stopgap: {place} {hole.decl}")
+    causes = sorted(places.items(), key=lambda item: -len(item[1]))
+    left = [f"{len(own)} left, {name}: {_some(own, 3)}" for name, own in causes]
+    return [*left, *admitted, *stopgaps]
 
 
-def markdown(files: Sequence[RepairedFile], is_whole_project: bool) -> str:
+def markdown(files: Sequence[RepairedFile]) -> str:
     rows = []
     for file in files:
         for hole in file.holes:
-            outcome = (
-                "repaired" if file.is_repaired(hole) else hole.status.replace("solved", "left out")
-            )
+            outcome = hole.status.replace("solved", "left out")
+            if file.is_repaired(hole) or file.is_admitted(hole):
+                outcome = "repaired" if hole.suggestions else "admitted"
             detail = (hole.suggestions and hole.suggestions[0].text) or hole.message
             cells = f"{file.source.name}:{hole.line}", hole.decl, outcome, detail
             rows.append(f"| {' | '.join(map(_plain, cells))} |")
@@ -136,7 +163,7 @@ def markdown(files: Sequence[RepairedFile], is_whole_project: bool) -> str:
         "| --- | --- | --- | --- |",
         *rows,
     ]
-    head = ["## Proof repair", "", f"{headline(files)}. {_plain(verdict(files, is_whole_project))}"]
+    head = ["## Proof repair", "", f"{headline(files)}. {_plain(verdict(files))}"]
     left = [f"- {_plain(line)}" for line in what_is_left(files)]
     return "\n".join([*head, *(["", *left] if left else []), *(["", *table] if rows else []), ""])
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
 
@@ -10,6 +11,11 @@ from canonical_server.kernel.declarations import Definition
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.library.olean import Module, Stamp
 from canonical_server.lean.source.outline import Heading
+from canonical_server.learning.past import Past, fingerprint
+from canonical_server.premises.lemma_index import LemmaIndex
+from canonical_server.repair.successors import similar
+
+MAX_COMPARED, MAX_NEAREST = 40, 3
 
 
 class LibraryNames:
@@ -31,6 +37,28 @@ class LibraryNames:
         name = self.resolve(word, heading)
         found = self.library.find(name) if name else None
         return found[0].successors.get(name) if found and name else None
+
+    def stating(self, past: Past, gone: Sequence[str]) -> list[str]:
+        """The lemmas that state what a name did, or else the nearest. `gone` are its readings."""
+        old = next((past.constants[name] for name in gone if name in past.constants), None)
+        if old is None:
+            return []
+        index = LemmaIndex.of(self.library)
+        best = index.overlap(old.features).best(MAX_COMPARED, foreign_cost=1.0)
+        near = [index.name(lemma) for _, lemma in best if not index.is_deprecated[lemma]]
+        found = ((name, self.library.find(name)) for name in near)
+        same = [name for name, one in found if one and one[1].type.hash == old.type]
+        return same or near[:MAX_NEAREST]
+
+    def defining(self, past: Past, gone: Sequence[str]) -> str | None:
+        """A definition of a similar name, with just the type and the value that one had."""
+        for old in (name for name in gone if name in past.constants):
+            was = past.constants[old]
+            for name in similar(old, self.names, MAX_COMPARED) if was.value is not None else ():
+                found = self.library.find(name)
+                if found and fingerprint(found[1], self.library)[:2] == was[:2]:
+                    return name
+        return None
 
     def is_definition(self, word: str, heading: Heading) -> bool:
         """One that somebody wrote: a generated name will not outlast the next upgrade."""

@@ -26,8 +26,12 @@ class StepRunner:
     states: ProofStates
     allowance: Allowance
     deadline: Callable[[], float] = lambda: float("inf")
+    banned: frozenset[tuple[int, Tactic]] = frozenset()
+    """Each step with the key of its state. Lean has run them, but refused the finished proof."""
 
     def run(self, state: ProofState, tactic: Tactic, seconds: float) -> Step | Failure:
+        if self.banned and (state.key, tactic) in self.banned:
+            return Failure("Lean has refused a proof with it")
         started, before = time.monotonic(), self.states.steps
         left = max(self.deadline() - started, LEAST_SECONDS)
         result = self.states.run(state, str(tactic), min(seconds, left))

@@ -1,21 +1,23 @@
-"""Compiled modules that Lake keeps off the search path, as it does when its cache is on."""
+"""The files of Lake's compiled modules, in a folder of ours."""
 
 from __future__ import annotations
 
 import os
+import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from canonical_server.kernel import names
 from canonical_server.lean.library.imports import module_path
 
-_SUFFIXES = (".olean.server", ".olean.private", ".olean", ".ir.sig", ".ir")
+SUFFIXES = (".olean.server", ".olean.private", ".olean", ".ir.sig", ".ir")
 
 
 def link_artifacts(
     artifacts: Mapping[str, Sequence[str]], search_path: Sequence[Path], folder: Path
 ) -> bool:
-    """Whether `folder` must lead the search path. If so, it now has links in Lean's layout.
+    """Whether `folder` must lead the search path, as when Lake's cache keeps modules off it. If so,
+    it now has links in Lean's layout.
 
     Lean looks for all the modules below one name in one folder, so they are linked together.
     """
@@ -34,7 +36,7 @@ def link_artifacts(
         if tops[module] in astray or tops[module] in linked:
             stem = module_path(folder, module, "")
             stem.parent.mkdir(parents=True, exist_ok=True)
-            for suffix in _SUFFIXES:
+            for suffix in SUFFIXES:
                 _link(f"{stem}{suffix}", next((f for f in files if f.endswith(suffix)), None))
     return True
 
@@ -47,3 +49,14 @@ def _link(link: str, target: str | None) -> None:
     else:
         os.symlink(target, fresh := f"{link}.{os.urandom(4).hex()}")
         os.replace(fresh, link)
+
+
+def copy_artifacts(olean: Path, copy: Path) -> None:
+    """With the other parts of its module. A later build replaces these files and never writes into
+    them, so a hard link is as good as a copy."""
+    for suffix in SUFFIXES:
+        if (part := olean.with_suffix(suffix)).exists():
+            try:
+                os.link(part, copy.with_suffix(suffix))
+            except OSError:
+                shutil.copyfile(part, copy.with_suffix(suffix))

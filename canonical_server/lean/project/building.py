@@ -4,17 +4,31 @@ from __future__ import annotations
 
 import asyncio
 import hashlib
+import json
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple, Protocol
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.imports import find_module, module_path
-from canonical_server.lean.project.compiling import compile_despite_errors, compile_text
+from canonical_server.lean.library.olean import stamp
+from canonical_server.lean.project.artifacts import SUFFIXES, copy_artifacts
+from canonical_server.lean.project.compiling import (
+    Diagnostic,
+    Messages,
+    compile_despite_errors,
+    compile_text,
+    compile_with_warnings,
+)
 from canonical_server.lean.project.setup import Setup
-from canonical_server.lean.source.outline import Outline
-from canonical_server.lean.source.text import BOM, read_source
+from canonical_server.lean.source.outline import Outline, read_header
+from canonical_server.lean.source.text import BOM, Lines, read_source
+
+_MESSAGES = ".messages"
+"""A folder with what Lean has said of each text, by its key."""
 
 Confine = Callable[[Path], Path]
 """Resolves a path, or raises if it may not be opened."""
@@ -37,6 +51,9 @@ class Sources(Protocol):
     async def configure(self, file: Path, module: str | None, built: tuple[str, ...]) -> Setup:
         """`built` are the modules of the search path that it imports, directly or not."""
 
+    def output_of(self, module: str, source: Path) -> Path | None:
+        """Its `.olean`, if the project's own build has one that is up to date."""
+
 
 @dataclass(frozen=True, slots=True)
 class PlainSources:
@@ -55,11 +72,20 @@ class PlainSources:
     async def configure(self, file: Path, module: str | None, built: tuple[str, ...]) -> Setup:
         return replace(self.setup, module=module or self.setup.module)
 
+    def output_of(self, module: str, source: Path) -> Path | None:
+        return None
+
 
 class _Built(NamedTuple):
     key: str
     found: frozenset[str]
     """The modules of the search path that it rests on."""
+    is_adopted: bool = False
+    """It is the output of the project's own build."""
+
+
+_Below = Mapping[str, _Built | None]
+"""The imports of a file. `None` for one of the search path."""
 
 
 class Builder:
@@ -69,7 +95,7 @@ class Builder:
 
     def __init__(self, folder: Path, admits: bool) -> None:
         self.folder, self._admits = folder, admits
-        self._turn = asyncio.Lock()
+        self._turns: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._imports: dict[Setup, str] = {}
         """For each file that was set up, the key of its imports."""
 
@@ -97,72 +123,103 @@ class Builder:
             if source in above:
                 importer = [*above.values()][-1] or name
                 raise SetupError(f"`{name}` imports itself, through `{importer}`")
-            text = texts[source] if source in texts else read_source(source)
-            outline = Outline(text.removeprefix(BOM))
-            setup, below = await prepare(source, name, outline.header.imports, above)
-            key = _key(setup, below.key, outline.text)
-            await self._compile(setup, outline, key)
-            return _Built(key, below.found)
+            text = (texts[source] if source in texts else read_source(source)).removeprefix(BOM)
+            below = await visit_all(read_header(text).imports, {**above, source: name})
+            is_unchanged = source not in texts and all(b.is_adopted for b in below.values() if b)
+            if is_unchanged and (output := sources.output_of(name, source)):
+                return _Built(await self._adopt(name, output), _found(below), is_adopted=True)
+            setup, imports_key = await prepare(source, name, below)
+            key = _key(setup, imports_key, text)
+            await self._compile(setup, text, key)
+            return _Built(key, _found(below))
 
-        async def prepare(
-            source: Path, module: str | None, imports: Sequence[str], above: Mapping[Path, str]
-        ) -> tuple[Setup, _Built]:
-            below = {name: await visit(name, {**above, source: module or ""}) for name in imports}
-            found = frozenset(n for name, b in below.items() for n in (b.found if b else [name]))
-            setup = await sources.configure(source, module, tuple(sorted(found)))
+        async def visit_all(modules: Sequence[str], above: Mapping[Path, str]) -> _Below:
+            return {name: await visit(name, above) for name in modules}
+
+        async def prepare(source: Path, module: str | None, below: _Below) -> tuple[Setup, str]:
+            setup = await sources.configure(source, module, tuple(sorted(_found(below))))
             keys = [built.key if built else _key_of(setup, name) for name, built in below.items()]
-            extended = replace(setup, search_path=(self.folder, *setup.search_path))
-            return extended, _Built(" ".join(keys), found)
+            return replace(setup, search_path=(self.folder, *setup.search_path)), " ".join(keys)
 
-        async with self._turn:
-            setup, below = await prepare(file, None, imports, {})
-            self._imports[setup] = below.key
-            return setup
+        setup, imports_key = await prepare(file, None, await visit_all(imports, {file: ""}))
+        self._imports[setup] = imports_key
+        return setup
 
-    async def accepts(self, setup: Setup, text: str) -> bool:
-        """Whether the file that `build` has set up has no error. If so it is now built too."""
+    async def check(self, setup: Setup, text: str, is_imported: bool) -> Messages:
+        """What Lean says of a text of the file that `build` has set up. It reads no text twice,
+        not even for the importers of one that `is_imported`."""
         key = _key(setup, self._imports[setup], text)
         olean = module_path(self.folder, setup.module, ".olean")
-        record, verdict = olean.with_suffix(".key"), olean.with_suffix(".clean")
-        async with self._turn:
-            if olean.exists() and _holds(record, key) and _holds(verdict, key):
-                return True
-            _clear(olean)
-            if await compile_text(setup, text, olean):
-                return False
-            for file in (record, verdict):
-                file.write_bytes(key.encode())
-            return True
+        async with self._turns[setup.module]:
+            if (said := self._recall(key)) is not None:
+                return said
+            if is_imported:
+                _clear(olean)
+                said = await compile_with_warnings(setup, text, olean)
+                if not said.errors:
+                    olean.with_suffix(".key").write_bytes(key.encode())
+            else:
+                with TemporaryDirectory(prefix="canonical-") as folder:
+                    said = await compile_with_warnings(setup, text, Path(folder, "check.olean"))
+            record = self.folder / _MESSAGES / f"{key}.key"
+            record.parent.mkdir(parents=True, exist_ok=True)
+            record.write_text(json.dumps([list(map(astuple, part)) for part in said]), "utf-8")
+            return said
 
-    async def _compile(self, setup: Setup, outline: Outline, key: str) -> None:
+    def _recall(self, key: str) -> Messages | None:
+        try:
+            parts = json.loads((self.folder / _MESSAGES / f"{key}.key").read_bytes())
+            return Messages(*([Diagnostic(*row) for row in part] for part in parts))
+        except (OSError, ValueError, TypeError):
+            return None
+
+    async def _adopt(self, module: str, output: Path) -> str:
+        key = hashlib.sha256(repr((output, stamp(output))).encode()).hexdigest()
+        olean = module_path(self.folder, module, ".olean")
+        async with self._turns[module]:
+            if not _is_built(olean, key):
+                _clear(olean)
+                await asyncio.to_thread(copy_artifacts, output, olean)
+                olean.with_suffix(".key").write_bytes(key.encode())
+        return key
+
+    async def _compile(self, setup: Setup, text: str, key: str) -> None:
         olean = module_path(self.folder, setup.module, ".olean")
-        record = olean.with_suffix(".key")
-        if olean.exists() and _holds(record, key):
-            return
-        _clear(olean)
-        if self._admits:
-            can_guard = "Init" in outline.header.imports
-            await compile_despite_errors(setup, outline, olean, can_guard=can_guard)
-        elif errors := await compile_text(setup, outline.text, olean):
-            line = outline.lines.position(errors[0].start)[0] + 1
-            raise SetupError(
-                f"the import `{setup.module}` has an error on line {line}: {errors[0].summary}"
-            )
-        record.write_bytes(key.encode())
+        async with self._turns[setup.module]:
+            if _is_built(olean, key):
+                return
+            _clear(olean)
+            if self._admits:
+                outline, said = Outline(text), self._recall(key)
+                can_guard, known = "Init" in outline.header.imports, said.errors if said else ()
+                await compile_despite_errors(
+                    setup, outline, olean, can_guard=can_guard, known=known
+                )
+            elif errors := await compile_text(setup, text, olean):
+                line = Lines(text).position(errors[0].start)[0] + 1
+                raise SetupError(
+                    f"the import `{setup.module}` has an error on line {line}: {errors[0].summary}"
+                )
+            olean.with_suffix(".key").write_bytes(key.encode())
+
+
+def _found(below: _Below) -> frozenset[str]:
+    return frozenset(n for name, built in below.items() for n in (built.found if built else [name]))
 
 
 def _key(setup: Setup, imports: str, text: str) -> str:
-    content = repr((setup.toolchain.version, setup.arguments, imports, text))
+    content = repr((setup.toolchain.version, setup.module, setup.arguments, imports, text))
     return hashlib.sha256(content.encode()).hexdigest()
 
 
-def _holds(record: Path, key: str) -> bool:
-    return record.exists() and record.read_bytes() == key.encode()
+def _is_built(olean: Path, key: str) -> bool:
+    record = olean.with_suffix(".key")
+    return olean.exists() and record.exists() and record.read_bytes() == key.encode()
 
 
 def _clear(olean: Path) -> None:
     olean.parent.mkdir(parents=True, exist_ok=True)
-    for suffix in (".key", ".olean", ".olean.private", ".olean.server"):
+    for suffix in (".key", *SUFFIXES):
         olean.with_suffix(suffix).unlink(missing_ok=True)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.imports import module_path
@@ -19,6 +20,7 @@ from canonical_server.lean.source.outline import WITH_BODY, Command, Outline
 from canonical_server.lean.source.text import Edit, Lines, apply_edits, original_offset
 
 MAX_ROUNDS = 12
+ADMISSION = ("declaration uses `sorry`", "declaration uses 'sorry'")
 GUARD = "Lean.guardMsgsCmd"
 """The constant behind `#guard_msgs`, which hides a command's errors and keeps what it declared."""
 
@@ -36,10 +38,26 @@ class Diagnostic:
         return " ".join(self.message.split())[:200]
 
 
+class Messages(NamedTuple):
+    errors: list[Diagnostic]
+    warnings: list[Diagnostic]
+
+
+def is_admission(warning: Diagnostic) -> bool:
+    """It says that a declaration uses `sorry`, and stands at its name."""
+    return warning.message.startswith(ADMISSION)
+
+
 async def compile_text(
     setup: Setup, text: str, olean: Path, options: Sequence[str] = ()
 ) -> list[Diagnostic]:
-    """Writes `olean` if there is no error."""
+    """The errors. Writes `olean` if there is none."""
+    return (await compile_with_warnings(setup, text, olean, options)).errors
+
+
+async def compile_with_warnings(
+    setup: Setup, text: str, olean: Path, options: Sequence[str] = ()
+) -> Messages:
     with TemporaryDirectory(prefix="canonical-") as folder:
         source = module_path(Path(folder), setup.module, ".lean")
         source.parent.mkdir(parents=True, exist_ok=True)
@@ -47,19 +65,20 @@ async def compile_text(
         arguments = ["--json", *setup.toolchain.every_error, "-DwarningAsError=false", *options]
         arguments += ["-R", folder, "-o", str(olean), str(source)]
         finished = await run([*setup.command, *arguments], setup.root, setup.env)
-    lines, errors = Lines(text), []
+    lines, said = Lines(text), Messages([], [])
     for line in finished.out.split("\n"):
         try:
             message = json.loads(line)
-            if message["severity"] == "error":
+            if message["severity"] in ("error", "warning"):
                 places = message["pos"], message.get("endPos") or message["pos"]
                 start, end = (lines.offset(max(p["line"] - 1, 0), p["column"]) for p in places)
-                errors.append(Diagnostic(start, end, str(message["data"])))
+                own = said.errors if message["severity"] == "error" else said.warnings
+                own.append(Diagnostic(start, end, str(message["data"])))
         except (ValueError, TypeError, KeyError):
             continue  # the file may print anything
-    if not errors and (finished.status or stamp(olean) is None):
+    if not said.errors and (finished.status or stamp(olean) is None):
         raise SetupError(f"Lean failed on {setup.module}: {finished.complaint}")
-    return errors
+    return said
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,9 +99,11 @@ async def compile_despite_errors(
     preamble: Sequence[Edit] = (),
     options: Sequence[str] = (),
     end: int | None = None,
+    known: Sequence[Diagnostic] = (),
 ) -> Compiled:
     """Lean writes nothing for a file with an error, so the commands at fault are weakened in
-    steps: their errors are hidden, then their body is a `sorry`, then they are dropped."""
+    steps: their errors are hidden, then their body is a `sorry`, then they are dropped. `known` are
+    the errors of the text as it is, if it has been compiled before."""
     end = len(outline.text) if end is None else end
     commands = [command for command in outline.commands if command.start < end]
     lenient = _lenient(outline, end)
@@ -93,7 +114,10 @@ async def compile_despite_errors(
         for command in commands:
             edits += _weakened(outline, command, faults.get(command, 0), edits_of(command))
         edits += [e for e in lenient if not any(o.start <= e.start < o.end for o in edits)]
-        errors = await compile_text(setup, apply_edits(outline.text[:end], edits), olean, options)
+        errors = known
+        if edits or not known:
+            text = apply_edits(outline.text[:end], edits)
+            errors = await compile_text(setup, text, olean, options)
         if not errors:
             return Compiled(edits, first_errors)
         blamed: dict[Command, None] = {}

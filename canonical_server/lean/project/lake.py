@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import asyncio
 import json
+import re
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,10 +14,11 @@ from tempfile import TemporaryDirectory
 
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.library.imports import module_path
+from canonical_server.lean.library.imports import find_module, module_path
 from canonical_server.lean.library.olean import Stamp, stamp
 from canonical_server.lean.processes import Finished, run
 from canonical_server.lean.project.artifacts import link_artifacts
+from canonical_server.lean.project.compiling import ADMISSION
 from canonical_server.lean.project.lean_arguments import MENTION, lean_arguments, option_argument
 from canonical_server.lean.project.manifest import (
     LAKEFILES,
@@ -27,10 +29,18 @@ from canonical_server.lean.project.manifest import (
     require_dependencies,
 )
 from canonical_server.lean.project.setup import Setup, folders_of, lean_files, module_name
+from canonical_server.lean.project.targets import (
+    OwnModule,
+    Targets,
+    read_targets,
+    without_importers,
+)
 from canonical_server.lean.project.toolchain import OLDEST, Toolchain
 from canonical_server.lean.source.text import BOM, read_source
 
 _OUT_OF_DATE = 3
+_FAILED = re.compile(r"^- (.+?)(?::\w+)?$", re.MULTILINE)
+_REPORT = re.compile(r"^\S \[\d+/\d+\] \w+ (.+?)(?: \(.*\))?$", re.MULTILINE)
 _NO_DEPENDENCIES = {"version": "1.1.0", "name": "project", "lakeDir": ".lake", "packages": []}
 
 
@@ -39,6 +49,8 @@ class BuildPaths:
     search_path: tuple[Path, ...]
     own_sources: tuple[Path, ...]
     """The source root of each library of the project itself."""
+    other_sources: tuple[Path, ...]
+    """Those of its dependencies."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +95,17 @@ def _paths(files: object) -> Iterator[str]:
             yield from _paths(part)
 
 
+def _lakefile(package: Path) -> Path:
+    return next(filter(Path.is_file, (package / name for name in LAKEFILES)))
+
+
+def _admitting(log: str) -> set[str]:
+    """The modules whose warnings, as Lake repeats them, speak of a `sorry`."""
+    _, *parts = _REPORT.split(log)
+    reports = zip(parts[::2], parts[1::2], strict=True)
+    return {names.normalize(m) for m, said in reports if any(word in said for word in ADMISSION)}
+
+
 class Lake:
     """Lake is slow, so it is asked only when a file that its answer rests on has changed.
 
@@ -96,6 +119,8 @@ class Lake:
         self._root, self._links = root, links
         self._setups: dict[tuple[Path, bool], tuple[object, Setup, dict[Path, Stamp]]] = {}
         self._configurations: dict[Path, tuple[Stamp, str]] = {}
+        self._outputs: dict[str, tuple[Path, Stamp, Stamp]] = {}
+        """Of each module that was up to date: its `.olean`, that one's stamp, and its source's."""
         self._layout: tuple[BuildPaths, dict[Path, Stamp]] | None = None
 
     def _stamps(self, more: Iterable[Path] = ()) -> dict[Path, Stamp]:
@@ -141,7 +166,9 @@ class Lake:
                 for name in ("LEAN_PATH", "LEAN_SRC_PATH")
             )
             path = dict.fromkeys([*compiled, *filter(None, [self._toolchain.library])])
-            self._layout = BuildPaths(tuple(path), tuple(filter(self._is_own, sources))), stamps
+            own = tuple(filter(self._is_own, sources))
+            others = tuple(s for s in sources if package_of(s) not in (None, self._root))
+            self._layout = BuildPaths(tuple(path), own, others), stamps
         return self._layout[0]
 
     def _is_own(self, folder: Path) -> bool:
@@ -160,13 +187,54 @@ class Lake:
         """With the project's dependencies on the search path, but not its own modules."""
         return await self._setup(file, built, from_source=True)
 
+    def output_of(self, module: str, source: Path) -> Path | None:
+        """As the last call of `up_to_date` found it, if neither file has changed since."""
+        known = self._outputs.get(module)
+        return known[0] if known and known[1:] == (stamp(known[0]), stamp(source)) else None
+
+    async def targets(self) -> Targets:
+        lakefile = _lakefile(self._root)
+        try:
+            return read_targets(await self._configuration(lakefile), self._root)
+        except ValueError as error:
+            raise SetupError(f"cannot read the targets of {lakefile}: {error}") from None
+
+    async def require_built(self, file: Path, imports: Iterable[str]) -> None:
+        """Raises `SetupError` unless those of the imports that are a dependency's are built."""
+        roots = (await self.layout()).other_sources
+        wanted = (m for m in imports if any(module_path(r, m, ".lean").is_file() for r in roots))
+        if foreign := tuple(sorted(wanted)):
+            await self._describe(file, foreign, f"the dependencies of {self._root}")
+
+    async def up_to_date(self, modules: Mapping[str, OwnModule]) -> set[str]:
+        """Those that Lake has built as they are now, with no `sorry`. It builds nothing."""
+        folders = list(filter(self._is_own, (await self.layout()).search_path))
+        found = {
+            name: (olean, stamp(olean), stamp(module.source))
+            for name, module in modules.items()
+            if (olean := find_module(folders, name)) is not None
+        }
+        self._outputs = {}
+        asked = without_importers(set(modules) - set(found), modules)
+        while asked and (self._root / MANIFEST).exists():
+            flags = "--no-build", "--no-cache", "--no-ansi"
+            answer = await self._run(self._root, "build", *flags, *(f"+{m}" for m in asked))
+            said = f"{answer.out}\n{answer.err}"
+            if answer.status == 0:
+                self._outputs = {name: found[name] for name in asked}
+                return asked - _admitting(said)
+            # Lake names only the first modules that it would build, and none that imports them.
+            stale = {names.normalize(name) for name in _FAILED.findall(said)} & asked
+            asked = without_importers((set(modules) - asked) | stale, modules) if stale else set()
+        return set()
+
     async def _setup(self, file: Path, imports: tuple[str, ...], from_source: bool) -> Setup:
         known = self._setups.get((file, from_source))
         if known is not None and known[0] == imports and known[2] == self._stamps(known[2]):
             return known[1]
         search_path = (await self.layout()).search_path
         stamps = self._stamps(() if from_source else set(lean_files(self._root)) - {file})
-        said = await self._describe(file, imports)
+        said = await self._describe(file, imports, f"the imports of {file}")
         packages = other_packages(file, search_path)
         if await asyncio.to_thread(link_artifacts, said.artifacts, search_path, self._links):
             # A dependency that is built again gets other files in the cache, and a new trace.
@@ -190,21 +258,23 @@ class Lake:
         return tuple(f"{self._links / top}{end}" for top in foreign for end in ("/", ".olean"))
 
     async def _lean_arguments(self, file: Path, module: str) -> list[str]:
-        package = package_of(file) or self._root
-        lakefile = next(filter(Path.is_file, (package / name for name in LAKEFILES)))
-        known = self._configurations.get(lakefile)
-        if known is None or known[0] != stamp(lakefile):
-            known = self._configurations[lakefile] = stamp(lakefile), await self._as_toml(lakefile)
+        lakefile = _lakefile(package_of(file) or self._root)
+        if MENTION not in read_source(lakefile):
+            return []
         try:
-            return lean_arguments(known[1], module)
+            return lean_arguments(await self._configuration(lakefile), module)
         except ValueError as error:
             raise SetupError(f"cannot read the arguments for Lean in {lakefile}: {error}") from None
 
+    async def _configuration(self, lakefile: Path) -> str:
+        known = self._configurations.get(lakefile)
+        if known is None or known[0] != stamp(lakefile):
+            known = self._configurations[lakefile] = stamp(lakefile), await self._as_toml(lakefile)
+        return known[1]
+
     async def _as_toml(self, lakefile: Path) -> str:
-        """Or nothing, if it has no arguments for Lean."""
-        text = read_source(lakefile).removeprefix(BOM)
-        if MENTION not in text or lakefile.suffix == ".toml":
-            return text if MENTION in text else ""
+        if lakefile.suffix == ".toml":
+            return read_source(lakefile).removeprefix(BOM)
         with TemporaryDirectory(prefix="canonical-") as folder:
             # Lake writes what it has elaborated beside the file, so it is given a copy.
             shutil.copyfile(lakefile, Path(folder, lakefile.name))
@@ -215,8 +285,8 @@ class Lake:
                 raise SetupError(f"Lake cannot read {lakefile}: {answer.complaint}")
             return read_source(translated)
 
-    async def _describe(self, file: Path, imports: tuple[str, ...]) -> Description:
-        """As if the file had these imports."""
+    async def _describe(self, file: Path, imports: tuple[str, ...], what: str) -> Description:
+        """As if the file had these imports. A message calls them `what`."""
         wanted = [
             {"module": name, "importAll": False, "isExported": True, "isMeta": False}
             for name in imports
@@ -231,8 +301,7 @@ class Lake:
             answer = await self._run(workspace, "setup-file", str(shown), "-", *flags, stdin=header)
         if answer.status == _OUT_OF_DATE or (answer.status and workspace != self._root):
             raise SetupError(
-                f"the imports of {file} are not built or out of date; "
-                f"run `lake build` in {self._root}"
+                f"{what} are not built or out of date; run `lake build` in {self._root}"
             )
         if answer.status:
             raise SetupError(

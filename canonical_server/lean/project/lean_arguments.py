@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from canonical_server.kernel import names
+from canonical_server.lean.project.targets import stems_of
 
 _KEYS = ("weakLeanArgs", "moreLeanArgs")
 """In the order in which Lake passes them."""
@@ -19,6 +19,12 @@ _EARLY = ("experimental.module",)
 def option_argument(name: str, value: str) -> str:
     """As `weak`, an option is no error where the import that defines it is missing."""
     return f"-D{name}={value}" if name in _EARLY else f"-Dweak.{name.removeprefix('weak.')}={value}"
+
+
+def fails_on_warnings(arguments: Sequence[str]) -> bool:
+    """The last setting of an option counts."""
+    settings = [option_argument("warningAsError", value) for value in ("true", "false")]
+    return [word for word in arguments if word in settings][-1:] == settings[:1]
 
 
 def lean_arguments(configuration: str, module: str) -> list[str]:
@@ -35,13 +41,7 @@ def lean_arguments(configuration: str, module: str) -> list[str]:
 
 
 def _has(library: Mapping[str, Any], module: str) -> bool:
-    globs = library.get("globs", ())
-    patterns = [
-        *library.get("roots", [library["name"]]),
-        *([globs] if isinstance(globs, str) else globs),
-    ]
-    stems = (names.normalize(pattern.removesuffix(".*").removesuffix(".+")) for pattern in patterns)
-    return any(f"{module}.".startswith(f"{stem}.") for stem in stems)
+    return any(f"{module}.".startswith(f"{stem}.") for stem in stems_of(library))
 
 
 def _normalized(words: list[str]) -> list[str]:

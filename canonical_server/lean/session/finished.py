@@ -36,6 +36,8 @@ class SeenGoal:
     is_closed: bool
     target: Expr
     context: Sequence[Local]
+    printed: str
+    """The target, as Lean prints it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,8 +63,8 @@ def read_seen_proof(sent: dict[str, Any], offsets: Offsets) -> SeenProof:
         return Local(variable, names.normalize(name), table.expr(type_), is_proof)
 
     goals = [
-        SeenGoal(part, is_closed, table.expr(target), [local(*one) for one in context])
-        for part, is_closed, target, context in sent["steps"]
+        SeenGoal(part, is_closed, table.expr(target), [local(*one) for one in context], printed)
+        for part, is_closed, target, context, printed in sent["steps"]
     ]
     constants, binders = {}, set()
     for start, end, name in sent["names"]:

@@ -25,7 +25,7 @@ from canonical_server.lean.project.setup import Setup
 SOURCES = Path(__file__).with_name("helper")
 MODULES = (
     *("Terms", "Holes", "Commands", "Trees", "Basis", "Goals"),
-    *("Refuting", "Scope", "Coupling", "Fitting", "Recording", "Stating", "Server"),
+    *("Refuting", "Scope", "Coupling", "Fitting", "Recording", "Replaying", "Stating", "Server"),
 )
 """Each after those that it imports."""
 POLL_SECONDS = 0.01

@@ -78,6 +78,42 @@ class Judgement:
         return Judgement(errors, remaining=errors)
 
 
+@dataclass(frozen=True, slots=True)
+class Goals:
+    """Those that some tactics leave."""
+
+    tags: Sequence[str]
+    """One for each."""
+    key: int
+    """The same for the same goals."""
+    definitions: Sequence[str]
+    """In the first one's target, as they are written there."""
+    hypotheses: Mapping[str, Sequence[str]]
+    """Those of the first that have a name, with their definitions."""
+
+
+@dataclass(frozen=True, slots=True)
+class Resumption:
+    """Other tactics in place of one of a proof's, and of those after it in its block."""
+
+    edits: tuple[Edit, ...]
+    """Within the command. They make the proof that is resumed."""
+    offset: int
+    """Of the tactic, once they are made."""
+    tactics: str
+    seconds: float
+    describes: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Replayed:
+    error: Diagnostic | None = None
+    """The first, at its place in the tactics. Its message has no goal and no term."""
+    left: int = 0
+    """How many goals there are afterwards."""
+    goals: Goals | None = None
+
+
 class Session(ABC):
     """Its texts all have the same imports."""
 
@@ -90,7 +126,7 @@ class Session(ABC):
     def is_running(self) -> bool: ...
 
     def listing(self, outline: Outline, part: Span) -> Listing | None:
-        """`None` if this session cannot say, as for the next three."""
+        """`None` if this session cannot say, as for the next four."""
         return None
 
     def trees(self, outline: Outline, part: Span) -> list[list[Event]] | None:
@@ -101,6 +137,10 @@ class Session(ABC):
         self, outline: Outline, command: Command, edits: Sequence[Edit]
     ) -> list[Diagnostic] | None:
         """Once these edits within it are made, at their places before."""
+        return None
+
+    def replay(self, outline: Outline, command: Command, resumption: Resumption) -> Replayed | None:
+        """It costs those tactics, and not the command. `None` also if Lean never gets there."""
         return None
 
     def seen_in(

@@ -25,9 +25,12 @@ from canonical_server.lean.session.helper_process import (
 )
 from canonical_server.lean.session.interface import (
     Denial,
+    Goals,
     HoleState,
     Judgement,
     Listing,
+    Replayed,
+    Resumption,
     Session,
     objections,
 )
@@ -68,6 +71,8 @@ class LiveSession(Session):
         self._answers = Answers()
         self._bases: dict[tuple[str, ...], Basis] = {}
         self._checks: OrderedDict[tuple[str, int, str], dict[str, Any]] = OrderedDict()
+        self._resumed: tuple[HelperProcess, int, str, Offsets] | None = None
+        """The process that holds a command's stations, where that begins, and in which text."""
         self._fatal: set[tuple[int, str]] = set()
 
     @property
@@ -109,10 +114,36 @@ class LiveSession(Session):
             answer = self._check(outline, command, edits)
         except (Refused, Interrupted, HelperLost):
             return None
-        if not answer["fits"]:
-            return None
         lines = Lines(apply_edits(outline.text, edits))
-        return _diagnostics(answer["messages"], lines, edits, is_error=True)
+        errors = _diagnostics(answer["messages"], lines, edits, is_error=True)
+        # A command that ends elsewhere may have errors beyond that, unless an edit is the cause.
+        is_spoilt = any(error.start == edit.start for error in errors for edit in edits)
+        return errors if answer["fits"] or is_spoilt else None
+
+    def replay(self, outline: Outline, command: Command, resumption: Resumption) -> Replayed | None:
+        process, text = self._on(outline), apply_edits(outline.text, resumption.edits)
+        try:
+            if self._resumed is None or self._resumed[:3] != (process, command.start, text):
+                self._resumed, place = None, _place(outline.lines, command.start)
+                process.ask("stations", CHECK_SECONDS, patient=False, place=place, text=text)
+                self._resumed = process, command.start, text, Offsets(text)
+        except (Refused, Interrupted, HelperLost):
+            return None
+        offset, tactics = resumption.offset, resumption.tactics
+        column = offset - text.rfind("\n", 0, offset) - 1
+        sent = " " * column + tactics
+        try:
+            answer = process.ask(
+                "replay",
+                resumption.seconds,
+                patient=False,
+                offset=self._resumed[3].to_byte(offset),
+                text=sent.replace("\r\n", "\n"),
+                describes=resumption.describes,
+            )
+        except (Refused, Interrupted, HelperLost):
+            return Replayed(Diagnostic(0, 0, "the steps take too long"))
+        return answer and _read_replayed(answer, sent, column)
 
     def seen_in(
         self, outline: Outline, offsets: Offsets, parts: Sequence[ProofPart]
@@ -265,6 +296,17 @@ def _diagnostics(
             start, end = (original_offset(at, edits) for at in _span(lines, message["range"]))
             found.append(Diagnostic(start, end, message["text"]))
     return sorted(found, key=lambda diagnostic: diagnostic.start)
+
+
+def _read_replayed(answer: dict[str, Any], sent: str, column: int) -> Replayed:
+    if "messages" in answer:
+        # The helper puts a line before the tactics.
+        margin = [Edit(0, 0, "\n" + " " * column)]
+        return Replayed(_diagnostics(answer["messages"], Lines(f"\n{sent}"), margin, True)[0])
+    goals = answer["goals"]
+    if goals is not None:
+        goals = Goals(goals["tags"], goals["key"], goals["definitions"], dict(goals["hypotheses"]))
+    return Replayed(None, answer["left"], goals)
 
 
 def _is_misstated(outline: Outline, hole: Hole, errors: Sequence[Diagnostic]) -> bool:

@@ -19,7 +19,7 @@ import psutil
 
 from canonical_server.lean import processes
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.project.compiling import Diagnostic, compile_text
+from canonical_server.lean.project.compiling import Diagnostic, compile_text, is_admission
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Lines, shared_length
@@ -27,7 +27,6 @@ from protocol_schemas.framing import FramingError, frame, read_frame
 
 ERROR, WARNING = 1, 2
 _OPTIONS = ("-Dserver.reportDelayMs=0", "-DwarningAsError=false")
-_ADMISSION = re.compile(r"declaration uses .sorry")
 STOPPING_SECONDS = 2.0
 """How long Lean gets to drop a check that nobody waits for, and how long it is then watched."""
 BUSY_SHARE = 0.1
@@ -104,7 +103,7 @@ class LeanServer:
 
     async def admissions(self, text: str) -> list[Diagnostic]:
         """Lean's warnings that a declaration uses `sorry`, each at the declaration's name."""
-        return [w for w in await self.errors(text, WARNING) if _ADMISSION.match(w.message)]
+        return list(filter(is_admission, await self.errors(text, WARNING)))
 
     def _abandon(self) -> None:
         """Take back the text that Lean has not finished, which cancels its work on that. A tactic

@@ -48,6 +48,9 @@ _CONTINUATIONS = CLOSERS | {
 """What may stand at the margin without beginning a command."""
 _NAME = re.compile(names.IDENTIFIER)
 
+HEADER_CHARACTERS = 1024
+_LONGEST_IMPORT = len(["public", "meta", "import", "all", "Name"])
+
 BODIES = ("Command.declValSimple", "Command.declValEqns", "Command.whereStructInst")
 """The kinds of syntax that follow a statement."""
 
@@ -239,7 +242,14 @@ def import_lines(outline: Outline) -> list[tuple[Token, Token]]:
 
 
 def read_header(text: str) -> Header:
-    return _header(tokenize(text)[0])[0]
+    """It reads little more of the text than the header is long."""
+    size = HEADER_CHARACTERS
+    while True:
+        tokens = tokenize(text[:size])[0]
+        header, count = _header(tokens)
+        if size >= len(text) or len(tokens) - count > _LONGEST_IMPORT:
+            return header
+        size *= 4
 
 
 def _header(tokens: Sequence[Token]) -> tuple[Header, int]:

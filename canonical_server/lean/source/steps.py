@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, Lines
 
-SEQUENCES = ("Tactic.tacticSeq1Indented", "Tactic.tacticSeqBracketed")
+INDENTED = "Tactic.tacticSeq1Indented"
+SEQUENCES = (INDENTED, "Tactic.tacticSeqBracketed")
 ALL_GOALS = "Tactic.«tactic_<;>_»"
 """`a <;> b`."""
 

@@ -43,6 +43,8 @@ def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Ite
     wrappers = _wrappers(shop, statements)
     everywhere = location(hypotheses, with_target=not places[-1][1])
     shown = constants(*statements)
+    if (tactic := shop.simplifier(state, [target], (), forms.OF_TRIPLES)).lemmas:
+        yield tactic
     tactic = shop.simplifier(state, statements, wrappers, forms.OF_LOOPS, forms.OF_MONADS)
     if tactic.lemmas and (wrappers or _has_other_loop(shop, statements)):
         yield replace(tactic, location=everywhere)

@@ -37,6 +37,19 @@ OF_LOOPS: Table = {
     ("List.range",): ("List.range_eq_range'",),
 }
 """They make it a loop over a list. Each row applies where all of its constants are in sight."""
+OF_TRIPLES: Table = {
+    ("Std.Do.Triple",): (
+        *("Std.Do.Triple.iff", "Std.Do.WP.wp", "Std.Do.PredTrans.apply_Pure_pure"),
+        *(
+            "Std.Do.PredTrans.apply_pure",
+            "Std.Do.PredTrans.apply_pushArg",
+            "Std.Do.SPred.entails_cons",
+        ),
+        *("Std.Do.SPred.entails_nil", "Std.Do.SPred.down_pure", "Std.Do.SPred.pure_cons"),
+        *("Std.Do.PostCond.noThrow", "forall_const"),
+    )
+}
+"""They make a statement about a program's result of its Hoare triple."""
 OF_MONADS: Table = {
     ("Id.run",): _MONADS,
     ("Bind.bind",): (*_BINDS, "bind_pure"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Collection, Generator, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -70,7 +70,8 @@ class Inference:
         self._shop, self._state, view = shop, state, shop.view(state)
         self._write = Notation(shop.states, state, shop.logic.kernel)
         namer = Namer([variable.name for variable in view.goal.context])
-        loop = read_loop(shop.logic, whole, core, namer)
+        loop = self.whole_loop = read_loop(shop.logic, whole, core, namer)
+        """Also with the parts of its state that never change."""
         heeded = [h for h in view.hypotheses if h.name not in ignored]
         about = [h for h in heeded if occurs(whole, h.type)]
         self._given = [h for h in heeded if h not in about and h.type.flags & HAS_FVAR]
@@ -177,18 +178,23 @@ class Inference:
                 for claim in claims:
                     yield self._in_form(substitute(claim, {asked.result: result}), loop.state)
 
+    def at_end(self, values: Mapping[FVar, Expr], bound: Sequence[FVar] = ()) -> Expr:
+        """The goal once a fold has ended, with these values for the parts that seem constant."""
+        asked, loop = self.obligation, self.whole_loop
+        result = substitute(self._ending(loop), {**asked.loop.fixed, **values})
+        return self._in_form(substitute(asked.claim, {asked.result: result}), [*loop.state, *bound])
+
     def _results(self) -> Iterator[Expr]:
         asked, loop = self.obligation, self.obligation.loop
         if loop.shape is Shape.RECURSION:
             yield from loop.body.results
         else:
-            yield self._ending()
+            yield self._ending(loop)
         carried = (part.variable for part in loop.parts if part is not loop.walked)
         yield from (variable for variable in carried if variable.type == asked.result.type)
 
-    def _ending(self) -> Expr:
+    def _ending(self, loop: Loop) -> Expr:
         """What a fold returns from the present state, once its list has run out."""
-        loop = self.obligation.loop
         _, at_accumulator, at_items = fold_arguments(loop.core)
         held = loop.core.args[at_accumulator]
         if self._write.type_of(held) == self.obligation.result.type:

@@ -14,6 +14,7 @@ from canonical_server.learning.timetable import AFTER_FIRST_INVARIANTS
 from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.loops.attempts import Attempts
 from canonical_server.provers.loops.closing import Closer
+from canonical_server.provers.loops.cursors import by_mvcgen
 from canonical_server.provers.loops.exposing import exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
 from canonical_server.provers.loops.lemma import LemmaWriter, Sketch
@@ -46,6 +47,8 @@ class LoopInvariants:
             if not any(has_loop(logic, statement) for statement in statements):
                 return True
             shop = Workshop(problem, root := problem.states.named(problem.root))
+            if short := (yield from by_mvcgen(shop, root)):
+                yield short
             start, first = with_preconditions(shop, root), _Search(shop)
             proof = yield from first.prove(open_states(start)[0], frozenset(), MAX_NESTING)
             script = grafted(start, lambda _: proof)

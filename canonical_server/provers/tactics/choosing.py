@@ -17,7 +17,7 @@ from canonical_server.provers.interface import Problem
 from canonical_server.provers.tactics.applying import hypothesis_moves, is_of_induction, open_moves
 from canonical_server.provers.tactics.facts import hypothesis_facts
 from canonical_server.provers.tactics.features import GoalFacts
-from canonical_server.provers.tactics.following import borrowed_moves, followed_moves
+from canonical_server.provers.tactics.following import borrowed_moves, followed_moves, resumed_moves
 from canonical_server.provers.tactics.layers import layer_moves
 from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, deciding_whole, leaves
 from canonical_server.provers.tactics.lemmas import LemmaChooser
@@ -156,6 +156,8 @@ class Chooser:
             yield kind, partial(self._term_moves, state, kind), None
         if self._recaller.experience:
             yield MoveKind.LIST_RECALLED, self._recaller.moves, None
+        if old_steps := self._problem.old_steps:
+            yield MoveKind.LIST_PRECEDENTS, lambda _: resumed_moves(old_steps), None
         if self.is_wanted(PRECEDENTS):
             precedents = self._problem.precedents
             if state.key == self._root.key:

@@ -1,4 +1,4 @@
-"""Following other proofs, step by step: those of similar theorems, and of neighbouring cases."""
+"""Following proofs step by step: of similar theorems, of neighbouring cases, and a broken one."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from canonical_server.provers.tactics.moves import Move
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Tactic
 
-MAX_BORROWED = 10
+MAX_BORROWED, MAX_RESUMED = 10, 4
 _TELLING = re.compile(r"\w[_.]\w")
 """A step that names no lemma is one that the search would try anyway."""
 
@@ -20,6 +20,12 @@ def followed_moves(scripts: Sequence[Sequence[str]]) -> Iterator[Move]:
     """The first step of each. `scripts` are the likeliest first."""
     for rank, items in enumerate(scripts):
         yield _following(items, MoveKind.FOLLOWED_START, {Trait.LATER_PRECEDENT: rank})
+
+
+def resumed_moves(old_steps: Sequence[str]) -> Iterator[Move]:
+    """A broken proof, from each of its first steps on."""
+    starts = range(min(len(old_steps), MAX_RESUMED))
+    return followed_moves([old_steps[start:] for start in starts])
 
 
 def _following(items: Sequence[str], kind: MoveKind, traits: Traits) -> Move:

@@ -11,9 +11,9 @@ from canonical_server.repair.remedies.scene import Remedy, Scene
 Source = Callable[[Scene], Iterator[Remedy]]
 
 _ON_TERMS: tuple[Source, ...] = (words.relatives, terms.arguments, terms.direction, terms.wrapped)
-_LARGE: tuple[Source, ...] = (tactics.in_place_of_a_term, tactics.old_ways, tactics.closers)
+_LARGE: tuple[Source, ...] = (tactics.in_place_of_a_term, tactics.closers)
 _BY_CAUSE: dict[str, tuple[Source, ...]] = {
-    "unknown name": (words.renamed, tactics.needless),
+    "unknown name": (words.renamed, words.hinted, tactics.needless),
     "structure field": (fields.added,),
     "renamed case": (branches.renamed,),
     "missing instance": (instances.named_type, instances.provided, tactics.variants, *_ON_TERMS),
@@ -36,7 +36,9 @@ _LARGE_BY_CAUSE: dict[str, tuple[Source, ...]] = {
     "syntax or unknown tactic": (),
 }
 _OTHERWISE = (
+    words.hinted,
     tactics.variants,
+    tactics.taken_apart,
     *_ON_TERMS,
     tactics.needless,
     branches.rearranged,
@@ -54,6 +56,11 @@ def for_a_proof(scene: Scene, is_large: bool) -> list[Remedy]:
     if has_tactics(scene.vocabulary.library):
         return found
     return [remedy for remedy in found if "by" not in remedy.name.split()]
+
+
+def stopgaps(scene: Scene) -> list[Remedy]:
+    is_about_unfolding = scene.cause not in _LARGE_BY_CAUSE
+    return list(tactics.old_ways(scene)) if is_about_unfolding else []
 
 
 def for_any_body(scene: Scene) -> list[Remedy]:

@@ -11,6 +11,7 @@ from canonical_server.lean.source import steps
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, apply_edits
+from canonical_server.learning.archive import token_number
 from canonical_server.repair.causes import OTHER, cause_of, gone_name
 from canonical_server.repair.failures import BrokenProof, leaves_goals
 from canonical_server.repair.vocabulary import LibraryNames
@@ -64,6 +65,17 @@ class Scene:
     @cached_property
     def tactic(self) -> Node | None:
         return next(filter(steps.is_tactic, self.around), None)
+
+    @cached_property
+    def step(self) -> Node | None:
+        """The innermost tactic around the fault that stands in a block by itself."""
+        inner = (n for n in self.around if n.parent and n.parent.kind == steps.INDENTED)
+        return next(filter(steps.is_tactic, inner), None)
+
+    def old_targets(self, tactics: Sequence[Node]) -> list[str]:
+        """What these had to prove while the proof worked, as far as that is known."""
+        numbers = (token_number(self.outline, self.failure.command, t.start) for t in tactics)
+        return list(dict.fromkeys(filter(None, map(self.failure.past.targets.get, numbers))))
 
     @cached_property
     def terms(self) -> list[Node]:

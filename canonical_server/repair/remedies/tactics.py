@@ -41,6 +41,7 @@ _OLD_WAYS = (
     "backward.defeqAttrib.useBackward true",
 )
 """Options with which Lean keeps a behaviour of earlier versions."""
+_SIMPA = re.compile(r"simpa\b(.*?)\s+using!?\s+(.*)", re.DOTALL)
 _NAME = re.compile(names.IDENTIFIER)
 
 
@@ -111,6 +112,22 @@ def variants(scene: Scene) -> Iterator[Remedy]:
                 yield scene.put(f"{keyword} as {replacement}", tactic, new, is_likely)
 
 
+def taken_apart(scene: Scene) -> Iterator[Remedy]:
+    """`simpa` compares its two sides more strictly than `exact` does."""
+    tactic = scene.tactic
+    found = _SIMPA.fullmatch(scene.text(tactic)) if tactic else None
+    if found is None or tactic is None or tactic.parent is None:
+        return
+    if tactic.parent.kind in steps.SEQUENCES:
+        joint = steps.separator(scene.outline.lines, tactic.parent)
+        simp, term = f"simp{found[1]}", found[2]
+        ways = [[simp, f"exact {term}"]]
+        if _NAME.fullmatch(term):
+            ways += [[f"{simp} at {term}{goal}", f"exact {term}"] for goal in ("", " ⊢")]
+        for way in ways:
+            yield scene.put("take simpa apart", tactic, joint.join(way))
+
+
 def lists(scene: Scene) -> Iterator[Remedy]:
     """One lemma less for the simplifier, or one more definition of those in the goal."""
     for tactic in _suspects(scene)[:2]:
@@ -163,7 +180,7 @@ def further_step(scene: Scene) -> Iterator[Remedy]:
 
 
 def old_ways(scene: Scene) -> Iterator[Remedy]:
-    """The last of the edits that keep the proof: it only puts the work off."""
+    """The last resort, since it only puts the work off."""
     lines = scene.outline.lines
     outermost = [n for n in scene.around if n.kind in steps.SEQUENCES and steps.tactics_of(n)][-1:]
     for options in (*([option] for option in _OLD_WAYS), _OLD_WAYS):

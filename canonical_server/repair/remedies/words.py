@@ -10,9 +10,10 @@ from canonical_server.lean.source.syntax import IDENT, Node
 from canonical_server.repair.causes import gone_name
 from canonical_server.repair.remedies.scene import Remedy, Scene
 from canonical_server.repair.successors import similar
-from canonical_server.repair.vocabulary import spellings
+from canonical_server.repair.vocabulary import readings, spellings
 
 MAX_SUCCESSORS = 5
+_QUOTED = re.compile(rf"`(\.?{names.IDENTIFIER})`")
 _OPPOSITES = (("left", "right"), ("mp", "mpr"), ("1", "2"), ("inl", "inr"), ("le", "ge"))
 
 
@@ -28,12 +29,14 @@ def renamed(scene: Scene) -> Iterator[Remedy]:
     own = (h for c in scene.outline.commands for h in c.headings if h.name)
     known = [h.name for h in own if h.keyword.start < heading.keyword.start]
     known += scene.vocabulary.names
+    stated = scene.vocabulary.stating(scene.failure.past, readings(gone, heading))
     parts = scene.text(token).split(".")
     at = parts.index(stem)
     if "nvalid field" in scene.error.message:
         space = f"{names.parent(gone)}."
         members = [name for name in known if name.startswith(space)]
-        for name in similar(gone, members, MAX_SUCCESSORS):
+        likely = [name for name in stated if name.startswith(space)]
+        for name in dict.fromkeys([*likely, *similar(gone, members, MAX_SUCCESSORS)]):
             scene.failure.successors.append(name)
             word = ".".join([*parts[:at], name.removeprefix(space), *parts[at + 1 :]])
             yield scene.put("rename", token, word, is_likely=True)
@@ -41,11 +44,20 @@ def renamed(scene: Scene) -> Iterator[Remedy]:
     # In `gone.symm`, the name that is gone is not the whole word.
     for length in dict.fromkeys((at + 1, max(at, 1))):
         old = gone if length == at + 1 else ".".join(parts[:length])
-        for name in similar(old, known, MAX_SUCCESSORS):
+        for name in dict.fromkeys([*stated, *similar(old, known, MAX_SUCCESSORS)]):
             scene.failure.successors.append(name)
             for spelt in spellings(name, heading):
                 word = ".".join([spelt, *parts[length:]])
                 yield scene.put("rename", token, word, is_likely=True)
+
+
+def hinted(scene: Scene) -> Iterator[Remedy]:
+    """Lean's hint may quote what to write in place of the word at fault."""
+    hint = scene.error.message.partition("Hint:")[2]
+    if scene.node.kind == IDENT:
+        for word in list(dict.fromkeys(_QUOTED.findall(hint)))[:MAX_SUCCESSORS]:
+            if word != scene.text(scene.node):
+                yield scene.put("as Lean hints", scene.node, word)
 
 
 def relatives(scene: Scene) -> Iterator[Remedy]:

@@ -163,7 +163,8 @@ unsafe def File.open (name text : String) (mainModule : Name) (options : Options
   for fault in faults.toList do
     if fault.severity matches .error then throw (.userError (← fault.data.toString))
   let options := (← Language.Lean.reparseOptions options).setBool `Elab.async false
-  let state := Command.mkState (withRecordingTactic env) {} (options.setBool `warningAsError false)
+  let env := withTactic env recordingKind fun stx => record stx[0]
+  let state := Command.mkState env {} (options.setBool `warningAsError false)
   return { input, checkpoints := #[{ parser, state }], thorough := false }
 
 def describeMessages (log : MessageLog) : IO Json := do

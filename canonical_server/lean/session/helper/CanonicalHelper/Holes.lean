@@ -40,12 +40,11 @@ def record (tactic : Syntax) : Tactic.TacticM Unit := withSaveInfoContext do
   for (goal, tree) in (← getInfoState).assignment do
     unless known.contains goal do pushInfoTree tree
 
-def withRecordingTactic (env : Environment) : Environment :=
+def withTactic (env : Environment) (kind : Name) (run : Tactic.Tactic) : Environment :=
   -- Versions of Lean give an entry different fields, so the others are copied.
   match Tactic.tacticElabAttribute.getEntries env ``Parser.Tactic.skip with
   | [] => env
-  | entry :: _ => Tactic.tacticElabAttribute.ext.addEntry env { entry with
-    key := recordingKind, value := fun stx => record stx[0] }
+  | entry :: _ => Tactic.tacticElabAttribute.ext.addEntry env { entry with key := kind, value := run }
 
 def hasHoleInDischarger (tactic : Syntax) : Bool :=
   tactic.getArgs.any fun option => option.isOfKind nullKind &&

@@ -36,12 +36,12 @@ def noteStep (context : ContextInfo) (lctx : LocalContext) (target : Expr) (numb
     unless ← isProp target do failure
     let locals ← (← visibleLocals).mapM fun decl =>
       return (decl, ← instantiateMVars decl.type, ← isProp decl.type)
-    return (locals, ← instantiateMVars target)
-  let .ok (locals, target) ← read.toBaseIO | return
+    return (locals, ← instantiateMVars target, ← printWhole target)
+  let .ok (locals, target, printed) ← read.toBaseIO | return
   let describe : StateM Table Json := do
     let locals ← locals.mapM fun (decl, type, isProof) =>
       return Json.arr #[← addExpr decl.toExpr, spell decl.userName, ← addExpr type, isProof]
-    return Json.arr #[number, closes, ← addExpr target, .arr locals]
+    return Json.arr #[number, closes, ← addExpr target, .arr locals, printed]
   modify fun ⟨table, steps, met, names⟩ =>
     let (step, table) := describe.run table
     ⟨table, steps.push step, met.push (number, goal), names⟩

@@ -3,6 +3,7 @@ import CanonicalHelper.Coupling
 import CanonicalHelper.Fitting
 import CanonicalHelper.Recording
 import CanonicalHelper.Refuting
+import CanonicalHelper.Replaying
 import CanonicalHelper.Scope
 import CanonicalHelper.Stating
 import CanonicalHelper.Trees
@@ -22,6 +23,8 @@ structure Server where
   states : IO.Ref (Std.HashMap Nat ProofState)
   serial : IO.Ref Nat
   imported : IO.Ref (NameMap (Array Name))
+  /-- Of the proof that is being repaired. -/
+  stations : IO.Ref (Array Station)
 
 def field [FromJson α] (request : Json) (key : String) : IO α :=
   IO.ofExcept (request.getObjValAs? α key)
@@ -183,6 +186,12 @@ def Server.answer (server : Server) (request : Json) (cancel : IO.CancelToken) :
     server.describe #[state] #[] #[] none {} cancel
   | "check" =>
     check server.file (← place request) (← field request "text") (← field request "declared") cancel
+  | "stations" =>
+    server.stations.set (← findStations server.file (← place request) (← field request "text") cancel)
+    return .null
+  | "replay" =>
+    replay (← server.stations.get) (← field request "offset") (← field request "text")
+      (← field request "describes") cancel
   | "forget" =>
     let numbers : Array Nat ← field request "states"
     server.states.modify (numbers.foldl (·.erase ·))
@@ -212,7 +221,7 @@ unsafe def serve : IO Unit := do
     (readName (first.getObjValD "module")) options).toBaseIO
   reply out (opened.map fun _ => .null)
   let server : Server :=
-    ⟨← IO.mkRef (← IO.ofExcept opened), ← IO.mkRef {}, ← IO.mkRef 0, ← IO.mkRef {}⟩
+    ⟨← IO.mkRef (← IO.ofExcept opened), ← IO.mkRef {}, ← IO.mkRef 0, ← IO.mkRef {}, ← IO.mkRef #[]⟩
   let running ← IO.mkRef (0, ← IO.CancelToken.new)
   let interruptions ← IO.FS.Handle.mk (← field first "interruptions" : String) .read
   discard <| IO.asTask (prio := .dedicated) do

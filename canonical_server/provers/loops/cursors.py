@@ -1,0 +1,172 @@
+"""The invariant of a `for` as `mvcgen` asks for it: of a cursor in the list, and of the state."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator, Sequence
+from functools import reduce
+
+from canonical_server.kernel import names
+from canonical_server.kernel.expr import App, Expr, FVar, call, head_name, unapply
+from canonical_server.kernel.substitution import subterms
+from canonical_server.lean.session.states import ProofState
+from canonical_server.lean.source.text import Edit, apply_edits
+from canonical_server.lean.source.tokens import tokenize
+from canonical_server.provers.loops.attempts import Attempts
+from canonical_server.provers.loops.choosing import Conjunct
+from canonical_server.provers.loops.exposing import exposed, with_preconditions
+from canonical_server.provers.loops.inferring import Inference
+from canonical_server.provers.loops.shapes import FOR, Namer, Shape, calls_in, fold_arguments
+from canonical_server.provers.loops.workshop import Workshop, open_states
+from canonical_server.steps.running import LONG
+from canonical_server.steps.scripts import Script
+from canonical_server.steps.tactics import VERBATIM, Tactic
+
+INVARIANT, TRIPLE = "Std.Do.Invariant", "Std.Do.Triple"
+MAX_PROPOSED = 4
+_IN_USE = "mvcgen invariants\n· ⇓_ => ⌜True⌝"
+"""This parses where `mvcgen` is imported and its notation is open."""
+_EARLY_RETURN = {"Prod.mk": "withEarlyReturnNewDo", "MProd.mk": "withEarlyReturn"}
+
+
+def proposed_invariants(shop: Workshop, root: ProofState) -> Iterator[str | None]:
+    """For a goal with one `for`, the least first. `None` is a pause."""
+    start = open_states(with_preconditions(shop, root))[0]
+    for state in open_states(exposed(shop, start, ())):
+        view = shop.view(state)
+        calls = calls_in(shop.logic, [view.goal.target, *(h.type for h in view.hypotheses)])
+        loops = [pair for pair in calls if head_name(pair[1]) == FOR]
+        if len(loops) != 1 or sum(head_name(e) == FOR for e in subterms(loops[0][1])) > 1:
+            continue
+        inference = Inference(shop, state, *loops[0], ())
+        if (chooser := (yield from inference.chooser())) is None:
+            continue
+        writer, count = _CursorWriter(shop, inference), 0
+        for invariant in Attempts(chooser).invariants():
+            texts = [] if invariant is None else list(writer.texts(invariant))
+            yield from texts
+            yield None
+            count += len(texts)
+            if count >= MAX_PROPOSED or shop.is_late:
+                return
+
+
+def by_mvcgen(shop: Workshop, root: ProofState) -> Generator[None, None, Script | None]:
+    """Where the file uses it. Its proofs are short, since they do not restate the loop."""
+    target = shop.view(root).goal.target
+    if not shop.states.offered(root, [_IN_USE]) or (opening := _opening(shop, root)) is None:
+        return None
+    unfolded = [n for n in shop.definitions(target) if not _has_for(shop, n)]
+    closer = Tactic("grind", lemmas=shop.spelt(root, unfolded))
+    for invariant in proposed_invariants(shop, root):
+        if invariant is not None:
+            steps = f"{opening} invariants\n· {invariant}\nwith {closer}"
+            script = shop.step(root, Tactic(VERBATIM, steps), LONG)
+            if script is not None and script.is_closed:
+                return script
+        yield
+    return None
+
+
+def _has_for(shop: Workshop, name: str) -> bool:
+    return any(head_name(e).startswith("ForIn") for e in subterms(shop.logic.body(name)))
+
+
+def _opening(shop: Workshop, root: ProofState) -> str | None:
+    """The steps up to `mvcgen`, for a triple or a statement about the result of `Id.run`."""
+    target = shop.view(root).goal.target
+    programs = [name for name in shop.definitions(target) if _has_for(shop, name)]
+    if len(programs) != 1:
+        return None
+    if head_name(target) == TRIPLE:
+        return f"mvcgen [{shop.spelt(root, programs)[0]}]"
+    applied = (e for e in subterms(target) if isinstance(e, App) and not e.loose)
+    result = next((e for e in applied if head_name(e) == programs[0]), None)
+    text = result and shop.text_of(root, result)
+    rules = shop.spelt(root, ["Std.Do.Id.of_wp_run_eq"])
+    if not (text and rules):
+        return None
+    equation, value = shop.fresh(root, "h"), shop.fresh(root, "r")
+    return f"generalize {equation} : {text} = {value}\napply {rules[0]} {equation}\nmvcgen"
+
+
+class _CursorWriter:
+    def __init__(self, shop: Workshop, inference: Inference) -> None:
+        self._shop, self._inference, asked = shop, inference, inference.obligation
+        self._state, self._loop = asked.state, inference.whole_loop
+        self._bound = [asked.done, *self._loop.state]
+        taken = [v.name for v in (*shop.view(asked.state).goal.context, *self._bound)]
+        self._cursor, self._returned = map(Namer(taken), ("xs", "r"))
+        self._held = self._loop.core.args[fold_arguments(self._loop.core)[1]]
+        self._meanings = self._of_cursor(asked.done)
+
+    def _of_cursor(self, done: FVar) -> dict[str, str]:
+        """What the variables for the list or the range stand for."""
+        first, second, *_ = self._loop.parts
+        if self._loop.shape is Shape.LIST:
+            return {
+                done.name: f"{self._cursor}.prefix",
+                first.variable.name: f"{self._cursor}.suffix",
+            }
+        index, start = (
+            f"{self._cursor}.prefix.length",
+            self._shop.text_of(self._state, first.initial),
+        )
+        return {
+            first.variable.name: index if start == "0" else f"({start} + {index})",
+            second.variable.name: f"{self._cursor}.suffix.length",
+        }
+
+    def texts(self, invariant: Sequence[Conjunct]) -> Iterator[str]:
+        statements = [conjunct.candidate.statement for conjunct in reversed(invariant)]
+        whole = reduce(lambda rest, one: call("And", one, rest), statements or [call("True")])
+        if (going := self._text(whole)) is None:
+            return
+        claims = [going]
+        # After a `break` the cursor is at the end, where the rest of the invariant may be false.
+        if (ended := self._text(self._inference.at_end({}))) is not None:
+            claims.append(f"if {self._cursor}.suffix = [] then {ended} else {going}")
+        for claim in claims:
+            if (text := self._assertion(claim)) is not None:
+                yield text
+
+    def _assertion(self, claim: str) -> str | None:
+        pair, fields = head_name(self._held), unapply(self._held)[1]
+        flag = fields[2] if pair in _EARLY_RETURN else None
+        cursor = self._cursor if self._cursor in _stems(claim) else "_"
+        fixed = self._inference.obligation.loop.fixed
+        if not (isinstance(flag, FVar) and flag in fixed and head_name(flag.type) == "Option"):
+            states = [p.variable for p in self._loop.parts if p.slot == 2]
+            binders = "".join(f" {_pattern(state, claim)}" for state in states)
+            return f"⇓⟨{cursor}, {_pattern(self._held, claim, is_last=True)}⟩{binders} => ⌜{claim}⌝"
+        type_ = unapply(flag.type)[1][0]
+        returned = FVar(self._returned, type_)
+        ending = self._inference.at_end({flag: call("Option.some", type_, returned)}, [returned])
+        if (left := self._text(ending, returned)) is None:
+            return None
+        (head,) = self._shop.spelt(self._state, [f"{INVARIANT}.{_EARLY_RETURN[pair]}"])
+        on_return = f"fun {_pattern(returned, left)} {_pattern(fields[3], left)} => ⌜{left}⌝"
+        on_continue = f"fun {cursor} {_pattern(fields[3], claim)} => ⌜{claim}⌝"
+        return f"{head} (onReturn := {on_return}) (onContinue := {on_continue})"
+
+    def _text(self, statement: Expr, *more: FVar) -> str | None:
+        texts = self._shop.states.signature(self._state, [*self._bound, *more], statement)
+        if texts is None or "\n" in texts[-1]:
+            return None
+        edits = []
+        for token in tokenize(texts[-1])[0]:
+            if (stem := token.text.partition(".")[0]) in self._meanings:
+                edits.append(Edit(token.start, token.start + len(stem), self._meanings[stem]))
+        return apply_edits(texts[-1], edits)
+
+
+def _stems(text: str) -> set[str]:
+    return {token.text.partition(".")[0] for token in tokenize(text)[0]}
+
+
+def _pattern(held: Expr, claim: str, is_last: bool = False) -> str:
+    """It binds the variables that the claim speaks of. A pair's last field needs no brackets."""
+    if isinstance(held, FVar):
+        return names.quoted(held.name) if names.quoted(held.name) in _stems(claim) else "_"
+    first, second = unapply(held)[1][2:]
+    fields = f"{_pattern(first, claim)}, {_pattern(second, claim, is_last=True)}"
+    return fields if is_last else f"⟨{fields}⟩"

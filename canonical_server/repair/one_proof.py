@@ -1,0 +1,129 @@
+"""Mending one proof with the smallest change, a fault at a time: by an edit, or else by a search in
+place of a part. Then the whole proof is searched. The last resorts are a stopgap and a `sorry`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Sequence
+
+from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.source.text import Edit
+from canonical_server.pipeline.file_search import DATA_LEFT_ALONE
+from canonical_server.pipeline.outcomes import Outcome, falsity
+from canonical_server.repair.admitting import admitted
+from canonical_server.repair.drafts import Draft
+from canonical_server.repair.editing import ProofEditor
+from canonical_server.repair.failures import BrokenProof, is_among
+from canonical_server.repair.lessons import Lessons
+from canonical_server.repair.proof_parts import ProofParts
+from canonical_server.repair.remedies.scene import Scene
+from canonical_server.repair.searching import Filler, plans, whole
+from canonical_server.repair.vocabulary import LibraryNames
+from protocol_schemas.files import ProveParams
+
+EDIT_SHARE = 2.0
+"""Of the timeout, for the small edits at one error."""
+
+
+class ProofMender:
+    def __init__(
+        self,
+        draft: Draft,
+        failure: BrokenProof,
+        params: ProveParams,
+        vocabulary: LibraryNames,
+        lessons: Lessons,
+        deadline: float | None,
+    ) -> None:
+        self._draft, self._failure, self._vocabulary = draft, failure, vocabulary
+        self._admits, self._filler = params.admit, Filler(draft, params.options)
+        seconds = params.options.timeout * EDIT_SHARE
+        if deadline is not None:
+            seconds = min(seconds, deadline - time.monotonic())
+        parts = ProofParts(draft, failure.is_theorem or params.definitions)
+        self._editor = ProofEditor(draft, failure, vocabulary, lessons, seconds, parts)
+        self._outcome = Outcome("solved")
+        """Of the last search that ran out of time or found a proof."""
+        self._false_step: str | None = None
+
+    async def run(self) -> tuple[Outcome, list[Edit]]:
+        """There are edits with an outcome that is not `solved` if the proof is admitted."""
+        failure = self._failure
+        first_errors = list(failure.errors)
+        await self._mend_faults()
+        if not failure.errors and await self._draft.signature_fault(failure, failure.edits):
+            failure.edits, failure.errors = [], first_errors
+        outcome = await self._search_whole() if failure.errors else self._outcome
+        if failure.errors and outcome.counterexample is None:
+            await self._put_off()
+        if not failure.errors:
+            outcome = outcome if outcome.accepted else Outcome("solved")
+        outcome.seconds, outcome.outline = failure.seconds, None
+        if not failure.errors:
+            return outcome, failure.edits
+        return outcome, await self._admit() if self._admits else []
+
+    def _scene(self, edits: Sequence[Edit], errors: Sequence[Diagnostic]) -> Scene:
+        return Scene(self._draft.document.outline, self._failure, self._vocabulary, edits, errors)
+
+    async def _mend_faults(self) -> None:
+        failure = self._failure
+        while failure.errors:
+            await self._editor.run()
+            if failure.errors and not await self._search_part():
+                return
+
+    def _plans(self) -> Iterator[list[Edit]]:
+        """First from where edits have brought the old proof."""
+        if further := self._editor.furthest:
+            yield from plans(self._scene(further.edits, further.errors), most=1)
+        yield from plans(self._scene(self._failure.edits, self._failure.errors))
+
+    async def _search_part(self) -> bool:
+        """Whether the first error is gone."""
+        failure = self._failure
+        for plan in dict.fromkeys(map(tuple, self._plans())):
+            ((outcome, edits),) = await self._filler.fill({failure: list(plan)})
+            if outcome.counterexample is not None and set(plan[:-1]) <= set(failure.edits):
+                self._false_step = self._false_step or outcome.counterexample
+            if outcome.status == "timeout":
+                self._outcome = outcome
+            errors = await self._draft.errors_in(failure, edits) if edits else failure.errors
+            if len(errors) < len(failure.errors) and is_among(errors, failure.errors[1:]):
+                failure.edits, failure.errors, self._outcome = edits, errors, outcome
+                return True
+        return False
+
+    async def _search_whole(self) -> Outcome:
+        failure = self._failure
+        ((outcome, edits),) = await self._filler.fill({failure: [whole(failure)]})
+        if edits and (errors := await self._draft.errors_in(failure, edits)):
+            return Outcome("error", message=errors[0].summary)
+        if edits and (fault := await self._draft.signature_fault(failure, edits)):
+            return Outcome("error", message=f"a proof is refused, as {fault}")
+        if edits:
+            failure.edits, failure.errors = edits, []
+        elif outcome.counterexample is not None:
+            outcome.message = falsity("the statement", outcome.counterexample)
+        elif outcome.message == DATA_LEFT_ALONE and self._outcome.status == "timeout":
+            return self._outcome  # What is broken is a proof within the data.
+        elif self._false_step is not None:
+            said = falsity("the goal of this step", self._false_step)
+            outcome.note(f"{said}, so an earlier step went wrong")
+        return outcome
+
+    async def _put_off(self) -> None:
+        failure = self._failure
+        edits, errors = failure.edits, failure.errors
+        while failure.errors and await self._editor.put_off():
+            if failure.errors:
+                await self._editor.run()
+        if failure.errors or await self._draft.signature_fault(failure, failure.edits):
+            failure.edits, failure.errors, failure.is_stopgap = edits, errors, False
+
+    async def _admit(self) -> list[Edit]:
+        """Even with `definitions`, no data becomes a `sorry`."""
+        failure = self._failure
+        parts = ProofParts(self._draft, failure.is_theorem)
+        edits = await admitted(self._draft, self._scene(failure.edits, failure.errors), parts)
+        return [] if not edits or await self._draft.signature_fault(failure, edits) else edits

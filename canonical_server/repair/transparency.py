@@ -1,0 +1,106 @@
+"""Many proofs that fail since one definition no longer unfolds, mended by one attribute."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from canonical_server.kernel import names
+from canonical_server.lean.project.compiling import Diagnostic, blame
+from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.text import Edit
+from canonical_server.lean.source.tokens import DOC_COMMENT
+from canonical_server.repair.drafts import Draft
+from canonical_server.repair.findings import Findings
+from canonical_server.repair.vocabulary import LibraryNames
+
+MIN_MENDED = 3
+"""Fewer proofs are mended one by one."""
+MAX_DEFINITIONS = 3
+_ATTRIBUTES = ("implicit_reducible", "reducible")
+"""The one that changes least comes first."""
+_NAME = re.compile(names.IDENTIFIER)
+
+
+async def mend(draft: Draft, errors: list[Diagnostic], findings: Findings) -> list[Diagnostic]:
+    """Gives the errors that the file then has."""
+    outline = draft.document.outline
+    for name, failing in _suspects(draft, errors):
+        for edit in _changes(draft, name, failing[0]):
+            before = {blame(outline, error) for error in errors}
+            if not await _mends_any(draft, edit, failing[:MIN_MENDED]):
+                continue
+            after = await draft.errors([edit])
+            left = {blame(outline, error) for error in after}
+            is_refused = any(edit.start <= error.start <= edit.end for error in after)
+            if not is_refused and left <= before and len(before - left) >= MIN_MENDED:
+                draft.edits.append(edit)
+                message = f"{len(before - left)} declarations fail unless `{name}` unfolds"
+                findings.reporter.expect(1, "mending")
+                findings.beyond_a_proof(name, "transparency", edit, message)
+                errors = after
+                break
+    return errors
+
+
+async def _mends_any(draft: Draft, edit: Edit, sample: Sequence[Command]) -> bool:
+    trial = Draft(draft.document, draft.search, [*draft.edits, edit])
+    for command in sample:
+        if not await trial.errors_of(command):
+            return True
+    return False
+
+
+def _suspects(draft: Draft, errors: Sequence[Diagnostic]) -> list[tuple[str, list[Command]]]:
+    """The user's definitions that most of the errors show, with the commands of those."""
+    outline, vocabulary = draft.document.outline, LibraryNames(draft.document.library)
+    own = {names.last(name): name for name in _own_definitions(outline)}
+    failing: dict[str, dict[Command, None]] = {}
+    for error in errors:
+        command = blame(outline, error)
+        if command is None or not command.headings:
+            continue
+        heading = command.headings[0]
+        stated = (token.text for token in outline.between(heading.keyword.end, error.start))
+        for word in {*_NAME.findall(error.message), *stated}:
+            name = own.get(word.rpartition(".")[2])
+            if name is None and vocabulary.is_definition(word, heading):
+                name = vocabulary.resolve(word, heading)
+                module = vocabulary.library.module_of(name or "")
+                name = name if module and vocabulary.library.may_assume(module) else None
+            if name is not None:
+                failing.setdefault(name, {})[command] = None
+    counts = Counter({name: len(commands) for name, commands in sorted(failing.items())})
+    common = counts.most_common(MAX_DEFINITIONS)
+    return [(name, list(failing[name])) for name, count in common if count >= MIN_MENDED]
+
+
+def _own_definitions(outline: Outline) -> dict[str, Command]:
+    single = (command for command in outline.commands if len(command.headings) == 1)
+    return {
+        c.headings[0].name: c
+        for c in single
+        if c.headings[0].keyword.text == "def" and c.headings[0].name
+    }
+
+
+def _changes(draft: Draft, name: str, first_failing: Command) -> Iterator[Edit]:
+    """At the definition if it is this file's, and else for this file alone."""
+    outline = draft.document.outline
+    command = _own_definitions(outline).get(name)
+    if command is None:
+        above = outline.commands[: outline.commands.index(first_failing)]
+        at = above[-1].end if above else outline.header_end
+        newline = "\r\n" if "\r\n" in outline.text else "\n"
+        at = outline.lines.offset(outline.lines.position(at)[0], len(outline.text))
+        yield Edit(at, at, f"{newline * 2}attribute [local {_ATTRIBUTES[0]}] {name}")
+        return
+    keyword = command.headings[0].keyword
+    tokens = [t for t in outline.between(command.start, keyword.end) if t.text != DOC_COMMENT]
+    exposing = ("expose",) if outline.header.is_module else ()
+    for attribute in (*exposing, *_ATTRIBUTES):
+        if tokens[0].text == "@[":
+            yield Edit(tokens[0].end, tokens[0].end, f"{attribute}, ")
+        else:
+            yield Edit(tokens[0].start, tokens[0].start, f"@[{attribute}] ")

@@ -1,0 +1,165 @@
+"""Repair from the goals at a failing step, the last resorts, and what the past gives."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.repair.test_upgrades import changed_lines
+from tests.support.lean import CASES, complaints
+
+pytestmark = pytest.mark.toolchain
+
+
+def repair(product, folder, *flags, timeout=60):
+    return product.run("repair", "--timeout", timeout, *flags, cwd=folder)
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_bridge_leads_back_to_the_old_proof(full, tmp_path, newline):
+    old = (CASES / "upgrade" / "Bridges.lean").read_text()
+    (file := tmp_path / "Bridges.lean").write_bytes(old.replace("\n", newline).encode())
+    assert repair(full, tmp_path, "--write").status == 0
+    mended = file.read_bytes().decode()
+    assert mended.count("\n") == mended.count(newline)
+    assert complaints(mended, full=True) == []
+    assert changed_lines(old, mended) == [
+        "+simp only [wrapped]",
+        "+rfl",
+        "+rfl",
+        "-case h.left => exact hp",
+        "+case left => exact hp",
+        "-case h.right => exact hq",
+        "+case right => exact hq",
+    ]
+
+
+def test_admit_keeps_what_runs_and_the_old_step(full, tmp_path):
+    old = (
+        "opaque Hard : Nat → Prop\n"
+        "theorem both (n : Nat) : Hard n ∧ n + 0 = n ∧ Hard 0 := by\n"
+        "  refine ⟨?_, ?_, ?_⟩\n"
+        "  · apply vanished -- why\n    exact n\n"
+        "  · simp\n"
+        "  · exact vanished 0\n"
+        "def data : Nat := vanished\n"
+    )
+    (file := tmp_path / "Hard.lean").write_text(old)
+    assert repair(full, tmp_path, "--write", timeout=1).status == 1
+    assert file.read_text() == old
+    ran = repair(full, tmp_path, "--write", "--admit", timeout=1)
+    assert ran.status == 1
+    assert "admitted: Hard.lean:4 both" in ran.err
+    mended = file.read_text()
+    for kept in ("refine ⟨?_, ?_, ?_⟩", "· simp\n", "-- why", "apply vanished", "Nat := vanished"):
+        assert kept in mended
+    assert mended.count("sorry /- ") == 2
+    assert len([line for line in complaints(mended, full=True) if "error" in line]) == 1
+
+
+def test_one_definition_that_no_longer_unfolds_is_mended_once(full, tmp_path):
+    proofs = "".join(
+        f"theorem t{n} : Nonempty (Inhabited (Fin {n + 1} × Count)) := ⟨inferInstance⟩\n"
+        for n in range(3)
+    )
+    (file := tmp_path / "Count.lean").write_text(f"/-- A number. -/\ndef Count := Nat\n{proofs}")
+    ran = repair(full, tmp_path, "--write", "--statements", "--json")
+    assert [(r["kind"], r["decl"]) for r in ran.records] == [("transparency", "Count")]
+    assert file.read_text() == f"/-- A number. -/\n@[reducible] def Count := Nat\n{proofs}"
+
+
+def test_what_is_gone_is_found_again_by_what_it_was(full, tmp_path):
+    library = (
+        "opaque Good : Nat → Prop\ndef {weight} (n : Nat) : Nat := n + 7\n"
+        "axiom {lemma} (n : Nat) : Good ({weight} n)\n"
+        "axiom goodness_step (n : Nat) : Good n → Good (n + 1)\n"
+        "def weigh (n : Nat) : Nat := n + 8\n"
+    )
+    (tmp_path / "Lib.lean").write_text(library.format(weight="weight", lemma="goodness"))
+    old = (
+        "import Lib\ntheorem seven : weight 0 = 7 := by decide\n"
+        "theorem next (n : Nat) (h : Good n) : Good (n + 1) := by exact goodness_step n h\n"
+    )
+    (file := tmp_path / "Use.lean").write_text(old)
+    assert full.run("learn", file).status == 0
+    renamed = library.format(weight="weightOf", lemma="goodness")
+    (tmp_path / "Lib.lean").write_text(renamed.replace("goodness_step", "Up.closed"))
+    ran = repair(full, tmp_path, "--write", "--statements", "--json")
+    assert ran.status == 0, ran.out
+    assert file.read_text() == old.replace("weight", "weightOf").replace(
+        "goodness_step", "Up.closed"
+    )
+    assert "prover" not in ran.by_decl["next"]
+
+
+def test_types_and_more_general_theorems_that_the_imports_now_have(full, tmp_path):
+    (tmp_path / "Lib.lean").write_text(
+        "structure Point where\n  x : Nat\n  y : Nat\nstructure Size where\n  width : Nat\n"
+        "theorem nil_le {α} (l : List α) : 0 ≤ l.length := Nat.zero_le _\n"
+    )
+    (tmp_path / "Before.lean").write_text(
+        'module\npublic import Init\ndeprecated_module (since := "2026-01-01")\n'
+    )
+    kept = "structure Size where\n  width : Int\n"
+    (file := tmp_path / "Use.lean").write_text(
+        "import Lib\nimport Before\nstructure Point where\n  x : Nat\n  y : Nat\n"
+        f"theorem nil_le (l : List Nat) : 0 ≤ l.length := by simp\n{kept}"
+    )
+    ran = repair(full, tmp_path, "--write", "--statements", "--deprecations")
+    assert file.read_text() == f"import Lib\n{kept}", ran.err
+    assert "is more general" in ran.err
+
+
+class TestTheVerdict:
+    @pytest.fixture
+    def project(self, full, tmp_path):
+        lake = shutil.which("lake", path=Path(full.variables["CANONICAL_LEAN"]).parent)
+
+        def write(files, options=""):
+            (tmp_path / "lakefile.toml").write_text(
+                f'name = "p"\ndefaultTargets = ["P"]\n{options}[[lean_lib]]\nname = "P"\n'
+            )
+            for name, text in files.items():
+                (tmp_path / name).parent.mkdir(exist_ok=True)
+                (tmp_path / name).write_text(text)
+            return lambda: (
+                subprocess.run(
+                    [lake, "build"], cwd=tmp_path, capture_output=True, check=False
+                ).returncode
+                == 0
+            )
+
+        return write
+
+    @pytest.mark.parametrize(
+        ("files", "options", "builds"),
+        [
+            ({"P.lean": "import P.A", "P/A.lean": "theorem t : True := gone"}, "", True),
+            ({"P.lean": "import P.A", "P/A.lean": "def n : Nat := gone"}, "", False),
+            ({"P.lean": "", "P/Unused.lean": "def n : Nat := gone"}, "", True),
+            ({"P.lean": "def f (n : Nat) := 0"}, "[leanOptions]\nwarningAsError = true\n", False),
+        ],
+    )
+    def test_agrees_with_lake(self, full, project, tmp_path, files, options, builds):
+        lake_builds = project(files, options)
+        ran = repair(full, tmp_path, "--write")
+        assert ("the project builds" in ran.err, lake_builds()) == (builds, builds), ran.err
+
+    def test_what_lake_has_built_is_not_compiled_again(self, full, project, tmp_path):
+        marking = f'#eval IO.FS.writeFile "{tmp_path / "mark"}" ""\ntheorem low : True := trivial'
+        lake_builds = project(
+            {"P.lean": "import P.A\ntheorem t : True := low", "P/A.lean": marking}
+        )
+        assert lake_builds()
+        (tmp_path / "mark").unlink()
+        assert "As it is, the project builds" in repair(full, tmp_path).err
+        project({"P.lean": "import P.A\ntheorem t : True := lov"})
+        assert repair(full, tmp_path, "--write").status == 0
+        assert not (tmp_path / "mark").exists()
+        assert lake_builds()
+
+    def test_a_broken_set_up_is_said_once(self, full, project, tmp_path):
+        required = '[[require]]\nname = "gone"\ngit = "/nowhere"\n'
+        project({"P.lean": "import P.A", "P/A.lean": "import Gone"}, required)
+        repair(full, tmp_path).fails_with("not been fetched", "lake build")
