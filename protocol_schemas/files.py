@@ -21,6 +21,7 @@ Kind = Literal[
     "renaming",
     "deprecation",
     "transparency",
+    "instance",
 ]
 
 
@@ -119,8 +120,8 @@ class HoleResult(Message):
     decl: str
     span: Span
     kind: Kind = "sorry"
-    """`statement`: an error outside of any proof, which is left. `duplicate`, `renaming` and
-    `transparency` come with `statements`, and `deprecation` with `deprecations`."""
+    """`statement`: an error outside of any proof, which is left. `duplicate`, `renaming`,
+    `transparency` and `instance` come with `statements`, and `deprecation` with `deprecations`."""
     status: Status
     seconds: float
     suggestions: list[Suggestion] = []

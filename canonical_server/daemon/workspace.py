@@ -179,7 +179,9 @@ class Workspace:
         await self._retire([k for k, warm in self._warm.items() if warm.server.last_used <= limit])
 
     async def _retire(self, keys: list[tuple[Path, Setup, object]]) -> None:
-        idle = [self._warm.pop(k) for k in dict.fromkeys(keys) if not self._warm[k].users]
+        # Another request may have retired some since they were chosen.
+        left = [key for key in dict.fromkeys(keys) if key in self._warm]
+        idle = [self._warm.pop(key) for key in left if not self._warm[key].users]
         await asyncio.gather(*(warm.server.close() for warm in idle))
 
     async def close(self) -> None:

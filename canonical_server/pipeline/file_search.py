@@ -56,8 +56,8 @@ class FileSearch:
         self.proved: set[str] = set()
         """The theorems that no longer need their `sorry`, and so serve later holes."""
 
-    def _subject(self, place: Place) -> Subject:
-        return Subject(self.pipeline.home, self._params.options, place)
+    def _subject(self, place: Place, is_sticky: bool = False) -> Subject:
+        return Subject(self.pipeline.home, self._params.options, place, is_sticky=is_sticky)
 
     async def survey(
         self, document: Document, hole: Hole, others: Sequence[Hole] = ()
@@ -72,7 +72,9 @@ class FileSearch:
         """How edits within the command would change the type of a declaration, if at all."""
         if not may_change(document.outline, command):
             return ""
-        subject = self._subject(Place(document.source, command.start, granted=tuple(granted)))
+        subject = self._subject(
+            Place(document.source, command.start, granted=tuple(granted)), is_sticky=True
+        )
         task = ComparingSignatures(subject, tuple(edits))
         return str(await self.pipeline.ask(task, subject, self._policy.urgent))
 
@@ -82,7 +84,7 @@ class FileSearch:
         """Of the command once it is edited, if a helper can tell them."""
         if document.setup.toolchain.library is None:
             return None
-        subject = self._subject(Place(document.source, command.start))
+        subject = self._subject(Place(document.source, command.start), is_sticky=True)
         task = CheckingCommand(subject, tuple(edits))
         found = await self.pipeline.ask(task, subject, self._policy.urgent)
         return found if isinstance(found, list) else None
@@ -92,7 +94,7 @@ class FileSearch:
     ) -> Replayed | None:
         if document.setup.toolchain.library is None:
             return None
-        subject = self._subject(Place(document.source, command.start))
+        subject = self._subject(Place(document.source, command.start), is_sticky=True)
         found = await self.pipeline.ask(
             Replaying(subject, resumption), subject, self._policy.urgent
         )
@@ -101,7 +103,7 @@ class FileSearch:
     async def declared(
         self, document: Document, command: Command, edits: Sequence[Edit]
     ) -> Mapping[str, Expr]:
-        subject = self._subject(Place(document.source, command.start))
+        subject = self._subject(Place(document.source, command.start), is_sticky=True)
         found = await self.pipeline.ask(
             Declaring(subject, tuple(edits)), subject, self._policy.urgent
         )
@@ -238,7 +240,9 @@ class FileSearch:
                 shown=request.shown,
                 calls_siblings=request.calls_siblings,
             )
-            seen = await survey(self.pipeline, self._subject(place), self._policy.urgent)
+            seen = await survey(
+                self.pipeline, self._subject(place, request.is_sticky), self._policy.urgent
+            )
             if isinstance(seen, str):
                 return Filling(Outcome("error", message=seen))
             if (request.is_joint or not seen.is_proof) and is_in_statement(document.outline, hole):
@@ -252,6 +256,7 @@ class FileSearch:
                 hints=tuple(request.hints),
                 old_steps=tuple(request.old_steps),
                 proved=frozenset(self.proved),
+                is_sticky=request.is_sticky,
             )
             policy = replace(self._policy, limit=limit, is_final=not is_short)
             filling = await fill(self.pipeline, subject, seen.goals, policy, request.listen)

@@ -60,7 +60,8 @@ class HoleRequest:
     calls_siblings: bool = False
     """These three are as in `Place`."""
     old_steps: Sequence[str] = ()
-    """As in `Subject`."""
+    is_sticky: bool = False
+    """These two are as in `Subject`."""
 
 
 async def survey(pipeline: Pipeline, subject: Subject, urgent: bool) -> Survey | str:

@@ -105,9 +105,9 @@ class GroupSearch:
                 scaffold = naming_measure(self._document.outline, first, measure)
                 yield _Plan(scaffold=(scaffold,)), False
         elif self._group.bond == Bond.INVARIANT:
-            for text in await self._invariants(first):
-                if found := await self._as_value(first, text):
-                    yield _Plan({first: replace(found, prover=LOOPS)}), False
+            for rank, text in enumerate(await self._invariants(first)):
+                if found := await self._as_value(first, Rendering(text, is_atomic=True)):
+                    yield _Plan({first: replace(found, prover=LOOPS)}), rank == 0
         elif joint := await self._joint_plan():
             yield joint, True
         elif self._failure.status == "error" and not self._failure.bad_usage:
@@ -129,14 +129,15 @@ class GroupSearch:
             if not settled.is_value:
                 plan.shown[hole] = settled.text
                 continue
-            if (found := await self._as_value(hole, settled.text)) is None:
+            written = Rendering(settled.text, is_atomic=" " not in settled.text)
+            if (found := await self._as_value(hole, written)) is None:
                 self._failure = Outcome("error", message=f"Lean rejects `{settled.text}` here")
                 return None
             plan.values[hole] = replace(found, basis=proof.basis, prover=proof.prover)
         return plan
 
-    async def _as_value(self, hole: Hole, text: str) -> Found | None:
-        subject, written = self._subject(hole), Rendering(text, is_atomic=" " not in text)
+    async def _as_value(self, hole: Hole, written: Rendering) -> Found | None:
+        subject = self._subject(hole)
         task = CheckingText(subject, (written,), is_final=False)
         found = await self._pipeline.ask(task, subject, self._urgent)
         return found if isinstance(found, Found) else None

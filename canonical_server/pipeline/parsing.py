@@ -45,7 +45,7 @@ class Parser:
         if self._pipeline is None or self._setup.toolchain.library is None:
             return None
         source = Source.of(self._file, self._setup, await asyncio.to_thread(Outline, text))
-        subject = Subject(self._pipeline.home, Options(), Place(source, 0))
+        subject = Subject(self._pipeline.home, Options(), Place(source, 0), is_sticky=True)
         # A file whose imports do not load is parsed all the same, as far as it can be.
         with contextlib.suppress(SetupError):
             commands = await self._pipeline.ask(ListingTrees(subject), subject, urgent=True)

@@ -81,6 +81,8 @@ class Subject:
     old_steps: tuple[str, ...] = ()
     """The tactics that stood in the hole's place, and that some later goal may still yield to."""
     proved: frozenset[str] = frozenset()
+    is_sticky: bool = False
+    """It is one of a row that goes down the file, so a second worker would only read all again."""
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property

@@ -41,6 +41,10 @@ class RequestPolicy:
     """Proofs of other goals, to be tried first."""
 
 
+def _group(subject: Subject, urgent: bool, workers: int | None) -> Group:
+    return Group(subject.file, urgent, 1 if subject.is_sticky else workers, subject.is_sticky)
+
+
 @dataclass(frozen=True, slots=True)
 class Pipeline:
     scheduler: Scheduler
@@ -50,7 +54,7 @@ class Pipeline:
 
     async def ask(self, task: Task, subject: Subject, urgent: bool) -> object:
         """The answer of one task. It raises what the task does."""
-        with self.scheduler.serving(Group(subject.file, urgent)) as group:
+        with self.scheduler.serving(_group(subject, urgent, None)) as group:
             return await self.scheduler.call(task, group)
 
     async def suggest(
@@ -61,7 +65,7 @@ class Pipeline:
         judge: Judge | None = None,
     ) -> Outcome:
         outcome, options = Outcome(), subject.options
-        group = Group(subject.file, policy.urgent, options.workers)
+        group = _group(subject, policy.urgent, options.workers)
         group.limit = options.timeout if policy.limit is None else policy.limit
         try:
             with self.scheduler.serving(group):

@@ -8,7 +8,7 @@ from dataclasses import replace
 from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.lean.source.tokens import tokenize
 from canonical_server.repair.drafts import Draft, overlaid
-from canonical_server.repair.failures import is_among
+from canonical_server.repair.failures import gets_further
 from canonical_server.repair.proof_parts import ProofParts
 from canonical_server.repair.remedies.scene import Remedy, Scene
 from canonical_server.repair.searching import HOLE, holes_around, whole
@@ -20,7 +20,7 @@ async def admitted(draft: Draft, scene: Scene, parts: ProofParts) -> list[Edit]:
         for remedy in await parts.allowed(scene, list(_admissions(scene))):
             edits = overlaid(scene.edits, [remedy.edit])
             errors = await draft.errors_in(scene.failure, edits)
-            if len(errors) < len(scene.errors) and is_among(errors, scene.errors[1:]):
+            if gets_further(errors, scene.errors, remedy.edit.end):
                 scene = replace(scene, edits=edits, errors=errors)
                 break
         else:

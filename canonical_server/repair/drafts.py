@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from canonical_server.kernel.expr import Expr
 from canonical_server.lean.project.compiling import Diagnostic
@@ -44,21 +44,17 @@ class Draft:
         own = [e for e in errors if command.heading_at(e.start) in (failure.heading, None)]
         return in_order(failure.body, [tightened(self.document.outline, error) for error in own])
 
-    async def replay(
-        self,
-        command: Command,
-        edits: Sequence[Edit],
-        start: int,
-        tactics: str,
-        seconds: float,
-        describes: bool,
-    ) -> Replayed | None:
-        """The tactics in place of the one at `start`, in the command with these edits."""
-        every = [*self._edits_within(command), *edits]
-        document, moved, shifted = await self._moved(command, every)
-        start += moved.start - command.start
-        offset = edited_offset(start, [edit for edit in shifted if edit.start < start])
-        resumption = Resumption(tuple(shifted), offset, tactics, seconds, describes)
+    async def replay(self, command: Command, resumption: Resumption) -> Replayed | None:
+        """Its edits and its offsets are of the text as it was given."""
+        every = [*self._edits_within(command), *resumption.edits]
+        document, moved, edits = await self._moved(command, every)
+
+        def placed(offset: int) -> int:
+            offset += moved.start - command.start
+            return edited_offset(offset, [edit for edit in edits if edit.start < offset])
+
+        offset, last = placed(resumption.offset), placed(resumption.last)
+        resumption = replace(resumption, edits=tuple(edits), offset=offset, last=last)
         return await self.search.replay(document, moved, resumption)
 
     async def declared(self, command: Command, edits: Sequence[Edit]) -> Mapping[str, Expr]:

@@ -14,7 +14,7 @@ from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.filling import Filling
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.repair.drafts import Draft
-from canonical_server.repair.failures import DECLARED_TWICE, heading_of
+from canonical_server.repair.failures import DECLARED_TWICE, heading_of, is_about_instance
 from canonical_server.repair.findings import WAS, Findings
 from protocol_schemas.files import ProveParams
 
@@ -46,6 +46,8 @@ async def settle(draft: Draft, error: Diagnostic, params: ProveParams, findings:
             return findings.beyond_a_proof(said[1], "duplicate", edit, message)
         else:
             outcome.note("Lean does not confirm that the imported one means the same")
+    if is_about_instance(error) and not params.statements:
+        outcome.note("`--statements` makes it a `theorem` or a `def`")
     label = heading.label if heading else ""
     findings.reporter.finish(error.start, error.end, label, "statement", Filling(outcome))
 

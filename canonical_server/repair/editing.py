@@ -71,15 +71,17 @@ class ProofEditor:
         self._tried: dict[tuple[Edit, ...], list[Diagnostic] | None] = {}
         self.furthest: Edited | None = None
         """For the error that stays: the edits after which most of the old proof runs."""
+        self._asked_for: Edited | None = None
+        """The first after which the failing step runs, by an edit that the error asked for."""
 
     async def run(self) -> None:
-        """Leaves in the failure the edits that each took an error away and brought no other."""
+        """Leaves in the failure the edits that each took an error away."""
         failure, started = self._failure, time.monotonic()
         for _ in range(MAX_EDITS):
             self._deadline, self.furthest = time.monotonic() + self._seconds, None
-            state = Edited(failure.edits, failure.errors)
+            state, self._asked_for = Edited(failure.edits, failure.errors), None
             better = await self._mend_first(state, state.errors[1:], MAX_GUESSES, _MENDING)
-            if better is None or not self._adopt(better):
+            if (better := better or self._asked_for) is None or not self._adopt(better):
                 break
         failure.seconds += time.monotonic() - started
 
@@ -114,11 +116,11 @@ class ProofEditor:
                 after = await self._try(state, scene, replayer, remedy)
                 if after is None:
                     continue
-                if is_among(after.errors, others):
+                if is_among(after.errors, () if remedy.moves_goals else others):
                     return after
                 if len(after.lessons) < MAX_EDITS and _is_progress(scene, remedy, after.errors[0]):
                     (likely if remedy.is_likely else guessed).append(after)
-                    self._note_progress(after, tier)
+                    self._note_progress(scene, remedy, after, tier)
                     if remedy.is_likely:
                         if found := await self._mend_first(after, others, -1, _MENDING[:1]):
                             return found
@@ -132,10 +134,15 @@ class ProofEditor:
                 guessed.clear()
         return await self._go_on(guessed, others, guesses - 1) if guesses > 0 else None
 
-    def _note_progress(self, after: Edited, tier: _Tier) -> None:
-        is_further = not self.furthest or place(after.errors[0]) > place(self.furthest.errors[0])
-        if is_further and tier is not _Tier.STOPGAPS:
+    def _note_progress(self, scene: Scene, remedy: Remedy, after: Edited, tier: _Tier) -> None:
+        if tier is _Tier.STOPGAPS:
+            return
+        reached = place(after.errors[0])
+        if self.furthest is None or reached > place(self.furthest.errors[0]):
             self.furthest = after
+        is_first_edit = len(after.lessons) == 1 and self._asked_for is None
+        if is_first_edit and remedy.is_likely and scene.tactic and reached >= scene.tactic.end:
+            self._asked_for = after
 
     async def _go_on(
         self, states: Sequence[Edited], others: Sequence[Diagnostic], guesses: int

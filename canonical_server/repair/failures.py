@@ -16,6 +16,7 @@ from canonical_server.repair.causes import cause_of
 
 DECLARED_TWICE = "already been declared"
 UNSOLVED = "unsolved goals"
+_NO_INSTANCE = ("should not be an instance", "cannot be inferred using typeclass synthesis")
 _NAME = re.compile(names.IDENTIFIER)
 
 
@@ -45,8 +46,24 @@ def error_key(error: Diagnostic) -> tuple[int, str]:
     return error.start, cause_of(error.message)
 
 
+def gets_further(after: Sequence[Diagnostic], before: Sequence[Diagnostic], past: int) -> bool:
+    """The first error is gone, and Lean has none up to that offset; or it leaves fewer goals.
+    Errors that the first one hid may have come to light."""
+    if not after:
+        return True
+    new, old = after[0], before[0]
+    if leaves_goals(new) and leaves_goals(old) and new.start == old.start:
+        return new.message.count("⊢") < old.message.count("⊢")
+    return place(new) >= max(past, place(old)) and error_key(new) != error_key(old)
+
+
 def is_among(errors: Sequence[Diagnostic], known: Sequence[Diagnostic]) -> bool:
     return {error_key(error) for error in errors} <= {error_key(error) for error in known}
+
+
+def is_about_instance(error: Diagnostic) -> bool:
+    """Lean refuses the declaration as an instance, whatever its value is."""
+    return any(sign in error.message for sign in _NO_INSTANCE)
 
 
 def leaves_goals(error: Diagnostic) -> bool:
@@ -108,7 +125,8 @@ def classify(outline: Outline, errors: Sequence[Diagnostic]) -> Iterator[BrokenP
         # What Lean cannot read after a complete proof may be anything, so it is not replaced.
         skipped = outline.between(max(body.end, command.end), outline.reach(command))
         after = [e for e in own if skipped and e.start >= body.end]
-        unmendable = [e for e in own if DECLARED_TWICE in e.message] + in_statement + after
+        unmendable = [e for e in own if DECLARED_TWICE in e.message or is_about_instance(e)]
+        unmendable += in_statement + after
         inside = [e for e in own if e.end > heading.keyword.start and e.start <= body.end]
         if unmendable or not inside:
             yield (unmendable or own)[0]

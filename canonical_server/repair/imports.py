@@ -16,6 +16,7 @@ from canonical_server.lean.library.imports import module_path
 from canonical_server.lean.project.compiling import Diagnostic, is_admission
 from canonical_server.lean.project.lean_arguments import fails_on_warnings
 from canonical_server.lean.project.manifest import lake_root
+from canonical_server.lean.project.setup import module_name
 from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement
 from canonical_server.lean.source.outline import Outline, import_lines
 from canonical_server.lean.source.text import BOM, Edit, apply_edits, original_offset, read_source
@@ -43,6 +44,9 @@ _MISSING = re.compile(r"the import `(.+?)` of .* has neither a source nor")
 _DEPRECATED = re.compile(
     r"'(\S+)' has been deprecated: please replace this import by(.*)", re.DOTALL
 )
+_NOT_EXPOSED = "not unfolded because their definition is not exposed"
+_COUNTED = re.compile(r"(\S+) ↦ \d")
+_ALL = "all "
 _ATTRIBUTE = re.compile(r"[Uu]nknown attribute `?\[([^\]]+)\]")
 
 
@@ -130,14 +134,34 @@ class _ImportMender:
                     tried.add((need, module))
                     chosen[need] = module
             if not chosen:
-                return
+                break
             errors = await self._add(chosen, needs, errors, providers)
+        if self.outline.header.is_module:
+            await self._reveal(errors)
+
+    async def _reveal(self, errors: Sequence[Diagnostic]) -> None:
+        """A definition that its module no longer exposes unfolds again under `import all`."""
+        hidden = [
+            (error, readings) for error in errors for readings in _hidden(self.outline, error)
+        ]
+        if not hidden:
+            return
+        async with self._open(self._text(self._added)) as document:
+            owners = [(error, _revealable(document, readings)) for error, readings in hidden]
+        wanted = {module: error for error, module in reversed(owners) if module}
+        for module in [m for m in wanted if m not in self.outline.header.import_all][:MAX_ROUNDS]:
+            added = self._added | {f"{_ALL}{module}": wanted[module].summary}
+            with contextlib.suppress(SetupError):
+                after = (await self._check(added))[0]
+                if {e.start for e in after} < {e.start for e in errors}:
+                    self._added, errors = added, after
+
+    def _text(self, added: dict[str, str]) -> str:
+        return apply_edits(self.outline.text, (edit for edit, _ in self.changes(added)))
 
     async def _replace_deprecated(self, errors: list[Diagnostic]) -> list[Diagnostic]:
         """Lean's warning names what to import instead. Gives the errors that there then are."""
-        async with self._open(
-            apply_edits(self.outline.text, (e for e, _ in self.changes()))
-        ) as now:
+        async with self._open(self._text(self._added)) as now:
             said = (_DEPRECATED.search(warning.message) for warning in await now.warnings())
             found = {names.normalize(one[1]): one[2].split()[1::2] for one in said if one}
             present = set(now.outline.header.imports)
@@ -253,7 +277,7 @@ class _ImportMender:
         if added:
             keyword = "public import" if outline.header.is_module else "import"
             why = WAS + "; ".join(added.values())
-            written = [f"{keyword} {module}" for module in added]
+            written = [f"import {m}" if m.startswith(_ALL) else f"{keyword} {m}" for m in added]
             if lines and (not anchor or outline.between(outline.header_end, anchor)):
                 at, text = lines[0][0].start, "".join(line + self._newline for line in written)
             elif at := anchor or outline.header_end:
@@ -300,6 +324,24 @@ def _needs_of(outline: Outline, error: Diagnostic) -> Iterator[_Need]:
         )
         for token in dict.fromkeys([*line[:1], *([first] if first and is_command else [])]):
             yield _Need(token.text, ())
+
+
+def _hidden(outline: Outline, error: Diagnostic) -> Iterator[list[str]]:
+    """The readings of each definition that Lean would have liked to unfold."""
+    command = outline.command_at(error.start)
+    heading = command and command.heading_at(error.start)
+    for word in _COUNTED.findall(error.message.partition(_NOT_EXPOSED)[2]):
+        yield readings(word, heading) if heading else [word]
+
+
+def _revealable(document: Document, meanings: Sequence[str]) -> str | None:
+    """The module of a name, unless it is another package's, of which Lake forbids that."""
+    setup = document.setup
+    module = next(filter(None, map(document.library.module_of, meanings)), None)
+    if module is None or module.file.startswith(setup.packages):
+        return None
+    root = next(root for root in setup.search_path if module.path.is_relative_to(root))
+    return module_name(module.path, root)
 
 
 def _is_in_statement(outline: Outline, error: Diagnostic) -> bool:

@@ -16,7 +16,7 @@ from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
 from canonical_server.pipeline.reporting import Reporter
-from canonical_server.repair import deprecations, duplicates, gone, transparency
+from canonical_server.repair import demoting, deprecations, duplicates, gone, transparency
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.failures import BrokenProof, classify
 from canonical_server.repair.findings import Findings
@@ -107,6 +107,7 @@ class Mender:
                 now = await draft.errors_of(command)
             if command is not None and self._params.statements:
                 now = await gone.rename(draft, command, now, self._vocabulary, self._findings)
+                now = await demoting.demote(draft, command, now, self._findings)
             for found in classify(self._outline, now):
                 self._seen.add(command)
                 self._reporter.expect(1, "mending")

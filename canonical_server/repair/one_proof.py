@@ -13,7 +13,7 @@ from canonical_server.pipeline.outcomes import Outcome, falsity
 from canonical_server.repair.admitting import admitted
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.editing import ProofEditor
-from canonical_server.repair.failures import BrokenProof, is_among
+from canonical_server.repair.failures import BrokenProof, gets_further
 from canonical_server.repair.lessons import Lessons
 from canonical_server.repair.proof_parts import ProofParts
 from canonical_server.repair.remedies.scene import Scene
@@ -21,8 +21,10 @@ from canonical_server.repair.searching import Filler, plans, whole
 from canonical_server.repair.vocabulary import LibraryNames
 from protocol_schemas.files import ProveParams
 
-EDIT_SHARE = 2.0
-"""Of the timeout, for the small edits at one error."""
+EDIT_SHARE = 1.0
+"""Of the timeout, for the edits at one error."""
+MAX_SEARCHED = 8
+"""Faults of one proof."""
 
 
 class ProofMender:
@@ -61,16 +63,16 @@ class ProofMender:
         outcome.seconds, outcome.outline = failure.seconds, None
         if not failure.errors:
             return outcome, failure.edits
-        return outcome, await self._admit() if self._admits else []
+        return outcome, await self._admit(first_errors) if self._admits else []
 
     def _scene(self, edits: Sequence[Edit], errors: Sequence[Diagnostic]) -> Scene:
         return Scene(self._draft.document.outline, self._failure, self._vocabulary, edits, errors)
 
     async def _mend_faults(self) -> None:
         failure = self._failure
-        while failure.errors:
+        for _ in range(MAX_SEARCHED):
             await self._editor.run()
-            if failure.errors and not await self._search_part():
+            if not (failure.errors and await self._search_part() and failure.errors):
                 return
 
     def _plans(self) -> Iterator[list[Edit]]:
@@ -89,7 +91,8 @@ class ProofMender:
             if outcome.status == "timeout":
                 self._outcome = outcome
             errors = await self._draft.errors_in(failure, edits) if edits else failure.errors
-            if len(errors) < len(failure.errors) and is_among(errors, failure.errors[1:]):
+            end = max(edit.end for edit in plan if edit not in failure.edits)
+            if edits and gets_further(errors, failure.errors, end):
                 failure.edits, failure.errors, self._outcome = edits, errors, outcome
                 return True
         return False
@@ -121,9 +124,14 @@ class ProofMender:
         if failure.errors or await self._draft.signature_fault(failure, failure.edits):
             failure.edits, failure.errors, failure.is_stopgap = edits, errors, False
 
-    async def _admit(self) -> list[Edit]:
-        """Even with `definitions`, no data becomes a `sorry`."""
-        failure = self._failure
-        parts = ProofParts(self._draft, failure.is_theorem)
-        edits = await admitted(self._draft, self._scene(failure.edits, failure.errors), parts)
-        return [] if not edits or await self._draft.signature_fault(failure, edits) else edits
+    async def _admit(self, first_errors: Sequence[Diagnostic]) -> list[Edit]:
+        """With the faults that were mended, unless more of the old proof stays without them. Even
+        with `definitions`, no data becomes a `sorry`."""
+        failure, draft = self._failure, self._draft
+        parts = ProofParts(draft, failure.is_theorem)
+        scenes = [self._scene(failure.edits, failure.errors)]
+        if failure.edits:
+            scenes.append(self._scene([], first_errors))
+        ways = [edits for scene in scenes if (edits := await admitted(draft, scene, parts))]
+        best = min(ways, key=lambda edits: sum(e.end - e.start for e in edits), default=[])
+        return [] if not best or await draft.signature_fault(failure, best) else best

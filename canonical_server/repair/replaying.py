@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from canonical_server.lean.project.compiling import Diagnostic
-from canonical_server.lean.session.interface import Goals, Replayed
+from canonical_server.lean.session.interface import Goals, Replayed, Resumption
 from canonical_server.lean.source import steps
 from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, apply_edits, original_offset
@@ -105,6 +105,6 @@ class Replayer:
         self, start: Node, tactics: str, seconds: float, describes: bool = False
     ) -> Replayed | None:
         scene = self._scene
-        return await self._draft.replay(
-            scene.failure.command, scene.edits, start.start, tactics, seconds, describes
-        )
+        last = max(start.start, (scene.step or start).start)
+        resumption = Resumption(tuple(scene.edits), start.start, last, tactics, seconds, describes)
+        return await self._draft.replay(scene.failure.command, resumption)

@@ -27,13 +27,14 @@ _RULES = {
     "duplicate": ("error", "The imports have this declaration."),
     "renaming": ("warning", "A statement has a deprecated name."),
     "transparency": ("error", "Several proofs fail since one definition no longer unfolds."),
+    "instance": ("error", "Lean no longer takes this for an instance."),
     "deprecation": ("warning", "A proof has a deprecated name."),
 }
 _PARTS = {
     "deprecations": ("Deprecated names in proofs (--deprecations).", ("deprecation",)),
     "statements": (
         "Changes beyond proofs (--statements).",
-        ("duplicate", "renaming", "transparency"),
+        ("duplicate", "renaming", "transparency", "instance"),
     ),
 }
 """The parts of the patch that come after the proofs, each on top of the one before."""
@@ -116,7 +117,7 @@ def _some(words: Sequence[str], most: int) -> str:
 def cause(hole: HoleResult) -> str:
     if hole.counterexample is not None:
         return "false"
-    if hole.kind in ("sorry", "transparency", *_OPTIONAL):
+    if hole.kind in ("sorry", "transparency", "instance", *_OPTIONAL):
         return hole.kind
     return "missing import" if hole.kind == "import" else cause_of(hole.message)
 

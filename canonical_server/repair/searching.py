@@ -64,12 +64,13 @@ class Filler:
         self, attempts: Mapping[BrokenProof, list[Edit]]
     ) -> list[tuple[Outcome, list[Edit]]]:
         """For each attempt, the edits with its hole filled, or none. Lean reads all at once."""
-        every = [*self._draft.edits, *(edit for edits in attempts.values() for edit in edits)]
+        tried = [edit for edits in attempts.values() for edit in edits]
+        every = [*self._draft.edits, *tried]
         document = await self._draft.document.edited(every)
         by_end = {hole.end: hole for hole in find_holes(document.outline)}
         holes = {
             edit: by_end[end]
-            for edit in every
+            for edit in tried
             if edit.text.endswith(HOLE) and (end := edited_offset(edit.end, every)) in by_end
         }
         return await together(
@@ -98,6 +99,7 @@ class Filler:
             [*named_in(outline, failure), *failure.successors],
             is_users=False,
             old_steps=self._old_steps(failure, edit) if failure.errors else (),
+            is_sticky=len(holes) == 1,
         )
         try:
             filling = await self._draft.search.fill(document, holes[edit], request)

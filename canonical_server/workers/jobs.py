@@ -23,6 +23,9 @@ class Group:
     urgent: bool = False
     """Somebody sits waiting for it, so it goes ahead of batch work."""
     workers: int | None = None
+    is_sticky: bool = False
+    """It waits for the worker that served the last such group of its file, which is where that
+    has been read furthest."""
     limit: float = float("inf")
     """Seconds of search."""
     elapsed: float = 0.0

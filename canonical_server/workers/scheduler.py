@@ -67,6 +67,8 @@ class Scheduler(ABC):
         self._entries: dict[str, _Entry] = {}
         self._teams: dict[Group, _Team] = {}
         self._slices: set[asyncio.Task[None]] = set()
+        self._keepers: dict[str | None, Worker] = {}
+        """By file, the worker of its last sticky group. The latest comes last."""
         self._is_waking = False
 
     @property
@@ -180,6 +182,15 @@ class Scheduler(ABC):
         is_member = worker in members
         if not is_member and len(members) + team.loading >= (group.workers or self.size):
             return float("inf")
+        if group.is_sticky and not members:
+            if team.loading:
+                return float("inf")
+            if (keeper := self._keeper(group.file)) is None:
+                # Files that go side by side are to get different workers.
+                kept_last = worker is next(reversed(self._keepers.values()), None)
+                return entry.clock + FILE_COST * (kept_last + (group.file not in worker.files))
+            if worker is not keeper:
+                return float("inf")
         if not is_loaded and (entry.running or any(job.key in w.loaded for w in self.workers)):
             if not (job.is_shared and job.slices and worker.shares_memory):
                 return float("inf")
@@ -200,6 +211,10 @@ class Scheduler(ABC):
         if group.urgent:
             return entry.clock + delay / BATCH_HANDICAP / (INTRUDING_COST if delay > 1 else 1)
         return entry.clock + delay
+
+    def _keeper(self, file: str | None) -> Worker | None:
+        worker = self._keepers.get(file)
+        return worker if worker in self.workers and worker and file in worker.files else None
 
     def _burden(self, worker: Worker) -> float:
         """The weight of the jobs that no other worker can take from it."""
@@ -244,6 +259,9 @@ class Scheduler(ABC):
             worker.files.move_to_end(group.file)
             if len(worker.files) > FILES_KEPT:
                 worker.files.popitem(last=False)
+        if group.is_sticky:
+            others = (file for file in self._keepers if file != group.file and self._keeper(file))
+            self._keepers = {file: self._keepers[file] for file in others} | {group.file: worker}
 
     def _spawn(self, worker: Worker, entry: _Entry | None, order: Order | None) -> None:
         team = self._teams[entry.job.group] if entry else _Team()

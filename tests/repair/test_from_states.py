@@ -111,6 +111,22 @@ def test_types_and_more_general_theorems_that_the_imports_now_have(full, tmp_pat
     assert "is more general" in ran.err
 
 
+def test_a_definition_that_is_no_longer_exposed(full, tmp_path):
+    (tmp_path / "Lib.lean").write_text("module\npublic def seven : Nat := 7\n")
+    body = "theorem is_seven : seven = 7 := Eq.refl 7\n"
+    (file := tmp_path / "Use.lean").write_text(f"module\nimport Lib\n{body}")
+    assert repair(full, tmp_path, "--write").status == 0
+    assert file.read_text() == f"module\nimport Lib\nimport all Lib\n{body}"
+
+
+def test_what_can_be_no_instance_keeps_its_name(full, tmp_path):
+    text = "{} same (n : Nat) : n = n := rfl\n{} seven : Nat := 7\nexample : seven = 7 := same 7\n"
+    (file := tmp_path / "Old.lean").write_text(text.format("instance", "instance"))
+    assert "`--statements` makes it" in repair(full, tmp_path).err
+    assert repair(full, tmp_path, "--write", "--statements").status == 0
+    assert file.read_text() == text.format("theorem", "def")
+
+
 class TestTheVerdict:
     @pytest.fixture
     def project(self, full, tmp_path):

@@ -100,6 +100,8 @@ class Resumption:
     """Within the command. They make the proof that is resumed."""
     offset: int
     """Of the tactic, once they are made."""
+    last: int
+    """The same of the last tactic from which this proof will be resumed."""
     tactics: str
     seconds: float
     describes: bool = False

@@ -55,6 +55,7 @@ from canonical_server.lean.source.text import (
 
 CHECK_SECONDS = 60.0
 """A suggestion that takes Lean longer than this is not one to merge."""
+TOO_SLOW = "Lean takes too long over it"
 REFUTING_SECONDS = 3.0
 CHECKS_KEPT = 4
 """A text is judged and then asked for its declarations, beside the text that it was made from."""
@@ -71,8 +72,8 @@ class LiveSession(Session):
         self._answers = Answers()
         self._bases: dict[tuple[str, ...], Basis] = {}
         self._checks: OrderedDict[tuple[str, int, str], dict[str, Any]] = OrderedDict()
-        self._resumed: tuple[HelperProcess, int, str, Offsets] | None = None
-        """The process that holds a command's stations, where that begins, and in which text."""
+        self._resumed: tuple[object, Offsets] | None = None
+        """What the helper's stations are of, and the offsets in that text."""
         self._fatal: set[tuple[int, str]] = set()
 
     @property
@@ -112,7 +113,10 @@ class LiveSession(Session):
     ) -> list[Diagnostic] | None:
         try:
             answer = self._check(outline, command, edits)
-        except (Refused, Interrupted, HelperLost):
+        except Interrupted:
+            at = edits[0].start if edits else command.start
+            return [Diagnostic(at, at, TOO_SLOW)]
+        except (Refused, HelperLost):
             return None
         lines = Lines(apply_edits(outline.text, edits))
         errors = _diagnostics(answer["messages"], lines, edits, is_error=True)
@@ -122,11 +126,15 @@ class LiveSession(Session):
 
     def replay(self, outline: Outline, command: Command, resumption: Resumption) -> Replayed | None:
         process, text = self._on(outline), apply_edits(outline.text, resumption.edits)
+        wanted = process, command.start, resumption.last, text
         try:
-            if self._resumed is None or self._resumed[:3] != (process, command.start, text):
-                self._resumed, place = None, _place(outline.lines, command.start)
-                process.ask("stations", CHECK_SECONDS, patient=False, place=place, text=text)
-                self._resumed = process, command.start, text, Offsets(text)
+            if self._resumed is None or self._resumed[0] != wanted:
+                self._resumed, offsets = None, Offsets(text)
+                place, last = _place(outline.lines, command.start), offsets.to_byte(resumption.last)
+                process.ask(
+                    "stations", CHECK_SECONDS, patient=False, place=place, text=text, last=last
+                )
+                self._resumed = wanted, offsets
         except (Refused, Interrupted, HelperLost):
             return None
         offset, tactics = resumption.offset, resumption.tactics
@@ -137,12 +145,12 @@ class LiveSession(Session):
                 "replay",
                 resumption.seconds,
                 patient=False,
-                offset=self._resumed[3].to_byte(offset),
+                offset=self._resumed[1].to_byte(offset),
                 text=sent.replace("\r\n", "\n"),
                 describes=resumption.describes,
             )
         except (Refused, Interrupted, HelperLost):
-            return Replayed(Diagnostic(0, 0, "the steps take too long"))
+            return Replayed(Diagnostic(0, 0, TOO_SLOW))
         return answer and _read_replayed(answer, sent, column)
 
     def seen_in(

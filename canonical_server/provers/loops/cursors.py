@@ -7,7 +7,7 @@ from functools import reduce
 
 from canonical_server.kernel import names
 from canonical_server.kernel.expr import App, Expr, FVar, call, head_name, unapply
-from canonical_server.kernel.substitution import subterms
+from canonical_server.kernel.substitution import constants, subterms
 from canonical_server.lean.session.states import ProofState
 from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.lean.source.tokens import tokenize
@@ -35,7 +35,7 @@ def proposed_invariants(shop: Workshop, root: ProofState) -> Iterator[str | None
         view = shop.view(state)
         calls = calls_in(shop.logic, [view.goal.target, *(h.type for h in view.hypotheses)])
         loops = [pair for pair in calls if head_name(pair[1]) == FOR]
-        if len(loops) != 1 or sum(head_name(e) == FOR for e in subterms(loops[0][1])) > 1:
+        if len(loops) != 1 or FOR in constants(*loops[0][1].args):
             continue
         inference = Inference(shop, state, *loops[0], ())
         if (chooser := (yield from inference.chooser())) is None:
@@ -68,7 +68,7 @@ def by_mvcgen(shop: Workshop, root: ProofState) -> Generator[None, None, Script 
 
 
 def _has_for(shop: Workshop, name: str) -> bool:
-    return any(head_name(e).startswith("ForIn") for e in subterms(shop.logic.body(name)))
+    return any(used.startswith("ForIn") for used in constants(shop.logic.body(name)))
 
 
 def _opening(shop: Workshop, root: ProofState) -> str | None:
@@ -117,7 +117,8 @@ class _CursorWriter:
         }
 
     def texts(self, invariant: Sequence[Conjunct]) -> Iterator[str]:
-        statements = [conjunct.candidate.statement for conjunct in reversed(invariant)]
+        every = (conjunct.candidate.statement for conjunct in reversed(invariant))
+        statements = [statement for statement in every if not self._is_cursors_own(statement)]
         whole = reduce(lambda rest, one: call("And", one, rest), statements or [call("True")])
         if (going := self._text(whole)) is None:
             return
@@ -128,6 +129,14 @@ class _CursorWriter:
         for claim in claims:
             if (text := self._assertion(claim)) is not None:
                 yield text
+
+    def _is_cursors_own(self, statement: Expr) -> bool:
+        """A cursor knows by itself that its two parts make the list."""
+        done, items = self._bound[0], self._loop.parts[0]
+        match head_name(statement), unapply(statement)[1]:
+            case "Eq", [_, whole, App(_, [*_, first, second])]:
+                return (whole, first, second) == (items.initial, done, items.variable)
+        return False
 
     def _assertion(self, claim: str) -> str | None:
         pair, fields = head_name(self._held), unapply(self._held)[1]

@@ -10,7 +10,7 @@ from canonical_server.kernel.reduction import alternatives, is_match
 from canonical_server.kernel.substitution import constants, open_lambdas, subterms
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
-from canonical_server.provers.loops.shapes import FOR, calls_in, has_loop, is_loop
+from canonical_server.provers.loops.shapes import FOR, RUN, calls_in, has_loop, is_loop
 from canonical_server.provers.loops.workshop import Workshop, grafted, location, open_leaf
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form, Tactic
@@ -45,6 +45,8 @@ def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Ite
     shown = constants(*statements)
     if (tactic := shop.simplifier(state, [target], (), forms.OF_TRIPLES)).lemmas:
         yield tactic
+    if isinstance(target, Pi) and any(head_name(e) == RUN and e.loose for e in subterms(target)):
+        yield Tactic("intros", form=Form.INTRO)
     tactic = shop.simplifier(state, statements, wrappers, forms.OF_LOOPS, forms.OF_MONADS)
     if tactic.lemmas and (wrappers or _has_other_loop(shop, statements)):
         yield replace(tactic, location=everywhere)

@@ -22,7 +22,7 @@ from canonical_server.kernel.substitution import (
 )
 from canonical_server.provers.loops.bodies import Body, read_body
 
-FOR, FOLDL = "ForIn.forIn", "List.foldl"
+FOR, FOLDL, RUN = "ForIn.forIn", "List.foldl", "StateT.run"
 FOLDS = {FOLDL: (2, 1, 0), "List.foldlM": (2, 1, 0), FOR: (0, 1, 2)}
 """How far from the last argument the body, the accumulator and the list are."""
 _LIBRARY_LOOPS = frozenset(
@@ -163,7 +163,7 @@ def with_core(whole: Expr, core: Expr, state: Expr | None = None) -> Expr:
 
 
 def monad_state(whole: Expr) -> Expr | None:
-    if head_name(whole) == "StateT.run":
+    if head_name(whole) == RUN:
         return unapply(whole)[1][-1]
     inner = _within_run(whole)
     return inner and monad_state(inner)

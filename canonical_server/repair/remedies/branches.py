@@ -40,7 +40,7 @@ def rearranged(scene: Scene) -> Iterator[Remedy]:
     siblings = steps.tactics_of(bullet.parent)
     at = siblings.index(bullet)
     if len(siblings) > 1:
-        yield Remedy("drop the branch", scene.without(bullet, siblings))
+        yield Remedy("drop the branch", scene.without(bullet, siblings), moves_goals=True)
     for other in (node for node in siblings[at + 1 : at + 2] if _is_bullet(scene, node)):
         swapped = scene.text(other) + scene.between(bullet.end, other.start) + scene.text(bullet)
-        yield Remedy("swap branches", Edit(bullet.start, other.end, swapped))
+        yield Remedy("swap branches", Edit(bullet.start, other.end, swapped), moves_goals=True)

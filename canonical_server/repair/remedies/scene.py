@@ -25,6 +25,8 @@ class Remedy:
     """It takes the place of the earlier edits that it covers."""
     is_likely: bool = False
     """The error all but asks for it, so an error that then appears is the next to be mended."""
+    moves_goals: bool = False
+    """Later steps get other goals, so an error of theirs that stays may hide a new one."""
 
 
 @dataclass(frozen=True)

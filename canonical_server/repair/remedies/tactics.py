@@ -23,6 +23,7 @@ _VARIANTS = (
     (r"^(\w+) only\b", r"\1", _SIMPLIFIERS),
     (r"^(\w+)", r"\1 +instances", ("simp", "simpa", "dsimp")),
     (r"^dsimp\b", "simp", ("dsimp",)),
+    (r"^grind\b", "grind +locals", ("grind",)),
     (r"^simp\b", "simp_all", ("simp",)),
     (r"^rw\b", "simp only", ("rw",)),
     (r"^rw\b", "erw", ("rw",)),
@@ -151,7 +152,7 @@ def _definitions(scene: Scene) -> list[str]:
         names.last(h.name): h.name
         for command in outline.commands
         for h in command.headings
-        if h.keyword.text in ("def", "abbrev")
+        if h.keyword.text in ("def", "abbrev", "inductive")
         and h.name
         and h.keyword.start < heading.keyword.start
     }

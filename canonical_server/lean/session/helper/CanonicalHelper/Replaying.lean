@@ -19,15 +19,17 @@ structure Station where
   context : Core.Context
   core : Core.State
 
-/-- A tactic of this kind notes a station, and runs its one argument. -/
+/-- A tactic of this kind notes a station, and runs its one argument unless no more is needed. -/
 def stationKind : Name := `CanonicalHelper.station
 
-def noteStation (found : IO.Ref (Array Station)) : Tactic.Tactic := fun stx => do
+def noteStation (found : IO.Ref (Array Station)) (last : Nat) : Tactic.Tactic := fun stx => do
   if let some start := stx.getPos? then
     let station : Station := ⟨start.byteIdx, ← readThe Tactic.Context, ← getThe Tactic.State,
       ← readThe Term.Context, ← getThe Term.State, ← readThe Meta.Context, ← getThe Meta.State,
       ← readThe Core.Context, ← getThe Core.State⟩
-    found.modify (·.push station)
+    if start.byteIdx ≤ last then found.modify (·.push station)
+    if start.byteIdx ≥ last then
+      return ← (← Tactic.getUnsolvedGoals).forM (admitGoal ·)
   Tactic.evalTactic stx[0]
 
 partial def withStations (stx : Syntax) : Syntax :=
@@ -38,16 +40,17 @@ partial def withStations (stx : Syntax) : Syntax :=
     else stx.setArg 0 <| stx[0].setArgs <| stx[0].getArgs.mapIdx fun i tactic =>
       if i % 2 == 0 then (mkNode stationKind #[tactic]).raw else tactic
 
-/-- Those of the command at this place, in another text in which only that command differs. -/
-def findStations (ref : IO.Ref File) (place : Position) (text : String) (cancel : IO.CancelToken) :
-    IO (Array Station) := do
+/-- Those of the command at this place, in another text in which only that command differs, as
+far as the `last` offset. -/
+def findStations (ref : IO.Ref File) (place : Position) (text : String) (last : Nat)
+    (cancel : IO.CancelToken) : IO (Array Station) := do
   let (before, _) ← reach ref place cancel
   let input := Parser.mkInputContext text (← ref.get).input.fileName
   let found ← IO.mkRef #[]
   let scopes := before.state.scopes.modifyHead fun scope =>
     { scope with opts := scope.opts.setBool `debug.skipKernelTC true }
   let fresh := { before.state with
-    env := withTactic before.state.env stationKind (noteStation found)
+    env := withTactic before.state.env stationKind (noteStation found last)
     scopes, messages := {}, infoState := { enabled := false } }
   discard <| withoutLinters <| elaborate input before (withStations (parseNext input before).1) fresh cancel
   found.get

@@ -187,7 +187,8 @@ def Server.answer (server : Server) (request : Json) (cancel : IO.CancelToken) :
   | "check" =>
     check server.file (← place request) (← field request "text") (← field request "declared") cancel
   | "stations" =>
-    server.stations.set (← findStations server.file (← place request) (← field request "text") cancel)
+    server.stations.set (← findStations server.file (← place request) (← field request "text")
+      (← field request "last") cancel)
     return .null
   | "replay" =>
     replay (← server.stations.get) (← field request "offset") (← field request "text")

@@ -70,8 +70,9 @@ def restated (statement : Expr) (tactic : String) : TermElabM Expr := do
 def styles : List (List (Name × Bool)) :=
   let typed := [(`pp.funBinderTypes, true), (`pp.coercions.types, true)]
   let prefixed := (`pp.fieldNotation.generalized, false)
-  [[], typed, [prefixed], prefixed :: typed, (`pp.analyze, true) :: typed,
-    (`pp.analyze, true) :: prefixed :: typed,    (`pp.numericTypes, true) :: prefixed :: typed, (`pp.notation, false) :: prefixed :: typed,
+  [[(`pp.piBinderTypes, false)], [], typed, [prefixed], prefixed :: typed,
+    (`pp.analyze, true) :: typed, (`pp.analyze, true) :: prefixed :: typed,
+    (`pp.numericTypes, true) :: prefixed :: typed, (`pp.notation, false) :: prefixed :: typed,
     [(`pp.explicit, true), (`pp.notation, false)]]
 
 def onOneLine (text : String) : String := Id.run do
