@@ -22,6 +22,7 @@ _CLASSES = {
     "type mismatch": r"type mismatch|function expected|invalid (argument name|.⟨|projection)",
     "tactic fails": r"failed|could not|not definitionally",
 }
+_MISSING = re.compile(r"failed to synthesize.*\n((?:  .*\n?)+)")
 _GONE = re.compile(
     r"(?:nknown (?:identifier|constant)|does not contain) [`']([^`\s]+?)[`'](?![\w'])"
 )
@@ -30,6 +31,13 @@ _GONE = re.compile(
 def gone_name(message: str) -> str | None:
     found = _GONE.search(message)
     return found[1] if found else None
+
+
+def missing_instance(message: str) -> str | None:
+    """If it can be written as Lean prints it."""
+    found = _MISSING.search(message)
+    wanted = found and " ".join(found[1].split())
+    return wanted if wanted and not re.search(r"\?|✝|⋯", wanted) else None
 
 
 def cause_of(message: str) -> str:

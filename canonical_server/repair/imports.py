@@ -110,7 +110,7 @@ class _ImportMender:
         self, file: Path, outline: Outline, open_text: OpenText, confine: Callable[[str], Path]
     ) -> None:
         self.outline, self._file, self._open, self._confine = outline, file, open_text, confine
-        self._newline = "\r\n" if "\r\n" in outline.text else "\n"
+        self._newline = outline.lines.newline
         self._replaced: dict[str, Sequence[str]] = {}
         self._deprecated: set[str] = set()
         self._added: dict[str, str] = {}

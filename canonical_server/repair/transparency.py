@@ -1,4 +1,5 @@
-"""Many proofs that fail since one definition no longer unfolds, mended by one attribute."""
+"""Many proofs that fail since one definition no longer unfolds, mended by one attribute, or by the
+one instance that Lean used to find through it."""
 
 from __future__ import annotations
 
@@ -11,6 +12,7 @@ from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.text import Edit
 from canonical_server.lean.source.tokens import DOC_COMMENT
+from canonical_server.repair.causes import missing_instance
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.findings import Findings
 from canonical_server.repair.vocabulary import LibraryNames
@@ -27,7 +29,8 @@ async def mend(draft: Draft, errors: list[Diagnostic], findings: Findings) -> li
     """Gives the errors that the file then has."""
     outline = draft.document.outline
     for name, failing in _suspects(draft, errors):
-        for edit in _changes(draft, name, failing[0]):
+        first = failing[0]
+        for edit in (*_instances(outline, name, first, errors), *_attributes(outline, name, first)):
             before = {blame(outline, error) for error in errors}
             if not await _mends_any(draft, edit, failing[:MIN_MENDED]):
                 continue
@@ -85,16 +88,30 @@ def _own_definitions(outline: Outline) -> dict[str, Command]:
     }
 
 
-def _changes(draft: Draft, name: str, first_failing: Command) -> Iterator[Edit]:
+def _above(outline: Outline, command: Command, new: str) -> Edit:
+    """Another command, after the one before that."""
+    earlier = outline.commands[: outline.commands.index(command)]
+    row = outline.lines.position(earlier[-1].end if earlier else outline.header_end)[0]
+    at, newline = outline.lines.offset(row, len(outline.text)), outline.lines.newline
+    return Edit(at, at, newline * 2 + new)
+
+
+def _instances(
+    outline: Outline, name: str, first_failing: Command, errors: Sequence[Diagnostic]
+) -> Iterator[Edit]:
+    missing = Counter(filter(None, (missing_instance(error.message) for error in errors)))
+    for wanted, count in missing.most_common(1):
+        words = (word for word in _NAME.findall(wanted) if names.last(word) == names.last(name))
+        if count >= MIN_MENDED and (word := next(words, None)):
+            proof = f"by unfold {word}; infer_instance"
+            yield _above(outline, first_failing, f"instance : {wanted} := {proof}")
+
+
+def _attributes(outline: Outline, name: str, first_failing: Command) -> Iterator[Edit]:
     """At the definition if it is this file's, and else for this file alone."""
-    outline = draft.document.outline
     command = _own_definitions(outline).get(name)
     if command is None:
-        above = outline.commands[: outline.commands.index(first_failing)]
-        at = above[-1].end if above else outline.header_end
-        newline = "\r\n" if "\r\n" in outline.text else "\n"
-        at = outline.lines.offset(outline.lines.position(at)[0], len(outline.text))
-        yield Edit(at, at, f"{newline * 2}attribute [local {_ATTRIBUTES[0]}] {name}")
+        yield _above(outline, first_failing, f"attribute [local {_ATTRIBUTES[0]}] {name}")
         return
     keyword = command.headings[0].keyword
     tokens = [t for t in outline.between(command.start, keyword.end) if t.text != DOC_COMMENT]

@@ -60,7 +60,7 @@ class _Place:
         line = outline.lines.line(outline.lines.position(hole.start)[0])
         # A bullet indents what follows it.
         self.indent = len(line) - len(line.lstrip(" ·"))
-        self.newline = "\r\n" if "\r\n" in outline.text else "\n"
+        self.newline = outline.lines.newline
 
     def _ends_here(self, rendering: Rendering, is_tactic: bool) -> bool:
         """Whether what follows the hole cannot be taken for a part of the text."""

@@ -91,3 +91,17 @@ def test_doctor(alone, tmp_path):
     assert sick.status == 2
     assert "PROBLEM  Lean: CANONICAL_LEAN" in sick.out
     assert "PROBLEM  store" in sick.out
+
+
+@pytest.mark.toolchain
+def test_doctor_says_whether_tactics_work(full, tmp_path):
+    assert "ok       tactics: they work\n" in full.run("doctor", tmp_path).out
+    (verdict,) = full.home.glob("helper/*/verdict")
+    verdict.write_text("the helper does not compile with this Lean")
+    try:
+        sick = full.run("doctor", tmp_path)
+    finally:
+        verdict.write_text("")
+    assert sick.status == 2
+    assert "PROBLEM  tactics: they do not work" in sick.out
+    assert "does not compile with this Lean" in sick.out

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from protocol_schemas.options import Options
 from tests.support.lean import HEADER, complaints
 from tests.support.product import COMMAND
 
@@ -55,6 +56,29 @@ def test_a_file_as_people_save_it_keeps_every_other_byte(bare, folder, dress):
         ": A := sorry", ": A := a"
     )
     assert file.read_bytes() == filled.encode()
+
+
+def test_a_hole_that_the_run_fills_is_not_called_a_sorry(bare, source):
+    file = source(
+        "axiom Hard : Prop\ntheorem hard : Hard := sorry\n"
+        "theorem both : And Hard True := sorry -- canonical [hard]\n"
+        "def Wrap (A : Prop) : Prop := A\ntheorem wrapped : Wrap True := sorry\n"
+        "attribute [irreducible] Wrap\ntheorem uses : Wrap True := sorry -- canonical [wrapped]\n"
+    )
+    lines = bare.run("prove", file, "--timeout", 3).out.splitlines()
+    assert sorted(line.strip() for line in lines if line.startswith("  --")) == [
+        "-- rests on what has a `sorry`: hard",
+        "-- uses what this run has filled: wrapped",
+    ]
+    record = bare.run("prove", file, "--timeout", 3, "--json").by_decl["uses"]
+    assert record["admitted"] == record["filled"] == ["wrapped"]
+
+
+def test_every_option_has_a_flag(bare, source):
+    flags = bare.run("prove", "--help").out
+    assert [name for name in Options.model_fields if f"--{name}" not in flags] == []
+    ran = bare.run("prove", source(f"{SWAP} -- canonical []"), "--json", "--without", "refinement")
+    assert ran.records[0]["prover"] == "congruence"
 
 
 def test_count_only_and_premises(bare, source):

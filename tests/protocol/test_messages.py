@@ -42,6 +42,8 @@ def test_the_manual_lists_every_method():
         ("(monomorphize := false) +debug -- why", {"monomorphize": False, "debug": True}),
         ("(config := { count := 2, synth := true })", {"count": 2, "synth": True}),
         ("+premises [a]", {"suggestions": True, "premises": ["a"]}),
+        ("(without := [loops, tactics.split])", {"without": ["loops", "tactics.split"]}),
+        ("(polish := 0.5) (workers := 2)", {"polish": 0.5, "workers": 2}),
     ],
 )
 def test_options(text, expected):

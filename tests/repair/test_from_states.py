@@ -69,6 +69,29 @@ def test_one_definition_that_no_longer_unfolds_is_mended_once(full, tmp_path):
     assert file.read_text() == f"/-- A number. -/\n@[reducible] def Count := Nat\n{proofs}"
 
 
+def test_one_instance_that_is_no_longer_found_is_given_once(full, tmp_path):
+    (tmp_path / "Lib.lean").write_text("def Count := Nat\n")
+    proofs = "".join(f"theorem t{n} : Nonempty Count := ⟨default⟩\n" for n in range(3))
+    (file := tmp_path / "Use.lean").write_text(f"import Lib\n{proofs}")
+    assert repair(full, tmp_path, "--write", "--statements").status == 0
+    added = "instance : Inhabited Count := by unfold Count; infer_instance"
+    assert file.read_text() == f"import Lib\n\n{added}\n{proofs}"
+
+
+def test_an_old_goal_is_a_stepping_stone(full, tmp_path):
+    library = (
+        "opaque Good : Nat → Prop\ndef step (n : Nat) : Nat := {}\n"
+        "axiom good (n : Nat) : Good (n * n + 2 * n)\n"
+    )
+    (tmp_path / "Lib.lean").write_text(library.format("n * n + 2 * n"))
+    old = "import Lib\ntheorem t (n : Nat) : Good (step n) := by\n  unfold step\n  exact good n\n"
+    (file := tmp_path / "Use.lean").write_text(old)
+    assert full.run("learn", file).status == 0
+    (tmp_path / "Lib.lean").write_text(library.format("n * (2 + n)"))
+    assert repair(full, tmp_path, "--write").status == 0
+    assert changed_lines(old, file.read_text()) == ["+suffices Good (n * n + 2 * n) by grind"]
+
+
 def test_what_is_gone_is_found_again_by_what_it_was(full, tmp_path):
     library = (
         "opaque Good : Nat → Prop\ndef {weight} (n : Nat) : Nat := n + 7\n"

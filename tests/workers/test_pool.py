@@ -60,3 +60,17 @@ async def test_a_worker_that_outgrows_its_memory_costs_one_attempt(pool, monkeyp
         slices = job.slices
         await until(lambda: job.slices > slices + 5)
         assert job.error is None
+
+
+async def test_sticky_work_stays_with_its_files_worker(pool):
+    async def server_of(file):
+        with ExitStack() as stack:
+            job = submit(pool, stack, ENDLESS, file=file, workers=1, is_sticky=True)
+            await until(lambda: job.slices > 2)
+            return next(n for n, worker in enumerate(pool.workers) if job.key in worker.loaded)
+
+    first = await server_of("one")
+    await until(lambda: all(worker.busy_with is None for worker in pool.workers))
+    assert [await server_of(file) for file in ("other", "one", "other")] == [
+        *(1 - first, first, 1 - first)
+    ]

@@ -65,7 +65,7 @@ def separator(lines: Lines, sequence: Node) -> str:
     row, column = lines.position(first.start)
     if lines.line(row)[:column].strip(" ·.") and lines.position(sequence.end)[0] == row:
         return "; "
-    return ("\r\n" if "\r\n" in lines.text else "\n") + " " * column
+    return lines.newline + " " * column
 
 
 def around(lines: Lines, tree: Node, start: int, end: int, is_open: bool) -> Iterator[Edit]:

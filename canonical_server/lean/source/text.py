@@ -49,6 +49,11 @@ class Lines:
         self.text = text
         self._starts = [0, *(found.end() for found in re.finditer("\n", text))]
 
+    @property
+    def newline(self) -> str:
+        """What new lines are to end with."""
+        return "\r\n" if "\r\n" in self.text else "\n"
+
     def position(self, offset: int, encoding: Encoding = "utf-32") -> tuple[int, int]:
         line = bisect_right(self._starts, offset) - 1
         codec, width = _UNITS[encoding]

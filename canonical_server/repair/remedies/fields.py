@@ -57,7 +57,7 @@ def with_field(scene: Scene, value: str) -> Edit | None:
     if instance is None or not _MISSING.search(scene.error.message):
         return None
     lines, fields = scene.outline.lines, _fields(instance)
-    newline = "\r\n" if "\r\n" in lines.text else "\n"
+    newline = lines.newline
     if fields:
         row, column = lines.position(fields[0].start)
         is_inline = instance.kind == "Term.structInst" and lines.position(instance.end)[0] == row

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from canonical_server.lean.source import steps
 from canonical_server.lean.source.syntax import IDENT
 from canonical_server.lean.source.text import Edit
+from canonical_server.repair.causes import missing_instance
 from canonical_server.repair.remedies.scene import Remedy, Scene
 
 MAX_TYPES, MAX_LEMMAS = 2, 3
 _TYPE_VARIABLE = re.compile(r"[α-κA-Z][₀-₉']?")
-_MISSING = re.compile(r"failed to synthesize.*\n((?:  .*\n?)+)")
 _PROOFS = ("⟨‹_›⟩", "⟨by simp_all⟩", "⟨by grind⟩", "⟨by aesop⟩")
 
 
@@ -34,11 +34,10 @@ def named_type(scene: Scene) -> Iterator[Remedy]:
 
 def provided(scene: Scene) -> Iterator[Remedy]:
     """A hypothesis of the lemma has become a class, so it is proved before the step."""
-    found, tactic = _MISSING.search(scene.error.message), scene.tactic
-    if found is None or tactic is None or tactic.parent is None:
+    wanted, tactic = missing_instance(scene.error.message), scene.tactic
+    if wanted is None or tactic is None or tactic.parent is None:
         return
-    wanted = " ".join(found[1].split())
-    if tactic.parent.kind in steps.SEQUENCES and not re.search(r"\?|✝|⋯", wanted):
+    if tactic.parent.kind in steps.SEQUENCES:
         joint = steps.separator(scene.outline.lines, tactic.parent)
         for proof in _PROOFS:
             edit = Edit(tactic.start, tactic.start, f"have : {wanted} := {proof}{joint}")

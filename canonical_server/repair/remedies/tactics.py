@@ -192,7 +192,7 @@ def old_ways(scene: Scene) -> Iterator[Remedy]:
             yield Remedy(f"set {options}", Edit(first.start, first.start, before), True)
         for term in scene.terms[-1:] if not outermost else ():
             row, column = lines.position(term.start)
-            newline = "\r\n" if "\r\n" in lines.text else "\n"
+            newline = lines.newline
             joint = " " if lines.line(row)[:column].strip() else newline + " " * column
             before = "".join(f"set_option {option} in{joint}" for option in options)
             yield Remedy(f"set {options}", Edit(term.start, term.start, before), True)

@@ -1,10 +1,11 @@
 """Invariants through the front door. Lean checks the file that is written."""
 
 import shutil
+import subprocess
 
 import pytest
 
-from tests.support.lean import ROOT, complaints
+from tests.support.lean import ROOT, complaints, full_toolchain
 
 pytestmark = pytest.mark.toolchain
 
@@ -41,3 +42,17 @@ def test_an_invariant_whose_proof_is_not_finished_is_stated_in_the_outline(full,
     assert record["status"] == "timeout"
     assert "have count_spec" in record["outline"]
     assert any("^ 3" in goal.rpartition("⊢")[2] for goal in record["open_goals"])
+
+
+def test_mvcgen_gets_its_invariants(full, tmp_path):
+    probe = "import Std.Do\n#print axioms Std.Do.Triple.iff\n"
+    (file := tmp_path / "Probe.lean").write_text(probe)
+    if "sorryAx" in subprocess.check_output([full_toolchain(), file], text=True):
+        pytest.skip("this toolchain's `Std.Do` was built without its proofs")
+    file = shutil.copy(ROOT / "tests/cases/Mvcgen.lean", tmp_path / "Mvcgen.lean")
+    ran = full.run("prove", file, "--json", "--write", "--timeout", 120)
+    assert ran.status == 0, ran.out
+    proofs = {name: record["suggestions"][0] for name, record in ran.by_decl.items()}
+    assert proofs["asked"] == "⇓⟨xs, acc⟩ => ⌜acc = xs.prefix.sum⌝"
+    assert all("mvcgen" in proofs[name] for name in ("whole", "triple", "stateful"))
+    assert complaints(file.read_text(encoding="utf-8"), full=True) == []

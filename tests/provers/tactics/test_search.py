@@ -2,6 +2,7 @@
 
 import mmap
 import random
+from dataclasses import replace
 from itertools import cycle
 
 import pytest
@@ -12,6 +13,7 @@ from canonical_server.premises.allowance import Allowance
 from canonical_server.provers.tactics.following import followed_moves
 from canonical_server.provers.tactics.moves import Family, Move
 from canonical_server.provers.tactics.outlining import outline
+from canonical_server.provers.tactics.prover import suspect_steps
 from canonical_server.provers.tactics.search import TacticSearch
 from canonical_server.provers.tactics.teamwork import Team
 from canonical_server.steps.running import StepRunner
@@ -224,3 +226,16 @@ def test_two_workers_divide_the_steps_that_fail():
     failed = [{step for step in graph.ran if step not in edges} for graph in graphs]
     assert {text for _, text in failed[0] & failed[1]} <= {"intros"}
     assert max(graph.steps for graph in graphs) < 0.7 * alone.steps
+
+
+def test_after_a_refused_proof_the_search_finds_another():
+    graph = Graph(
+        {(0, "constructor"): [1, 2], (1, "omega"): [], (2, "grind"): [], (2, "split"): [1]}
+    )
+    runner, closers = StepRunner(graph, Allowance()), []
+    for _ in range(2):
+        search = TacticSearch(runner, SameMoves(), prices=Prices({}))
+        proof = finish(search.prove(state(0), [*search.budgets()][-1]))
+        closers.append([str(step.tactic) for step in proof.steps() if not step.cases])
+        runner = replace(runner, banned=suspect_steps(proof))
+    assert closers == [["omega", "grind"], ["omega", "omega"]]
