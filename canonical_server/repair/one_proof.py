@@ -23,6 +23,8 @@ from protocol_schemas.files import ProveParams
 
 EDIT_SHARE = 1.0
 """Of the timeout, for the edits at one error."""
+LATER_PART_SHARE = 0.4
+"""Of the timeout, for each part after the first. That and the whole proof get all of it."""
 MAX_SEARCHED = 8
 """Faults of one proof."""
 
@@ -84,9 +86,11 @@ class ProofMender:
     async def _search_part(self) -> bool:
         """Whether the first error is gone."""
         failure = self._failure
-        for plan in dict.fromkeys(map(tuple, self._plans())):
-            ((outcome, edits),) = await self._filler.fill({failure: list(plan)})
-            if outcome.counterexample is not None and set(plan[:-1]) <= set(failure.edits):
+        for rank, plan in enumerate(dict.fromkeys(map(tuple, self._plans()))):
+            share = LATER_PART_SHARE if rank else 1.0
+            ((outcome, edits),) = await self._filler.fill({failure: list(plan)}, share)
+            is_as_written = len(plan) == 1
+            if outcome.counterexample is not None and is_as_written:
                 self._false_step = self._false_step or outcome.counterexample
             if outcome.status == "timeout":
                 self._outcome = outcome

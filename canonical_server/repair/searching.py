@@ -20,10 +20,8 @@ from canonical_server.repair.remedies import fields
 from canonical_server.repair.remedies.scene import Scene
 from protocol_schemas.options import Options
 
-MAX_PARTS = 3
+MAX_PARTS = 2
 """Of those around an error, that are tried before the whole proof."""
-PART_SHARE = 0.4
-"""Of the timeout, for each: the step before may have made its goal false."""
 HOLE = "sorry"
 
 
@@ -61,9 +59,10 @@ class Filler:
         self._draft, self._options = draft, options
 
     async def fill(
-        self, attempts: Mapping[BrokenProof, list[Edit]]
+        self, attempts: Mapping[BrokenProof, list[Edit]], share: float = 1.0
     ) -> list[tuple[Outcome, list[Edit]]]:
-        """For each attempt, the edits with its hole filled, or none. Lean reads all at once."""
+        """For each attempt, the edits with its hole filled, or none. Lean reads all at once,
+        and each gets that share of the timeout."""
         tried = [edit for edits in attempts.values() for edit in edits]
         every = [*self._draft.edits, *tried]
         document = await self._draft.document.edited(every)
@@ -74,7 +73,7 @@ class Filler:
             if edit.text.endswith(HOLE) and (end := edited_offset(edit.end, every)) in by_end
         }
         return await together(
-            *(self._attempt(document, holes, *attempt) for attempt in attempts.items())
+            *(self._attempt(document, holes, *attempt, share) for attempt in attempts.items())
         )
 
     async def _attempt(
@@ -83,11 +82,12 @@ class Filler:
         holes: Mapping[Edit, Hole],
         failure: BrokenProof,
         edits: list[Edit],
+        share: float,
     ) -> tuple[Outcome, list[Edit]]:
         edit = next((edit for edit in edits if edit in holes), None)
         if edit is None:
             return Outcome("error", message="Lean gives no goal for this proof"), []
-        outline, share = self._draft.document.outline, 1.0 if edit == whole(failure) else PART_SHARE
+        outline = self._draft.document.outline
         update = {
             "suggestions": self._options.suggestions is not False,
             "count": 1,
