@@ -18,7 +18,9 @@ jobs:
         continue-on-error: true # it builds the dependencies, and then fails on the broken proofs
       - uses: actions/cache@v4
         with:
-          path: /tmp/canonical/store.sqlite
+          path: |
+            /tmp/canonical/store.sqlite
+            /tmp/canonical/indexes
           key: canonical-${{ github.run_id }}
           restore-keys: canonical-
       - run: pipx install "$SOURCE"

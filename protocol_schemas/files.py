@@ -100,6 +100,8 @@ class ProjectResult(Message):
     """The files that `lake build` compiles, if that is known of each file's project."""
     up_to_date: list[str] = []
     """Those of the files and their imports that Lake has built as they are, with no `sorry`."""
+    deprecating: list[str] = []
+    """Those that Lake has built with a warning of something deprecated."""
     imports: dict[str, list[str]] = {}
     """For each of the files and their imports, the project's own files that it imports."""
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from canonical_server.daemon.workspace import Workspace
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.project.building import Confine
+from canonical_server.lean.project.compiling import ADMISSION, DEPRECATION
 from canonical_server.lean.project.lake import Lake
 from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.project.setup import module_name
@@ -37,6 +38,7 @@ async def describe_projects(
     return ProjectResult(
         targets=[file for part in parts for file in part.targets or ()] if is_known else None,
         up_to_date=[file for part in parts for file in part.up_to_date],
+        deprecating=[file for part in parts for file in part.deprecating],
         imports={file: below for part in parts for file, below in part.imports.items()},
     )
 
@@ -53,9 +55,11 @@ async def _describe(lake: Lake, files: Sequence[Path], confine: Confine) -> Proj
     await lake.require_built(files[0], {name for module in needed for name in module.imports})
     known = without_importers([name for name in modules if not targets.has(name)], modules)
     fresh = await lake.up_to_date({name: modules[name] for name in known})
+    said = {str(modules[name].source): warnings for name, warnings in fresh.items()}
     return ProjectResult(
         targets=None if targets.roots is None else [str(m.source) for m in built.values()],
-        up_to_date=[str(modules[name].source) for name in fresh],
+        up_to_date=[file for file, text in said.items() if not any(w in text for w in ADMISSION)],
+        deprecating=[file for file, text in said.items() if DEPRECATION in text],
         imports={
             str(module.source): [str(modules[n].source) for n in module.imports if n in modules]
             for module in modules.values()

@@ -28,6 +28,8 @@ class ProjectFile:
     imported_as: str | None = None
     is_up_to_date: bool = False
     """Lake has built it as it is, and it has no `sorry`."""
+    has_deprecations: bool = False
+    """As far as Lake has built it."""
     is_target: bool = False
     """`lake build` compiles it, and all else that it compiles is among the files too."""
 
@@ -86,9 +88,11 @@ def note_build(sources: Sequence[ProjectFile], said: ProjectResult) -> None:
     """Gives the files what Lake knows of them, and the imports that lead through other files."""
     by_name = {str(source.path): source for source in sources}
     targets, fresh = set(said.targets or ()), set(said.up_to_date)
+    deprecating = set(said.deprecating)
     is_whole = targets <= by_name.keys()
     for name, source in by_name.items():
         source.is_up_to_date, source.is_target = name in fresh, is_whole and name in targets
+        source.has_deprecations = name in deprecating
         seen, todo = {name}, list(said.imports.get(name, ()))
         while todo:
             if (below := todo.pop()) not in seen:

@@ -136,8 +136,8 @@ class _Run:
                 self._on_progress(f"{source.name}: {event.message}", done, self._total)
 
         report, plan = RepairedFile(source, [], [], errors=0), self._plan
-        wants_more = plan.minimize or plan.statements or plan.deprecations
-        if wants_more or not source.is_up_to_date or self._mended_below(source):
+        renames = source.has_deprecations and (plan.statements or plan.deprecations)
+        if plan.minimize or renames or not source.is_up_to_date or self._mended_below(source):
             report, learnt = await _repair(self._client, source, self._params(source), listen)
             self._lessons = list(dict.fromkeys([*learnt, *self._lessons]))[:MAX_LESSONS]
         if report.message and not report.holes:

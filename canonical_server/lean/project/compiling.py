@@ -21,6 +21,7 @@ from canonical_server.lean.source.text import Edit, Lines, apply_edits, original
 
 MAX_ROUNDS = 12
 ADMISSION = ("declaration uses `sorry`", "declaration uses 'sorry'")
+DEPRECATION = "has been deprecated"
 GUARD = "Lean.guardMsgsCmd"
 """The constant behind `#guard_msgs`, which hides a command's errors and keeps what it declared."""
 

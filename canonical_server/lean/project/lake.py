@@ -18,7 +18,6 @@ from canonical_server.lean.library.imports import find_module, module_path
 from canonical_server.lean.library.olean import Stamp, stamp
 from canonical_server.lean.processes import Finished, run
 from canonical_server.lean.project.artifacts import link_artifacts
-from canonical_server.lean.project.compiling import ADMISSION
 from canonical_server.lean.project.lean_arguments import MENTION, lean_arguments, option_argument
 from canonical_server.lean.project.manifest import (
     LAKEFILES,
@@ -99,11 +98,10 @@ def _lakefile(package: Path) -> Path:
     return next(filter(Path.is_file, (package / name for name in LAKEFILES)))
 
 
-def _admitting(log: str) -> set[str]:
-    """The modules whose warnings, as Lake repeats them, speak of a `sorry`."""
+def _reports(log: str) -> dict[str, str]:
+    """What Lean said of each module, as Lake repeats it."""
     _, *parts = _REPORT.split(log)
-    reports = zip(parts[::2], parts[1::2], strict=True)
-    return {names.normalize(m) for m, said in reports if any(word in said for word in ADMISSION)}
+    return dict(zip(map(names.normalize, parts[::2]), parts[1::2], strict=True))
 
 
 class Lake:
@@ -206,8 +204,8 @@ class Lake:
         if foreign := tuple(sorted(wanted)):
             await self._describe(file, foreign, f"the dependencies of {self._root}")
 
-    async def up_to_date(self, modules: Mapping[str, OwnModule]) -> set[str]:
-        """Those that Lake has built as they are now, with no `sorry`. It builds nothing."""
+    async def up_to_date(self, modules: Mapping[str, OwnModule]) -> dict[str, str]:
+        """Those that Lake has built as they are now, each with its warnings. It builds nothing."""
         folders = list(filter(self._is_own, (await self.layout()).search_path))
         found = {
             name: (olean, stamp(olean), stamp(module.source))
@@ -222,11 +220,12 @@ class Lake:
             said = f"{answer.out}\n{answer.err}"
             if answer.status == 0:
                 self._outputs = {name: found[name] for name in asked}
-                return asked - _admitting(said)
+                reports = _reports(said)
+                return {name: reports.get(name, "") for name in asked}
             # Lake names only the first modules that it would build, and none that imports them.
             stale = {names.normalize(name) for name in _FAILED.findall(said)} & asked
             asked = without_importers((set(modules) - asked) | stale, modules) if stale else set()
-        return set()
+        return {}
 
     async def _setup(self, file: Path, imports: tuple[str, ...], from_source: bool) -> Setup:
         known = self._setups.get((file, from_source))
