@@ -150,6 +150,10 @@ class Proving:
         results = self._results()
         wire = [TextEdit(start=e.start, end=e.end, text=e.text) for e in edits]
         left = await errors_left(document, edits) if self.params.mend else None
+        if left and not message and not await document.errors(edits):
+            warning = (await document.warnings(edits))[0]
+            line = document.outline.lines.position(warning.start)[0] + 1
+            message = f"under `warningAsError` line {line} fails the build: {warning.summary}"
         lessons = mender.lessons.all()
         return ProveResult(holes=results, edits=wire, message=message, errors=left, lessons=lessons)
 

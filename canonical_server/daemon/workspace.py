@@ -15,13 +15,14 @@ from pathlib import Path
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.cache import INDEXES, TableCache
-from canonical_server.lean.library.imports import Libraries, find_module, imports_stamp, module_path
+from canonical_server.lean.library.imports import Libraries, find_module, imports_stamp
 from canonical_server.lean.library.olean import stamp
 from canonical_server.lean.project.building import (
     Builder,
     Confine,
     PlainSources,
     Sources,
+    source_beside,
     source_root,
 )
 from canonical_server.lean.project.lake import Lake
@@ -117,8 +118,7 @@ class Workspace:
         toolchain, root = importer.setup.toolchain, lake_root(importer.file)
         if root is not None and toolchain.lake:
             return await self._lake(toolchain, root).locate(module)
-        paths = (module_path(folder, module, ".lean") for folder in importer.file.parents)
-        return next((p for p in paths if p != importer.file and p.is_file()), None)
+        return source_beside(importer.file, module)
 
     async def lake_of(self, root: Path, variables: Mapping[str, str] | None) -> Lake | None:
         """`None` on the bare runtime."""

@@ -22,6 +22,8 @@ class Draft:
     document: Document
     search: FileSearch
     edits: list[Edit] = field(default_factory=list)
+    unseen_below: set[Edit] = field(default_factory=set)
+    """Those that change nothing for later commands, which the helper need not then read again."""
     _above: tuple[Document, list[Edit], Document] | None = None
     """The last document that was made of the edits above some command."""
 
@@ -96,7 +98,7 @@ class Draft:
         return [edit for edit in self.edits if command.start < edit.end <= end]
 
     def _edits_above(self, command: Command) -> list[Edit]:
-        return [edit for edit in self.edits if edit.end <= command.start]
+        return [e for e in self.edits if e.end <= command.start and e not in self.unseen_below]
 
     async def _moved(
         self, command: Command, edits: Sequence[Edit]

@@ -40,6 +40,15 @@ class BrokenProof:
     def is_theorem(self) -> bool:
         return self.heading.keyword.text in PROOF_KEYWORDS
 
+    @property
+    def is_declared_anyway(self) -> bool:
+        """Lean has this theorem just as it will once it is mended, since only tactics fail."""
+        value, error = self.body.tree.child("Term.byTactic"), self.first_error
+        is_whole = self.body.end == self.body.tree.end and len(self.command.headings) == 1
+        if not (self.is_theorem and is_whole and value and error):
+            return False
+        return value.start <= error.start and "termination" not in error.message
+
 
 def error_key(error: Diagnostic) -> tuple[int, str]:
     """The same for an error that an edit elsewhere has left as it was."""

@@ -3,6 +3,7 @@ error hid or caused is taken as it then is."""
 
 from __future__ import annotations
 
+import asyncio
 import time
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -16,6 +17,7 @@ from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
 from canonical_server.pipeline.reporting import Reporter
+from canonical_server.pipeline.tasks import together
 from canonical_server.repair import demoting, deprecations, duplicates, gone, transparency
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.failures import BrokenProof, classify
@@ -79,10 +81,19 @@ class Mender:
             if params.statements and not params.within:
                 errors = await transparency.mend(self._draft, errors, self._findings)
         while await self._go_down(errors) and not params.within:
-            errors = await self._draft.errors()
+            errors = await self._check()
         if params.deprecations or params.statements:
             await self._rename()
         await self._findings.report(self._draft.document)
+
+    async def _check(self) -> list[Diagnostic]:
+        """Meanwhile the mended text is parsed, which the guard on its edits will ask for."""
+        draft = self._draft
+        errors = asyncio.ensure_future(draft.errors())
+        await together(
+            errors, draft.document.parser.outline(apply_edits(self._outline.text, draft.edits))
+        )
+        return errors.result()
 
     async def _rename(self) -> bool:
         """Whether any deprecated name was replaced."""
@@ -122,6 +133,8 @@ class Mender:
         mender = ProofMender(draft, found, params, self._vocabulary, self.lessons, self._deadline)
         outcome, edits = await mender.run()
         draft.edits += edits
+        if found.is_declared_anyway:
+            draft.unseen_below.update(edits)
         if edits:
             self._findings.mended(self._outline, found, "failure", outcome, edits)
         else:

@@ -138,7 +138,7 @@ def what_is_left(files: Sequence[RepairedFile]) -> list[str]:
         for hole in file.holes:
             place = f"{file.source.name}:{hole.line}"
             if file.is_admitted(hole):
-                admitted.append(f"admitted: {place} {hole.decl}")
+                admitted.append(f"admitted: {place} {hole.decl} ({cause(hole)})")
             elif not file.is_repaired(hole):
                 where = ", outside of a proof" if hole.kind == "statement" else ""
                 places.setdefault(cause(hole) + where, []).append(place)

@@ -12,8 +12,9 @@ from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.text import Edit
 from canonical_server.lean.source.tokens import DOC_COMMENT
-from canonical_server.repair.causes import missing_instance
+from canonical_server.repair.causes import cause_of, missing_instance
 from canonical_server.repair.drafts import Draft
+from canonical_server.repair.failures import is_about_instance
 from canonical_server.repair.findings import Findings
 from canonical_server.repair.vocabulary import LibraryNames
 
@@ -22,13 +23,17 @@ MIN_MENDED = 3
 MAX_DEFINITIONS = 3
 _ATTRIBUTES = ("implicit_reducible", "reducible")
 """The one that changes least comes first."""
+_UNRELATED = ("declared twice", "renamed case", "unknown name", "syntax or unknown tactic")
 _NAME = re.compile(names.IDENTIFIER)
 
 
 async def mend(draft: Draft, errors: list[Diagnostic], findings: Findings) -> list[Diagnostic]:
     """Gives the errors that the file then has."""
     outline = draft.document.outline
-    for name, failing in _suspects(draft, errors):
+    of_unfolding = [
+        e for e in errors if cause_of(e.message) not in _UNRELATED and not is_about_instance(e)
+    ]
+    for name, failing in _suspects(draft, of_unfolding):
         first = failing[0]
         for edit in (*_instances(outline, name, first, errors), *_attributes(outline, name, first)):
             before = {blame(outline, error) for error in errors}

@@ -184,6 +184,7 @@ class TestTheVerdict:
         lake_builds = project(files, options)
         ran = repair(full, tmp_path, "--write")
         assert ("the project builds" in ran.err, lake_builds()) == (builds, builds), ran.err
+        assert ("`warningAsError` line 1" in ran.err) == bool(options)
 
     def test_what_lake_has_built_is_not_compiled_again(self, full, project, tmp_path):
         marking = f'#eval IO.FS.writeFile "{tmp_path / "mark"}" ""\ntheorem low : True := trivial'

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import json
+import logging
 import re
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
@@ -41,6 +42,8 @@ _OUT_OF_DATE = 3
 _FAILED = re.compile(r"^- (.+?)(?::\w+)?$", re.MULTILINE)
 _REPORT = re.compile(r"^\S \[\d+/\d+\] \w+ (.+?)(?: \(.*\))?$", re.MULTILINE)
 _NO_DEPENDENCIES = {"version": "1.1.0", "name": "project", "lakeDir": ".lake", "packages": []}
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,9 +101,9 @@ def _lakefile(package: Path) -> Path:
     return next(filter(Path.is_file, (package / name for name in LAKEFILES)))
 
 
-def _reports(log: str) -> dict[str, str]:
+def _reports(output: str) -> dict[str, str]:
     """What Lean said of each module, as Lake repeats it."""
-    _, *parts = _REPORT.split(log)
+    _, *parts = _REPORT.split(output)
     return dict(zip(map(names.normalize, parts[::2]), parts[1::2], strict=True))
 
 
@@ -191,11 +194,12 @@ class Lake:
         return known[0] if known and known[1:] == (stamp(known[0]), stamp(source)) else None
 
     async def targets(self) -> Targets:
-        lakefile = _lakefile(self._root)
+        """None is known of a `lakefile.lean` that Lake cannot translate apart from its project."""
         try:
-            return read_targets(await self._configuration(lakefile), self._root)
-        except ValueError as error:
-            raise SetupError(f"cannot read the targets of {lakefile}: {error}") from None
+            return read_targets(await self._configuration(_lakefile(self._root)), self._root)
+        except (SetupError, ValueError) as error:
+            log.info("the targets of %s are not known: %s", self._root, error)
+            return Targets(None, ())
 
     async def require_built(self, file: Path, imports: Iterable[str]) -> None:
         """Raises `SetupError` unless those of the imports that are a dependency's are built."""
