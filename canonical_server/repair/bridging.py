@@ -106,6 +106,9 @@ class Bridges:
             yield from (f"any_goals {closer}" for closer in CLOSERS)
         elif not bank.later:
             yield from CLOSERS
+        else:
+            # Some of the next would close the goal by these, and hide that.
+            yield from ("rfl", "assumption")
         yield from _RESHAPING
         for definition in goals.definitions[:MAX_DEFINITIONS]:
             yield f"simp only [{definition}]"

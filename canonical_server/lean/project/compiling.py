@@ -22,6 +22,8 @@ from canonical_server.lean.source.text import Edit, Lines, apply_edits, original
 MAX_ROUNDS = 12
 ADMISSION = ("declaration uses `sorry`", "declaration uses 'sorry'")
 DEPRECATION = "has been deprecated"
+LENIENT = ("-DwarningAsError=false", "-Dweak.warningAsError=false")
+"""A project's own options come as `weak`, and Lean sets those last."""
 GUARD = "Lean.guardMsgsCmd"
 """The constant behind `#guard_msgs`, which hides a command's errors and keeps what it declared."""
 
@@ -63,7 +65,7 @@ async def compile_with_warnings(
         source = module_path(Path(folder), setup.module, ".lean")
         source.parent.mkdir(parents=True, exist_ok=True)
         source.write_bytes(text.encode("utf-8", "replace"))
-        arguments = ["--json", *setup.toolchain.every_error, "-DwarningAsError=false", *options]
+        arguments = ["--json", *setup.toolchain.every_error, *LENIENT, *options]
         arguments += ["-R", folder, "-o", str(olean), str(source)]
         finished = await run([*setup.command, *arguments], setup.root, setup.env)
     lines, said = Lines(text), Messages([], [])

@@ -19,14 +19,14 @@ import psutil
 
 from canonical_server.lean import processes
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.project.compiling import Diagnostic, compile_text, is_admission
+from canonical_server.lean.project.compiling import LENIENT, Diagnostic, compile_text, is_admission
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Lines, shared_length
 from protocol_schemas.framing import FramingError, frame, read_frame
 
 ERROR, WARNING = 1, 2
-_OPTIONS = ("-Dserver.reportDelayMs=0", "-DwarningAsError=false")
+_OPTIONS = ("-Dserver.reportDelayMs=0", *LENIENT)
 STOPPING_SECONDS = 2.0
 """How long Lean gets to drop a check that nobody waits for, and how long it is then watched."""
 BUSY_SHARE = 0.1

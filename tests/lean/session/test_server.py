@@ -39,7 +39,8 @@ async def test_lean_does_not_stop_at_its_hundredth_error(tmp_path):
 async def test_a_check_that_nobody_waits_for_ends_in_lean_too(tmp_path):
     async with serving(tmp_path, {"CANONICAL_LEAN": lean.full_toolchain()}) as (_, server):
         assert await server.errors("def fine := 1\n") == []
-        (process,) = [p for p in psutil.Process().children() if "--worker" in p.cmdline()]
+        living = (p for p in psutil.Process().children() if p.status() != psutil.STATUS_ZOMBIE)
+        (process,) = [p for p in living if "--worker" in p.cmdline()]
         before = process.cpu_times().user
         check = asyncio.ensure_future(server.errors(ENDLESS))
         await until(lambda: process.cpu_times().user > before + 2)
