@@ -63,7 +63,7 @@ class Findings:
         self.reporter.finish(error.start, error.end, failure.heading.label, "failure", filling)
 
     def beyond_a_proof(self, label: str, kind: Kind, edit: Edit, message: str) -> None:
-        """An edit that the user asked for by a flag, and that has had a check of its own."""
+        """An edit that has had a check of its own. It needs a flag, or changes only white space."""
         self.taken.append(edit)
         filling = Filling(Outcome("solved", message=message), [[edit]])
         self.reporter.finish(edit.start, edit.end, label, kind, filling)

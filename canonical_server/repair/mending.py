@@ -18,9 +18,16 @@ from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.tasks import together
-from canonical_server.repair import demoting, deprecations, duplicates, gone, transparency
+from canonical_server.repair import (
+    demoting,
+    deprecations,
+    duplicates,
+    gone,
+    indenting,
+    transparency,
+)
 from canonical_server.repair.drafts import Draft
-from canonical_server.repair.failures import BrokenProof, classify
+from canonical_server.repair.failures import BrokenProof, classify, is_among
 from canonical_server.repair.findings import Findings
 from canonical_server.repair.lessons import Lessons
 from canonical_server.repair.one_proof import ProofMender
@@ -116,6 +123,10 @@ class Mender:
             now = own
             if command is not None and len(draft.edits) > before:
                 now = await draft.errors_of(command)
+                # The helper says nothing of the text that Lean skips after the command.
+                now += [e for e in own if e.start > command.end and not is_among([e], now)]
+            if command is not None:
+                now = await indenting.indent(draft, command, now, self._findings)
             if command is not None and self._params.statements:
                 now = await gone.rename(draft, command, now, self._vocabulary, self._findings)
                 now = await demoting.demote(draft, command, now, self._findings)

@@ -150,6 +150,18 @@ def test_what_can_be_no_instance_keeps_its_name(full, tmp_path):
     assert file.read_text() == text.format("theorem", "def")
 
 
+def test_tactics_at_the_margin_are_indented_or_else_reported(full, tmp_path):
+    first = "theorem first : True := by exact trivia\n"
+    margin = "theorem {} (p : Prop) : p → p := by\nintro h -- why\n\nexact {}\n"
+    left = margin.format("left", "gone")
+    (file := tmp_path / "Old.lean").write_text(first + margin.format("fine", "h") + left)
+    records = repair(full, tmp_path, "--write", "--json").by_decl
+    assert [records[name]["status"] for name in ("first", "fine", "left")] == [
+        *("solved", "solved", "error")
+    ]
+    assert file.read_text().endswith(f"by\n  intro h -- why\n\n  exact h\n{left}")
+
+
 class TestTheVerdict:
     @pytest.fixture
     def project(self, full, tmp_path):
