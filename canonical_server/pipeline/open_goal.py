@@ -16,7 +16,7 @@ from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.environment import Basis, FileEnvironment
-from canonical_server.lean.session.interface import Denial, HoleState, Judgement
+from canonical_server.lean.session.interface import CHECK_SECONDS, Denial, HoleState, Judgement
 from canonical_server.lean.session.live_environment import LiveEnvironment
 from canonical_server.lean.session.rows import read_goal
 from canonical_server.lean.session.states import Step
@@ -48,6 +48,9 @@ from protocol_schemas.options import Options
 
 MAX_HINTS = 24
 PART_SECONDS = 20.0
+LEAST_CHECK_SECONDS, CHECK_MARGIN = 4.0, 3.0
+"""A proof's steps have run within the timeout. Its check gets that or those seconds, and so many
+times what its command took with the hole: the kernel may unfold for ever what Lean passed over."""
 _CANNOT_COMPILE = ("noncomputable", "code generator does not support", "failed to compile")
 
 log = logging.getLogger(__name__)
@@ -63,7 +66,7 @@ class Outdated(Exception):
 
 class OpenHole:
     def __init__(
-        self, resources: Resources, context: Context, place: Place, thorough: bool
+        self, resources: Resources, context: Context, place: Place, options: Options
     ) -> None:
         self.place, self.file = place, resources.file(place.source)
         self.session, self.outline = self.file.session, self.file.outline
@@ -76,10 +79,15 @@ class OpenHole:
         if place.is_joint:
             state = self.session.joint_state(self.outline, self.hole)
         else:
+            thorough = not options.classical
             state = self.session.state_at(self.outline, self.hole, others, thorough, place.granted)
         if isinstance(state, str):
             raise NoGoal(state)
         self.state: HoleState = _shown(state, place.shown) if place.shown else state
+        seconds = max(options.timeout, LEAST_CHECK_SECONDS) + CHECK_MARGIN * state.seconds
+        self._verdict = partial(
+            self.session.judge, self.outline, self.hole, seconds=min(seconds, CHECK_SECONDS)
+        )
 
     @property
     def is_proof(self) -> bool:
@@ -142,12 +150,12 @@ class OpenHole:
 
     def _judge(self, edits: list[Edit]) -> Judgement:
         """It adds `noncomputable` to the edits, if that is all that is missing."""
-        verdict = self.session.judge(self.outline, self.hole, edits)
+        verdict = self._verdict(edits)
         messages = [error.message for error in verdict.errors]
         if messages and all(any(sign in m for sign in _CANNOT_COMPILE) for m in messages):
             if marked := make_noncomputable(self.hole):
                 edits.append(marked)
-                return self.session.judge(self.outline, self.hole, edits)
+                return self._verdict(edits)
         return verdict
 
     def signature_fault(self, edits: Sequence[Edit]) -> str:
@@ -168,7 +176,7 @@ class OpenHole:
         moved = beside_definition(*place) or in_place_of_exact(*place)
         if moved is None or filling_fault(self.outline.text, [moved]):
             return None
-        verdict = self.session.judge(self.outline, self.hole, [moved, *edits[1:]])
+        verdict = self._verdict([moved, *edits[1:]])
         return None if verdict.errors else moved
 
     @property
@@ -183,7 +191,7 @@ class OpenHole:
     def accepts(self, term: str) -> bool:
         text = f"exact ({term})" if self.state.is_tactic else f"({term})"
         edit = Edit(self.hole.start, self.hole.end, text)
-        return not self.session.judge(self.outline, self.hole, [edit]).errors
+        return not self._verdict([edit]).errors
 
     def close(self) -> None:
         if self.state.states is not None:
@@ -209,7 +217,7 @@ class OpenGoal:
         self._is_closed = self.is_outdated = False
         states = root = whole = None
         if subject.place is not None:
-            self.hole = OpenHole(resources, context, subject.place, not options.classical)
+            self.hole = OpenHole(resources, context, subject.place, options)
             state, part = self.hole.state, subject.part or 0
             goal, states = state.goals[part], state.states
             root = state.roots[part] if state.roots else None

@@ -68,7 +68,7 @@ class HoleTask:
         assert place is not None
         with context.off_the_clock():
             resources = context.resource(home, lambda: Resources(home))
-            return OpenHole(resources, context, place, not self.subject.options.classical)
+            return OpenHole(resources, context, place, self.subject.options)
 
     def prepare(self, context: Context) -> None:
         """Opening the hole is most of the task."""

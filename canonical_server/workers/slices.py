@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import gc
 import logging
+import pickle
 import time
 from collections import Counter, OrderedDict
 from collections.abc import Callable
@@ -43,6 +44,15 @@ class _Recorder(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         self.lines.append((record.levelno, self.format(record)))
+
+
+def _portable(error: Exception) -> Exception:
+    """An error may hold what cannot be sent, such as the key that was missing."""
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return RuntimeError(repr(error))
+    return error
 
 
 class Slices:
@@ -86,7 +96,7 @@ class Slices:
             if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
                 raise  # which ends the worker, and the daemon replaces it
             logging.getLogger(__name__).debug("a task failed", exc_info=error)
-            report = Report(is_over=True, is_complete=False, error=error)
+            report = Report(is_over=True, is_complete=False, error=_portable(error))
         seconds = max(time.monotonic() - started - context.excused, 0.0)
         self._uncollected += seconds
         statistics: Counter[str] = Counter()

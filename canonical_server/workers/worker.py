@@ -9,6 +9,7 @@ import queue
 import signal
 import sys
 import threading
+import traceback
 from typing import Any
 
 from canonical_server.workers.slices import RECURSION_LIMIT, STACK_BYTES, Slices
@@ -39,6 +40,10 @@ def _work(inbox: queue.SimpleQueue[Any], cancelled: set[str], verbose: bool) -> 
             sink.write(pack(report))
             sink.flush()
         slices.rest()
+    except BrokenPipeError:
+        pass  # The daemon has gone.
+    except BaseException:
+        traceback.print_exc()
     finally:
         os._exit(0)
 

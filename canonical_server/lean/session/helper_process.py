@@ -7,6 +7,7 @@ import fcntl
 import functools
 import hashlib
 import json
+import logging
 import os
 import select
 import subprocess
@@ -32,6 +33,8 @@ POLL_SECONDS = 0.01
 PATIENCE = 3.0
 """Seconds that an interrupted step gets to end, before its process is ended."""
 _MARK = b"\x01canonical "
+
+log = logging.getLogger(__name__)
 
 
 class HelperUnavailable(SetupError):
@@ -151,6 +154,7 @@ class HelperProcess:
             is_late = time.monotonic() > deadline
             if is_late and (patient or is_interrupted):
                 self.close()
+                log.debug("no answer to %.300s", request)
                 raise HelperLost("Lean did not finish in time")
             if not (patient or is_interrupted) and (is_late or self.is_cancelled()):
                 deadline, is_interrupted = time.monotonic() + PATIENCE, True

@@ -21,6 +21,9 @@ from canonical_server.lean.source.outline import Command, Outline, Span
 from canonical_server.lean.source.syntax import Event, Offsets
 from canonical_server.lean.source.text import Edit
 
+CHECK_SECONDS = 60.0
+"""A suggestion that takes Lean longer than this is not one to merge."""
+
 
 @dataclass(frozen=True, slots=True)
 class HoleState:
@@ -39,6 +42,8 @@ class HoleState:
     """The variables that the goals lack, since to use one would change the declaration's type."""
     whole_roots: tuple[ProofState, ...] = ()
     """With those variables, if there are any."""
+    seconds: float = 0.0
+    """That Lean took over the hole's command, where that is known."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,8 +182,11 @@ class Session(ABC):
         return "this Lean cannot join goals"
 
     @abstractmethod
-    def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Judgement:
-        """The edits lie within the hole's command."""
+    def judge(
+        self, outline: Outline, hole: Hole, edits: Sequence[Edit], seconds: float = CHECK_SECONDS
+    ) -> Judgement:
+        """The edits lie within the hole's command. They may be refused if it then takes Lean longer
+        than `seconds`."""
 
     @abstractmethod
     def declared(

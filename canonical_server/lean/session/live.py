@@ -24,6 +24,7 @@ from canonical_server.lean.session.helper_process import (
     Refused,
 )
 from canonical_server.lean.session.interface import (
+    CHECK_SECONDS,
     Denial,
     Goals,
     HoleState,
@@ -53,10 +54,9 @@ from canonical_server.lean.source.text import (
     shared_length,
 )
 
-CHECK_SECONDS = 60.0
-"""A suggestion that takes Lean longer than this is not one to merge."""
 TOO_SLOW = "Lean takes too long over it"
 REFUTING_SECONDS = 3.0
+_REFUTING = "any counterexample"
 CHECKS_KEPT = 4
 """A text is judged and then asked for its declarations, beside the text that it was made from."""
 
@@ -75,6 +75,9 @@ class LiveSession(Session):
         self._resumed: tuple[object, Offsets] | None = None
         """What the helper's stations are of, and the offsets in that text."""
         self._fatal: set[tuple[int, str]] = set()
+        """What Lean has not come back from, by the key of its goal. It is not asked again."""
+        self._too_slow: dict[int, float] = {}
+        """The hash of each text whose check has run out of time, with the seconds that it had."""
 
     @property
     def is_running(self) -> bool:
@@ -206,6 +209,7 @@ class LiveSession(Session):
             is_in_grind=answer["category"] == "grind",
             withheld=tuple(dict.fromkeys(answer["withheld"])),
             whole_roots=tuple(whole[at] for at in distinct) if whole else (),
+            seconds=answer.get("millis", 0) / 1000,
         )
 
     def coupled(
@@ -226,13 +230,19 @@ class LiveSession(Session):
         except Refused as error:
             return str(error)
 
-    def _check(self, outline: Outline, command: Command, edits: Sequence[Edit]) -> dict[str, Any]:
+    def _check(
+        self,
+        outline: Outline,
+        command: Command,
+        edits: Sequence[Edit],
+        seconds: float = CHECK_SECONDS,
+    ) -> dict[str, Any]:
         text = apply_edits(outline.text, edits)
         key = outline.text, command.start, text
         if key not in self._checks:
             self._checks[key] = self._on(outline).ask(
                 "check",
-                CHECK_SECONDS if edits else LEAN_SECONDS,
+                seconds if edits else LEAN_SECONDS,
                 patient=False,
                 text=text,
                 place=_place(outline.lines, command.start),
@@ -243,14 +253,23 @@ class LiveSession(Session):
             self._checks.popitem(last=False)
         return self._checks[key]
 
-    def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Judgement:
+    def judge(
+        self, outline: Outline, hole: Hole, edits: Sequence[Edit], seconds: float = CHECK_SECONDS
+    ) -> Judgement:
+        text = apply_edits(outline.text, edits)
+        if self._too_slow.get(hash(text), 0.0) >= seconds:
+            return Judgement.refusal(hole, TOO_SLOW)
         try:
-            answer = self._check(outline, hole.command, edits)
-        except (Refused, Interrupted, HelperLost) as error:
-            return Judgement.refusal(hole, str(error) or "interrupted")
+            answer = self._check(outline, hole.command, edits, seconds)
+        except Refused as error:
+            return Judgement.refusal(hole, str(error))
+        except (Interrupted, HelperLost) as error:
+            if not self.is_cancelled():
+                self._too_slow[hash(text)] = seconds
+            return Judgement.refusal(hole, str(error) or TOO_SLOW)
         if not answer["fits"]:
             return Judgement.refusal(hole, "the command would end elsewhere")
-        lines = Lines(apply_edits(outline.text, edits))
+        lines = Lines(text)
         errors, warnings = (
             _diagnostics(answer["messages"], lines, edits, e) for e in (True, False)
         )
@@ -272,8 +291,13 @@ class LiveSession(Session):
         assert state.states is not None
         root = (state.whole_roots or state.roots)[part]
         numbers = {name: int(level != levels.ZERO) for name, level in denial.levels.items()}
+        if (root.key, _REFUTING) in self._fatal:
+            return False
         try:
             basis = state.states.refutation_basis(root, numbers, denial.proof, REFUTING_SECONDS)
+        except HelperLost:
+            self._fatal.add((root.key, _REFUTING))
+            raise
         except (Refused, Interrupted) as error:
             log.debug("%s: %s", denial.proof, error)
             return False

@@ -27,6 +27,7 @@ from canonical_server.lean.project.compiling import GUARD, Diagnostic, blame, co
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.session.helper_process import POLL_SECONDS, Interrupted
 from canonical_server.lean.session.interface import (
+    CHECK_SECONDS,
     Denial,
     HoleState,
     Judgement,
@@ -217,7 +218,9 @@ class ProbedSession(Session):
         ]
         return [error for error in moved if error.start >= command.start]
 
-    def judge(self, outline: Outline, hole: Hole, edits: Sequence[Edit]) -> Judgement:
+    def judge(
+        self, outline: Outline, hole: Hole, edits: Sequence[Edit], seconds: float = CHECK_SECONDS
+    ) -> Judgement:
         def errors(made: Sequence[Edit] = ()) -> list[Diagnostic]:
             return self._wait(self._errors(outline, hole.command, made))
 

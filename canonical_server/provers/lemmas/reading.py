@@ -416,8 +416,9 @@ class TheoryReader:
         lists = [at for at, type_ in enumerate(symbol.domain) if head_name(type_) == "List"]
         if not symbol.is_standard or len(lists) != 1 or self.kernel.is_recursive(name):
             return None
+        if (generic := self._generic.get(symbol)) is None:
+            return None  # It is a lambda.
         subject, branches = symbol.parameters[lists[0]], {}
-        generic = self._generic[symbol]
         local = next(v for v in free_variables(generic) if self._variables.get(v) is subject)
         for constructor in self.constructors(subject.type):
             if (lemma := env.get(f"{name}_{names.last(constructor.name)}")) is None:

@@ -26,6 +26,8 @@ structure Checkpoint where
   /-- The command has no syntax error. -/
   isWhole : Bool := true
   skipped : Option Skipped := none
+  /-- That it took to elaborate. -/
+  millis : Nat := 0
   /-- The last components of the names that may rest on a `sorry`, an error or an axiom. -/
   suspects : NameSet := {}
   /-- One of those has an attribute, so a proof may use it without naming it. -/
@@ -98,6 +100,7 @@ def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Che
   let run (stx : Syntax) (scopes : List Command.Scope) (cancel : IO.CancelToken) :=
     withoutLinters <| elaborate input last stx { quiet with scopes } cancel
   let recorded := if hasHole then withRecordedHoles stx true else stx
+  let started ← IO.monoMsNow
   let mut state ← run recorded (if skips then hasty else scopes) cancel
   if state.messages.hasErrors && has [``Parser.Term.sorry] then
     state ← run (withRecordedHoles stx false) scopes cancel
@@ -107,6 +110,7 @@ def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Che
   let result ← IO.mkRef none
   return { next with
     state
+    millis := (← IO.monoMsNow) - started
     skipped := if skips then some { run := run stx scopes, result } else none
     suspects := if isSuspect then declaredNames stx last.suspects else last.suspects
     isTainted := last.isTainted ||

@@ -78,7 +78,8 @@ def Server.hole (server : Server) (request : Json) (cancel : IO.CancelToken) : I
   let withheld := narrowed.flatMap (·.2)
   let answer ← server.describe (narrowed.map (·.1)) (if withheld.isEmpty then #[] else whole) withheld
     (hole.map holeCategory) after.state.messages cancel
-  return answer.setObjVal! "stretch" (toJson ((← server.file.get).stretchOf after))
+  let stretch := (← server.file.get).stretchOf after
+  return (answer.setObjVal! "stretch" (toJson stretch)).setObjVal! "millis" (toJson after.millis)
 
 def Server.parts (server : Server) (request : Json) (cancel : IO.CancelToken) : IO (Array Part) := do
   let (_, after) ← reach server.file (← place request) cancel
