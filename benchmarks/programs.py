@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import asyncio
+import os
+import subprocess
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import compress
 from pathlib import Path
 
 from benchmarks import twins
 from benchmarks.goals import Case, flags, run
+from canonical_server.daemon.access import lean_environment
 from canonical_server.kernel import names
 from canonical_server.lean.source.holes import body_start
 from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
@@ -63,11 +68,22 @@ def cases(file: Path) -> Iterator[tuple[Case, set[str]]]:
         yield Case(file, apply_edits(text, edits), wanted), with_for
 
 
+def compiles(case: Case) -> bool:
+    """With this Lean, which may be newer than the file. It must import nothing of its project."""
+    command = [lean_environment()["CANONICAL_LEAN"], "--stdin"]
+    done = subprocess.run(command, input=case.text.encode(), capture_output=True, check=False)
+    return done.returncode == 0
+
+
 if __name__ == "__main__":
     parser = flags(__doc__)
     parser.add_argument("files", nargs="+", type=lambda name: Path(name).resolve())
     given = parser.parse_args()
     found = [pair for file in given.files for pair in cases(file)]
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        verdicts = list(threads.map(compiles, [case for case, _ in found]))
+    print(f"{sum(verdicts)} of {len(found)} files compile without their helper lemmas")
+    found = list(compress(found, verdicts))
     asyncio.run(run([case for case, _ in found], given))
     holes = [hole for case, with_for in found for hole in case.holes if hole.decl in with_for]
     print(f"About a `for`: {sum(bool(hole.suggestions) for hole in holes)} of {len(holes)}")

@@ -135,6 +135,7 @@ class MoveKind(_Row):
     CASES_ON_NUMBER = "cases", 3, 1
     CASES_ON_RECURSIVE = "cases", 0.875, 0.375
     CASES_ON_WRAPPERS = "cases", 1.25, 0.875
+    CASES_ON_QUOTIENTS = "cases", 0.5, 0.125
     SPLIT = "split", 0.5, 0.25
     SPLIT_HYPOTHESIS = "split", 0.875, 0.375
     SPLIT_ON_TRUTH_VALUE = "split", 1.25, 0.25

@@ -12,7 +12,7 @@ from canonical_server.lean.session.states import Failure, ProofState, ProofState
 from canonical_server.premises.allowance import CHOICE, Allowance
 from canonical_server.steps.running import StepRunner
 from canonical_server.steps.scripts import Script
-from canonical_server.steps.tactics import Tactic
+from canonical_server.steps.tactics import Form, Tactic
 from canonical_server.writing.quality import warts
 from canonical_server.writing.tactic_scripts import render_script
 from protocol_schemas.options import split_names
@@ -92,8 +92,9 @@ class Shortener:
             cases.append((yield from self._collapsed(case)))
         script = replace(script, cases=tuple(cases))
         is_flat = all(_is_uniform(case) for case in cases)
-        if len(cases) == 1 and (shorter := self._replay(cases[0], script.state)):
-            return shorter
+        if len(cases) == 1 or script.tactic.form is Form.HAVE:
+            if shorter := self._replay(cases[0], script.state):
+                return shorter
         if is_flat and not script.tactic.is_induction:
             for closer in self._closers(script):
                 yield None

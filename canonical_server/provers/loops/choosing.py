@@ -60,9 +60,15 @@ class Conjunct:
 
 class Chooser:
     def __init__(
-        self, runner: Runner, sampler: Sampler, runs: Sequence[Sequence[Row]], goal: Expr
+        self,
+        runner: Runner,
+        sampler: Sampler,
+        runs: Sequence[Sequence[Row]],
+        goal: Expr,
+        effort: int = 1,
     ) -> None:
         """`goal` is what is to be shown, with the loop started from any state."""
+        self._effort = effort
         self._runner, self._sampler, self._runs = runner, sampler, runs
         self._random = sampler.generator.random
         self.is_right = self._tester(goal)
@@ -135,7 +141,7 @@ class Chooser:
                 if (quiet := quiet + 1) > QUIET_ROUNDS:
                     return self._fewest(chosen)
                 admitted = [(s.row, s.run) for s in _admitted(self._states, chosen)]
-                self._add_states([*reached, *admitted], MORE_STATES)
+                self._add_states([*reached, *admitted], MORE_STATES * self._effort**2)
                 continue
             usable = [c for c in self.conjuncts if c not in dropped and c not in chosen]
             weighed = self._random.sample(faults, min(len(faults), MAX_FAULTS))

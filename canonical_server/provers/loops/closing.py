@@ -35,6 +35,7 @@ _OF_PREFIXES: forms.Table = {
     ("List.take",): ("List.take_add_one", "List.take_of_length_le"),
     ("List.drop",): ("List.drop_eq_getElem_cons", "List.drop_of_length_le"),
 }
+_OF_ORDER: forms.Table = {("List.Pairwise", "List.cons"): ("List.pairwise_cons",)}
 _OF_WALKS = ("List.pairwise_append", "List.nodup_append", "or_imp", "forall_and")
 _ORDER = ("LE.le", "LT.lt", "GE.ge", "GT.gt", "Eq")
 
@@ -42,11 +43,15 @@ Closing = Generator[None, None, Script]
 
 
 class Closer:
-    """The hypotheses that are `ignored` only served an induction."""
+    """The hypotheses that are `ignored` only served an induction. Unless it `unfolds`, the
+    user's recursions are known only by what the hypotheses say of them."""
 
-    def __init__(self, shop: Workshop, state: ProofState, ignored: Collection[str]) -> None:
+    def __init__(
+        self, shop: Workshop, state: ProofState, ignored: Collection[str], unfolds: bool = True
+    ) -> None:
+        self._unfolds = unfolds
         self._shop, self._state, self._ignored, view = shop, state, ignored, shop.view(state)
-        self._seconds = max(HASTY_SECONDS, HASTY_SHARE * shop.seconds)
+        self._seconds = max(HASTY_SECONDS, HASTY_SHARE * shop.seconds / shop.effort)
         self._target = view.goal.target
         self._hypotheses = [h for h in view.hypotheses if h.name not in ignored]
         self._idle = [h for h in view.hypotheses if h.name in ignored]
@@ -56,7 +61,8 @@ class Closer:
     def _below(self, script: Script | None, depth: int) -> Closing:
         proofs = {}
         for case in open_states(script) if script else ():
-            proofs[case] = yield from Closer(self._shop, case, self._ignored)._closed(depth)
+            closer = Closer(self._shop, case, self._ignored, self._unfolds)
+            proofs[case] = yield from closer._closed(depth)
         return grafted(script, proofs.get) if script else open_leaf(self._state)
 
     def hastily(self) -> Closing:
@@ -154,10 +160,11 @@ class Closer:
         unfolded = set(shop.specifications(*self._statements)) - set(shown)
         own = [n for n in shop.definitions(*self._statements) if n not in unfolded]
         own = [n for n in own if n in shown or not is_recursion(shop.logic, n)]
+        own = [n for n in own if self._unfolds or not shop.is_recursive(n)]
         return [n for n in own if not (for_simp and shop.vocabulary.is_well_founded(n))]
 
     def _grind(self, hinted: bool = False) -> Tactic:
-        hints = forms.lemmas_for(_OF_PREFIXES, self._in_sight) if hinted else []
+        hints = forms.lemmas_for({**_OF_PREFIXES, **_OF_ORDER}, self._in_sight) if hinted else []
         return Tactic("grind", lemmas=self._shop.spelt(self._state, [*self._definitions(), *hints]))
 
     def _arithmetic(self) -> Iterator[Tactic]:

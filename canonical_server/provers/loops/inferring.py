@@ -84,11 +84,11 @@ class Inference:
             namer("done"), loop.walked.variable.type if loop.walked else call("List", call("Nat"))
         )
         self._reading = [name for name in constants(loop.body.text) if name in INDEXING]
-        self._sampler = Sampler(shop.logic, self._context)
+        self._sampler = Sampler(shop.logic, self._context, seed=shop.effort - 1)
         shop.logic.presumes = True
         models = self._sampler.models()
         self._runner = Runner(shop.logic, self._context, loop, done, models)
-        self._runs = self._runner.runs(self._sampler, RUNS)
+        self._runs = self._runner.runs(self._sampler, RUNS, shop.effort)
         if (simpler := loop.without(self._constant_parts(loop))).fixed:
             loop, self._runner = simpler, Runner(shop.logic, self._context, simpler, done, models)
             self._runs = [self._runner.run(run[0][: len(self._context)]) for run in self._runs]
@@ -113,7 +113,7 @@ class Inference:
         """`None` if the loop cannot be run, or the goal is false."""
         asked = self.obligation
         goal = substitute(asked.claim, {asked.result: asked.loop.general})
-        chooser = Chooser(self._runner, self._sampler, self._runs, goal)
+        chooser = Chooser(self._runner, self._sampler, self._runs, goal, self._shop.effort)
         truths = {chooser.is_right(run[0]) for run in self._runs}
         is_tested = len(chooser.rows) >= FEWEST_ROWS and True in truths and False not in truths
         if not (asked.loop.parts and is_tested):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -25,6 +26,9 @@ from canonical_server.provers.loops.workshop import Workshop, grafted
 from canonical_server.steps.running import LONG
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form, Tactic
+
+_AS_OPERATOR = re.compile(r"\(fun (\w+) (\w+) => \1 ([^\w\s()]+) \2\)")
+"""Lean prints `(· ≤ ·)` so."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,20 +73,16 @@ class LemmaWriter:
         shop, asked, conclusion = self._shop, self._asked, self._conclusion()
         data = [*self._loop.state, *filter(None, [conclusion.result])]
         bound = [*self._walked, *data, *self._premises, *filter(None, [conclusion.equation])]
-        if (texts := shop.states.signature(asked.state, bound, conclusion.statement)) is None:
+        if (lemma := stated(shop, asked.state, self._name, bound, conclusion.statement)) is None:
             return None
-        tactic = Tactic("have", "?_", label=_label(self._name, bound, texts), form=Form.HAVE)
-        stated = shop.step(asked.state, tactic, LONG)
-        if stated is None or len(stated.cases) != 2:
-            return None
-        using, proving = (case.state for case in stated.cases)
+        using, proving = (case.state for case in lemma.cases)
         values = ["[]"] * len(self._walked) + ["_"] * len(data) + ["?_"] * len(self._premises)
         words = [self._name, *values, *conclusion.arguments]
         start = self._rounds.refined(using, words, list(self._conjuncts))
         induction = shop.step(proving, self._induction(proving), LONG)
         if start is None or induction is None:
             return None
-        script = replace(stated, cases=(start, grafted(induction, self._rounds.followed)))
+        script = replace(lemma, cases=(start, grafted(induction, self._rounds.followed)))
         idle = {self._name, self._equation, *(h.name for h in asked.about_result)}
         return Sketch(script, self._rounds.blame, frozenset(idle | self._rounds.of_induction))
 
@@ -129,9 +129,20 @@ class LemmaWriter:
         return text or shop.spelt(state, [name])[0]
 
 
+def stated(
+    shop: Workshop, state: ProofState, name: str, bound: Sequence[FVar], statement: Expr
+) -> Script | None:
+    """A `have`. Its first case goes on, and its second is to prove it."""
+    if (texts := shop.states.signature(state, bound, statement)) is None:
+        return None
+    tactic = Tactic("have", "?_", label=_label(name, bound, texts), form=Form.HAVE)
+    script = shop.step(state, tactic, LONG)
+    return script if script is not None and len(script.cases) == 2 else None
+
+
 def _label(name: str, bound: Sequence[FVar], texts: Sequence[str]) -> str:
     """If a type takes several lines, each binder gets its own."""
-    parts = [name]
+    parts, texts = [name], [_AS_OPERATOR.sub(r"(· \3 ·)", text) for text in texts]
     for text, alike in groupby(zip(bound, texts, strict=False), key=lambda pair: pair[1]):
         parts.append(f"({' '.join(names.quoted(variable.name) for variable, _ in alike)} : {text})")
     parts[-1] += " :"

@@ -5,15 +5,17 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import cache, partial
 
 from canonical_server.evaluation.logic import logic_of
 from canonical_server.evaluation.values import FAILURES
 from canonical_server.kernel.expr import App, Expr, head_name
-from canonical_server.lean.session.states import ProofState
+from canonical_server.lean.session.states import ProofState, ProofStates
 from canonical_server.learning.timetable import AFTER_FIRST_INVARIANTS
 from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.loops.attempts import Attempts
 from canonical_server.provers.loops.closing import Closer
+from canonical_server.provers.loops.contracts import needs_contracts, with_contracts
 from canonical_server.provers.loops.cursors import by_mvcgen
 from canonical_server.provers.loops.exposing import exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
@@ -27,8 +29,11 @@ MAX_LOOPS, MAX_NESTING = 2, 3
 """That are tried in one goal, and loops within or after each other."""
 FOR_OPEN_CASES = 0.6
 """When only this share of the time is left, no other invariant is tried."""
+SECOND_EFFORT, FOR_SECOND_TRY, SECOND_TRY_SECONDS = 3, 0.6, 4.0
+"""A second try begins when that share of the time is left, if it is more than those seconds."""
 
 Proving = Generator[None, None, Script]
+Sketching = Generator[Script | None, None, Script | None]
 
 log = logging.getLogger(__name__)
 
@@ -42,35 +47,73 @@ class LoopInvariants:
         if problem.states is None or problem.root is None:
             return True
         try:
-            view, logic = problem.states.view(problem.root), logic_of(problem.goal.env)
-            statements = [view.goal.target, *(h.type for h in view.hypotheses)]
-            if not any(has_loop(logic, statement) for statement in statements):
-                return True
-            shop = Workshop(problem, root := problem.states.named(problem.root))
-            if short := (yield from by_mvcgen(shop, root)):
-                yield short
-            start, first = with_preconditions(shop, root), _Search(shop)
-            proof = yield from first.prove(open_states(start)[0], frozenset(), MAX_NESTING)
-            script = grafted(start, lambda _: proof)
+            return (yield from self._search(problem, problem.states, problem.root))
         except FAILURES as error:
             log.debug("no invariant is looked for: %r", error, exc_info=error)
             return True
-        if not (script.is_closed or _has_invariant(script)):
+
+    def _search(self, problem: Problem, states: ProofStates, root: ProofState) -> Attempt:
+        view, logic = states.view(root), logic_of(problem.goal.env)
+        statements = [view.goal.target, *(h.type for h in view.hypotheses)]
+        is_about_loop = any(has_loop(logic, statement) for statement in statements)
+        if not (is_about_loop or needs_contracts(logic, view.goal.target)):
             return True
-        yield script
-        for state in open_states(script):
-            if closed := (yield from Closer(shop, state, first.ignored.get(state, ())).patiently()):
-                yield (script := grafted(script, {state: closed}.get))
+        root, finisher = states.named(root), cache(partial(self.finisher, problem))
+        first = Workshop(problem, root)
+        best = yield from _sketched(first, root)
+        if best is not None and best.is_closed:
+            return False
         problem.host.share = AFTER_FIRST_INVARIANTS
-        search = self.finisher(problem)
-        for budget in search.budgets() if not script.is_closed else ():
-            for state in open_states(script):
-                if closed := (yield from search.prove(state, budget)):
-                    script = grafted(script, {state: closed}.get)
-                    yield script
-            if script.is_closed:
-                break
+        if best is not None:
+            best = yield from _finished(finisher(), best, lambda: first.share_left < FOR_SECOND_TRY)
+        # A busy machine or unlucky tests may have spoilt the first try.
+        second = Workshop(problem, root, SECOND_EFFORT)
+        if not (best and best.is_closed) and second.seconds > SECOND_TRY_SECONDS:
+            best = yield from _sketched(second, root, best)
+        if best is None:
+            return True
+        yield from _finished(finisher(), best, lambda: False)
         return False
+
+
+def _sketched(shop: Workshop, root: ProofState, known: Script | None = None) -> Sketching:
+    """With an invariant or a contract, and as far as the first tries at its cases get. The one
+    that is `known` stays unless this has fewer open cases."""
+    if short := (yield from by_mvcgen(shop, root)):
+        yield short
+    script, search = with_preconditions(shop, root), _Search(shop)
+    (goal,) = open_states(script)
+    if needs_contracts(shop.logic, shop.view(goal).goal.target):
+        script = grafted(script, {goal: (yield from with_contracts(shop, goal))}.get)
+    if _has_invariant(script):
+        (goal,) = open_states(script)
+        closer = Closer(shop, goal, (), unfolds=False)
+        if (direct := (yield from closer.hastily())).is_closed:
+            script = grafted(script, {goal: direct}.get)
+    for goal in open_states(script):
+        proof = yield from search.prove(goal, frozenset(), MAX_NESTING)
+        script = grafted(script, {goal: proof}.get)
+    if not (script.is_closed or _has_invariant(script)):
+        return known
+    if known is None or script.is_closed:
+        yield script
+    for state in open_states(script):
+        if closed := (yield from Closer(shop, state, search.ignored.get(state, ())).patiently()):
+            script = grafted(script, {state: closed}.get)
+            if known is None or script.is_closed:
+                yield script
+    return known if known and len(open_states(known)) <= len(open_states(script)) else script
+
+
+def _finished(search: StateSearch, script: Script, is_over: Callable[[], bool]) -> Sketching:
+    """The search over proof states gets its open cases."""
+    for budget in search.budgets():
+        for state in open_states(script):
+            if is_over():
+                return script
+            if closed := (yield from search.prove(state, budget)):
+                yield (script := grafted(script, {state: closed}.get))
+    return script
 
 
 def _has_invariant(script: Script) -> bool:

@@ -138,15 +138,15 @@ class Runner:
             rows.append(following)
         return rows
 
-    def runs(self, sampler: Sampler, wanted: int) -> list[list[Row]]:
+    def runs(self, sampler: Sampler, wanted: int, effort: int = 1) -> list[list[Row]]:
         """On different inputs that meet the hypotheses."""
         sampler.generator.alphabet = Alphabet.of(
             [self.loop.body.text, *(v.type for v in self.variables)]
         )
         models, found, seen = self._models, list[list[Row]](), set()
-        deadline, idle = time.thread_time() + SAMPLING_SECONDS, 0
+        deadline, idle = time.thread_time() + SAMPLING_SECONDS * effort, 0
         for turn in count():
-            if len(found) >= wanted or time.thread_time() > deadline or not models:
+            if len(found) >= wanted * effort or time.thread_time() > deadline or not models:
                 break
             with suppress(*CANNOT_TELL):
                 self.logic.refuel()

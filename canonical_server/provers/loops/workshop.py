@@ -41,8 +41,11 @@ def grafted(script: Script, proof_of: Callable[[ProofState], Script | None]) -> 
 
 
 class Workshop:
-    def __init__(self, problem: Problem, root: ProofState) -> None:
+    def __init__(self, problem: Problem, root: ProofState, effort: int = 1) -> None:
+        """With more `effort`, each step gets that many times its seconds, and there are other and
+        more tests."""
         assert problem.states is not None
+        self.effort = effort
         self.states, self.runner = problem.states, problem.runner
         self.env, self.logic = problem.goal.env, logic_of(problem.goal.env)
         self.vocabulary = Vocabulary(self.states, root)
@@ -66,7 +69,7 @@ class Workshop:
 
     def step(self, state: ProofState, tactic: Tactic, seconds: float = USUAL) -> Script | None:
         """With its cases left open. `None` also if it changes nothing."""
-        step = self.runner.attempt(state, tactic, seconds)
+        step = self.runner.attempt(state, tactic, seconds * self.effort)
         if step is None or any(case.key == state.key or case.is_open for case in step.states):
             return None
         return Script(state, tactic, tuple(map(open_leaf, step.states)), step.basis, LOOPS)

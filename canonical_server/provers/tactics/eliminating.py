@@ -29,6 +29,7 @@ MAX_CALLS = 6
 NUMBERS = ("Int", "Fin", "BitVec", "String", "Char", "Rat", "Real")
 _POWERS = frozenset({"HPow.hPow", "HSMul.hSMul"})
 _PRINCIPLES = ("cons_induction", "induction_on", "inductionOn")
+_OF_QUOTIENTS = ("ind", "induction", "inductionOn", "induction_on")
 NOT_INVERTED = LOGIC | {"Nat.le", "Int.NonNeg", "Acc", "WellFounded"}
 
 
@@ -242,6 +243,19 @@ def by_principles(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
             major, principle = quoted(variable.name), goal.spell(name)
             tactic = Tactic("induction", major, principle=principle, form=Form.ALTERNATIVES)
             yield Move(MoveKind.INDUCTION, tactic, {Trait.LATER_SUBJECT: rank})
+
+
+def on_quotients(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
+    """To take a representative loses nothing, and lemmas apply only once all have one."""
+    steps = []
+    for variable in goal.data:
+        owner = head_name(variable.type)
+        if owner and head_name(goal.kernel.whnf(variable.type)) == "Quot":
+            named = (f"{owner}.{last}" for last in _OF_QUOTIENTS)
+            principle = next((name for name in named if name in goal.env), "Quot.ind")
+            steps.append(Tactic("cases", quoted(variable.name), principle=goal.spell(principle)))
+    if steps:
+        yield Move(MoveKind.CASES_ON_QUOTIENTS, Tactic.sequence(*steps))
 
 
 def _splits_anew(goal: GoalFacts, e: App) -> bool:

@@ -35,6 +35,7 @@ from canonical_server.provers.tactics.eliminating import (
     on_calls,
     on_data,
     on_hypotheses,
+    on_quotients,
     on_wrappers,
 )
 from canonical_server.provers.tactics.features import UNFOLDING_SECONDS, GoalFacts, has_branches
@@ -84,6 +85,7 @@ def structural_moves(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]
         on_data,
         _laws,
         on_wrappers,
+        on_quotients,
         by_principles,
         _on_divisors,
         on_calls,
