@@ -82,6 +82,7 @@ class MoveKind(_Row):
     SIMP_TARGET_UNFOLDING = "leaf.simp", 1.25, 0.75
     SIMP_KEEPING_FOLDED = "leaf.simp", 0.75, 0.75, USUAL
     SIMP_TARGET = "leaf.simp", 1, 0.75
+    SIMP_THROUGH_LISTS = "leaf.simp", -0.25, 0, LONG / 2
     SIMP_UNFOLDING_LIBRARY = "leaf.unfolding", 1.5, 1
     SIMP_UNFOLDING_ONE = "leaf.unfolding", 1, 0.75
     NORM_CAST = "leaf.casts", 1.25, 1.25

@@ -1,9 +1,9 @@
-"""The bounds and the sums that hold among some numbers in every round."""
+"""The bounds, sums and products that hold among some numbers in every round."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations, permutations
+from itertools import combinations, combinations_with_replacement, permutations
 
 from canonical_server.kernel.expr import Expr, head_name
 from canonical_server.provers.loops.candidates import Candidate, Source
@@ -24,11 +24,11 @@ def numeric_candidates(write: Notation, changing: Columns, fixed: Columns) -> It
     columns = {**fixed, **changing}
     for kind in ("Nat", "Int"):
         terms = [e for e in (*changing, *fixed) if write.kind_of(e) == kind]
+        variable = [e for e in terms if not _is_literal(e)]
         found = {
             Source.BOUND: _bounds(write, terms, columns, changing),
-            Source.BALANCE: _sums(
-                write, [e for e in terms if not _is_literal(e)], columns, changing
-            ),
+            Source.BALANCE: _sums(write, variable, columns, changing),
+            Source.PRODUCT: _products(write, variable, columns, changing),
         }
         for source, statements in found.items():
             yield from (Candidate(e, source) for e in statements if e)
@@ -47,6 +47,16 @@ def _bounds(
                 yield write("x ≤ y", a, b)
             if excess == 1:
                 yield write("x ≤ y + 1", a, b)
+
+
+def _products(
+    write: Notation, terms: Sequence[Expr], columns: Columns, changing: Columns
+) -> Iterator[Expr | None]:
+    for whole in (e for e in terms if e in changing and any(columns[e])):
+        for a, b in combinations_with_replacement([e for e in terms if e != whole], 2):
+            rows = zip(columns[whole], columns[a], columns[b], strict=True)
+            if all(product == x * y for product, x, y in rows):
+                yield write("x = y * z", whole, a, b)
 
 
 def _sums(

@@ -13,6 +13,7 @@ from canonical_server.kernel.expr import (
     Const,
     Expr,
     FVar,
+    Pi,
     apply,
     call,
     head_name,
@@ -31,7 +32,7 @@ from canonical_server.provers.loops.bodies import INDEXING
 from canonical_server.provers.loops.notation import Notation
 from canonical_server.provers.loops.progress import NUMBERS, SIZES, Progress, compared, unique
 
-MAX_QUANTITIES = 5
+MAX_QUANTITIES = 7
 COST_OF_NODE = 0.01
 _COMBINING = {
     "Nat": ("x + y", "x * y", "max x y", "min x y"),
@@ -46,7 +47,7 @@ _OPERANDS = {
     **dict.fromkeys(("Nat.cast", "Option.some", "Except.ok"), 1),
 }
 """How many of their last arguments may be a quantity."""
-_HOLDING_PARTS = ("Prod.mk", "Option.some", "Except.ok", "HAdd.hAdd")
+_HOLDING_PARTS = ("Prod.mk", "Option.some", "Except.ok", "HAdd.hAdd", "HMul.hMul", "Nat.cast")
 _LIMITS = ("Array.size", "List.length", "OfNat.ofNat")
 
 
@@ -57,13 +58,17 @@ class Source(Enum):
     UNCHANGED = 0.3
     BOUND = 0.5
     BALANCE = 0.7
+    PRODUCT = 0.9
     CLAIM = 1.0
     QUANTITY_DONE = 1.1
     QUANTITY_LEFT = 1.3
     HISTORY = 1.4
+    HELPER = 1.45
     HYPOTHESIS = 1.5
     ELEMENTS = 1.6
     FRAME = 1.7
+    RECURSION_ON_DONE = 2.0
+    """That list grows at its end, and a definition by recursion has no lemma for that."""
     COMPOUND_CLAIM = 2.5
 
 
@@ -82,6 +87,7 @@ def candidates(progress: Progress, hypotheses: Sequence[Expr]) -> Iterator[Candi
         Source.WALK: _walk(progress),
         Source.UNCHANGED: _unchanged(progress),
         Source.HISTORY: _history(progress),
+        Source.HELPER: _helpers(progress),
         Source.ELEMENTS: _elements(progress),
         Source.FRAME: _frames(progress),
         Source.HYPOTHESIS: (variant for h in hypotheses for variant in progress.variants(h)),
@@ -126,7 +132,9 @@ def _quantities(progress: Progress) -> list[Expr]:
             found.append(e)
         else:
             todo += _operands(e)
-    found += [part for e in found if head_name(e) in _HOLDING_PARTS for part in _operands(e)]
+    for e in found:
+        if head_name(e) in _HOLDING_PARTS:
+            found += _operands(e)
     return unique(e for e in found if e.flags & HAS_FVAR)[:MAX_QUANTITIES]
 
 
@@ -141,12 +149,27 @@ def _from_quantities(progress: Progress) -> Iterator[Candidate]:
             done = [write("x = y", held, part)]
             if write.kind_of(held) == "List":
                 done.append(write("x = y.reverse", held, part))
-            yield from (Candidate(e, Source.QUANTITY_DONE) for e in done if e)
+            is_awkward = occurs(progress.done, part) and progress.has_own_recursion(part)
+            source = Source.RECURSION_ON_DONE if is_awkward else Source.QUANTITY_DONE
+            yield from (Candidate(e, source) for e in done if e)
             joined = [write(text, held, part) for text in _COMBINING.get(write.kind_of(held), ())]
             if head_name(part) in ("List.foldl", "List.foldr") and isinstance(part, App):
                 joined.append(App(part.fn, (*part.args[:-2], held, part.args[-1])))
             left = (write("x = y", e, whole) for e in (part, *joined))
             yield from (Candidate(e, Source.QUANTITY_LEFT) for e in left if e)
+
+
+def _helpers(progress: Progress) -> Iterator[Expr | None]:
+    """What is held is a function that the goal only uses within another, at the part done."""
+    write = progress.write
+    places = [*progress.cursors, *(write("x + 1", cursor) for cursor in progress.cursors)]
+    if progress.loop.walked:
+        places.append(progress.done)
+    for function, place in product(progress.functions, filter(None, places)):
+        if isinstance(type_ := write.type_of(function), Pi) and type_.type == write.type_of(place):
+            value = apply(function, place)
+            alike = (e for e in progress.gathered if write.type_of(e) == write.type_of(value))
+            yield from (write("x = y", held, value) for held in alike)
 
 
 def _history(progress: Progress) -> Iterator[Expr]:

@@ -8,7 +8,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from canonical_server.evaluation.sampling import Sampler
-from canonical_server.kernel.expr import HAS_FVAR, App, Expr, FVar, Lam, call, head_name, unapply
+from canonical_server.kernel.expr import (
+    HAS_FVAR,
+    App,
+    Const,
+    Expr,
+    FVar,
+    Lam,
+    call,
+    head_name,
+    unapply,
+)
 from canonical_server.kernel.substitution import (
     abstract,
     constants,
@@ -26,7 +36,7 @@ from canonical_server.provers.loops.bodies import INDEXING, plain
 from canonical_server.provers.loops.candidates import candidates
 from canonical_server.provers.loops.choosing import FIRST_ROWS, Chooser
 from canonical_server.provers.loops.notation import Notation
-from canonical_server.provers.loops.progress import Progress
+from canonical_server.provers.loops.progress import Progress, compared
 from canonical_server.provers.loops.running import CANNOT_TELL, Row, Runner
 from canonical_server.provers.loops.shapes import (
     FOR,
@@ -35,6 +45,7 @@ from canonical_server.provers.loops.shapes import (
     Part,
     Shape,
     fold_arguments,
+    has_loop,
     read_loop,
     with_core,
 )
@@ -123,7 +134,10 @@ class Inference:
         hypotheses = [
             p for h in self._given for p in parts_of(self._in_form(h.type)) if head_name(p) != "And"
         ]
-        progress = Progress(self._write, asked.loop, asked.done, self._context, [*self._claims()])
+        shop, claims = self._shop, [*self._claims()]
+        own = [name for name in shop.definitions(*claims) if name != head_name(asked.loop.core)]
+        recursions = {name: shop.logic.body(name) for name in own if shop.is_recursive(name)}
+        progress = Progress(self._write, asked.loop, asked.done, self._context, claims, recursions)
         changing, fixed = (self._columns(terms, chooser.rows) for terms in progress.numbers())
         for candidate in numeric_candidates(self._write, changing, fixed):
             chooser.consider(candidate)
@@ -143,9 +157,12 @@ class Inference:
                 found[term] = [function(*row) for row in rows[:FIRST_ROWS]]
         return found
 
-    def _in_form(self, statement: Expr, bound: Sequence[FVar] = ()) -> Expr:
+    def _in_form(
+        self, statement: Expr, bound: Sequence[FVar] = (), also: Sequence[str] = ()
+    ) -> Expr:
+        """Those definitions are `also` unfolded."""
         shop, state = self._shop, self._state
-        unfolded = shop.specifications(statement)
+        unfolded = [*shop.specifications(statement), *also]
         tactic = shop.simplifier(
             state,
             [statement],
@@ -176,7 +193,17 @@ class Inference:
         for result in dict.fromkeys(self._results()):
             if known.issuperset(free_variables(result)):
                 for claim in claims:
-                    yield self._in_form(substitute(claim, {asked.result: result}), loop.state)
+                    stated = substitute(claim, {asked.result: result})
+                    yield (stated := self._in_form(stated, loop.state))
+                    if abbreviations := self._abbreviations(stated):
+                        yield self._in_form(stated, loop.state, abbreviations)
+
+    def _abbreviations(self, claim: Expr) -> list[str]:
+        """The user's plain functions that stand for a whole side of a comparison."""
+        shop = self._shop
+        heads = {head_name(side) for part in parts_of(claim) for side in compared(part)}
+        own = (name for name in shop.definitions(claim) if name in heads)
+        return [n for n in own if not (shop.is_recursive(n) or has_loop(shop.logic, Const(n)))]
 
     def at_end(self, values: Mapping[FVar, Expr], bound: Sequence[FVar] = ()) -> Expr:
         """The goal once a fold has ended, with these values for the parts that seem constant."""

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from canonical_server.kernel.expr import HAS_FVAR, App, Expr, FVar, head_name, unapply
-from canonical_server.kernel.substitution import free_variables, occurs, subterms
+from canonical_server.kernel.expr import HAS_FVAR, App, Expr, FVar, apply, head_name, unapply
+from canonical_server.kernel.substitution import constants, free_variables, occurs, subterms
 from canonical_server.provers.loops import weakening
 from canonical_server.provers.loops.bodies import indices_in
 from canonical_server.provers.loops.notation import Notation
 from canonical_server.provers.loops.shapes import Loop
 from canonical_server.provers.loops.weakening import Renaming
 
-MAX_CURSORS, MAX_LISTS = 4, 3
+MAX_CURSORS, MAX_LISTS, MAX_FUNCTIONS = 4, 3, 4
 NUMBERS = ("Nat", "Int")
 SIZES = {"List": "length", "Array": "size"}
 _COMPARISONS = ("Eq", "LE.le", "LT.lt", "GE.ge", "GT.gt", "List.Perm")
@@ -35,8 +35,11 @@ class Progress:
         done: FVar,
         inputs: Sequence[FVar],
         claims: Sequence[Expr],
+        recursions: Mapping[str, Expr],
     ) -> None:
-        """`claims` are what the goal says of the loop's result, put in terms of its state."""
+        """`claims` are what the goal says of the loop's result, put in terms of its state.
+        `recursions` are the bodies of the user's recursive functions in and behind those."""
+        self._recursions = recursions
         self.write, self.loop, self.done, self._claims = write, loop, done, claims
         self._inputs = frozenset(inputs)
         self._known = self._inputs | {*loop.state, done}
@@ -70,6 +73,20 @@ class Progress:
     def claim_parts(self) -> list[Expr]:
         parts = (part for claim in self._claims for part in weakening.parts_of(claim))
         return [e for e in unique(parts) if self.write.is_proposition(e)]
+
+    def has_own_recursion(self, e: Expr) -> bool:
+        return any(name in self._recursions for name in constants(e))
+
+    @cached_property
+    def functions(self) -> list[Expr]:
+        """The user's recursions, and the sums that are taken below a quantifier, each without its
+        last argument."""
+        found = []
+        for e in subterms(*self._claims, *self._recursions.values()):
+            name = head_name(e)
+            if isinstance(e, App) and (name in self._recursions or name == "List.sum"):
+                found.append(apply(e.fn, *e.args[:-1]))
+        return unique(e for e in found if self.is_fixed(e))[:MAX_FUNCTIONS]
 
     @cached_property
     def _fixed_terms(self) -> list[Expr]:
