@@ -76,3 +76,9 @@ theorem hiddenAbsurdity {a b} (h : Agrees Refines a b) : Agrees Refines (a.map l
 theorem foldOfDifferences {R α : Type} [Lean.Grind.Ring R] (l : List α) (f g : α → R) (a b : R) :
     l.foldl (fun s x => s + (f x - g x)) (a - b) =
       l.foldl (fun s x => s + f x) a - l.foldl (fun s x => s + g x) b := sorry
+
+def Parity := Quot fun a b : Nat => a % 2 = b % 2
+
+def Parity.toNat : Parity → Nat := Quot.lift (· % 2) fun _ _ h => h
+
+theorem byRepresentative (p : Parity) : p.toNat < 2 := sorry

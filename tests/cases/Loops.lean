@@ -34,3 +34,16 @@ def entries (rows : List (List Nat)) : Nat := Id.run do
   return n
 
 theorem nested (rows : List (List Nat)) : entries rows = 2 * rows.flatten.length := sorry
+
+def area (w h : Nat) : Nat := Id.run do
+  let mut cells := 0
+  for _ in [0:w] do
+    for _ in [0:h] do
+      cells := cells + 1
+  return cells
+
+theorem by_product (w h : Nat) : area w h = w * h := sorry
+
+def weight (xs : List Nat) : Nat := (xs.iter.map (· * 3)).fold (init := 0) (· + ·)
+
+theorem by_iterator (xs : List Nat) : weight xs = (xs.map (· * 3)).sum := sorry

@@ -5,12 +5,15 @@ import pytest
 from canonical_server.workers.jobs import Group, Job
 from canonical_server.workers.pool import Pool
 from canonical_server.workers.problems import Inhabiting
+from tests.support.lean import ROOT
 from tests.support.problems import ENDLESS, INDUCTION
 from tests.support.product import until
+from tests.support.tasks import MissingKey
 
 
 @pytest.fixture
-async def pool():
+async def pool(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))  # Workers import the tasks of the tests.
     pool = Pool(2)
     await pool.start()
     yield pool
@@ -60,6 +63,14 @@ async def test_a_worker_that_outgrows_its_memory_costs_one_attempt(pool, monkeyp
         slices = job.slices
         await until(lambda: job.slices > slices + 5)
         assert job.error is None
+
+
+async def test_an_error_that_cannot_be_pickled_costs_no_worker(pool):
+    with pool.serving(Group()) as group:
+        job, before = pool.submit(Job(MissingKey(), group)), set(pool.pids())
+        await until(lambda: job.error)
+        assert "KeyError" in str(job.error)
+        assert set(pool.pids()) == before
 
 
 async def test_sticky_work_stays_with_its_files_worker(pool):

@@ -3,7 +3,9 @@
 import pytest
 
 from canonical_server.lean.session import helper_process
+from canonical_server.lean.session.live import TOO_SLOW
 from canonical_server.lean.session.states import Failure, Step
+from canonical_server.lean.source.text import Edit
 from tests.support.goals import opened
 
 pytestmark = pytest.mark.toolchain
@@ -38,6 +40,17 @@ def test_an_endless_step_is_interrupted_and_the_session_goes_on(full, file):
         endless = problem.states.run(problem.root, "repeat skip", 0.2)
         assert isinstance(endless, Failure)
         assert isinstance(problem.states.run(problem.root, "trivial", 60), Step)
+
+
+def test_an_endless_check_is_refused_and_the_session_goes_on(full, file):
+    text = "set_option maxHeartbeats 0\nexample : True := sorry\n"
+    with opened(full, file(text)) as holes:
+        opening = next(holes).hole
+        hole = opening.hole
+        edits = [Edit(hole.start, hole.end, "by repeat skip")]
+        (error,) = opening.session.judge(opening.outline, hole, edits, 0.2).errors
+        assert error.message == TOO_SLOW
+        assert opening.accepts("trivial")
 
 
 def test_a_text_that_would_take_in_what_follows_is_rejected(full, file):

@@ -24,6 +24,15 @@ def test_each_shape_of_loop_is_proved(full, tmp_path):
     assert complaints(file.read_text(encoding="utf-8"), full=True) == []
 
 
+def test_a_sort_gets_lemmas_about_its_contents_and_order(full, tmp_path):
+    file = shutil.copy(ROOT / "tests/cases/Sorting.lean", tmp_path / "Sorting.lean")
+    (record,) = full.run("prove", file, "--json", "--write", "--timeout", 120).records
+    (proof,) = record["suggestions"]
+    assert "have place_perm" in proof
+    assert "have place_pairwise" in proof
+    assert complaints(file.read_text(encoding="utf-8"), full=True) == []
+
+
 def test_a_wrong_loop_gets_a_counterexample(full, tmp_path):
     file = tmp_path / "Wrong.lean"
     text = COUNTING + "theorem t (a : Array Nat) : count a 1 0 = a.toList.sum := sorry"
