@@ -23,6 +23,8 @@ from canonical_server.kernel.declarations import Environment, Inductive
 
 MAX_ENVIRONMENTS = 8
 MAX_DERIVATION = 120
+STEPS_IN_A_DERIVATION = 8
+"""Trying the rules of a predicate takes about as long as so many calls."""
 SAMPLE_SIZES = (0, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 5, 6, 6)
 SMALL_NUMBERS = 16
 
@@ -109,7 +111,8 @@ class Logic(Evaluator):
             return False  # A shortest derivation does not go round.
         if len(self._deriving) > MAX_DERIVATION or predicate.name == "HEq":
             return None
-        self.namespace["tick"]()
+        for _ in range(STEPS_IN_A_DERIVATION):
+            self.namespace["tick"]()
         self._deriving.append(claim)
         try:
             result: Truth = False

@@ -19,6 +19,8 @@ LOOPS = "loops"
 """That of the steps of a proof by an invariant."""
 REPEATING = "repeating"
 """That of the steps that have served in a neighbouring case."""
+NOTATION = "notation"
+"""That of the steps that name the function behind a notation."""
 SIBLINGS = "siblings"
 """That of the calls between the theorems of a `mutual` block."""
 
@@ -48,6 +50,7 @@ class MoveKind(_Row):
     LIST_LEAVES = "listing.leaves", 0
     LIST_STRUCTURE = "listing.structure", 0.25
     LIST_LAYERS = "listing.layers", 0.75
+    LIST_NOTATION = "listing.notation", 1
     LIST_NAMED = "listing.lemmas", 0
     LIST_USERS = "listing.lemmas", 0
     LIST_SELECTED = "listing.selected", 0
@@ -83,6 +86,7 @@ class MoveKind(_Row):
     SIMP_KEEPING_FOLDED = "leaf.simp", 0.75, 0.75, USUAL
     SIMP_TARGET = "leaf.simp", 1, 0.75
     SIMP_THROUGH_LISTS = "leaf.simp", -0.25, 0, LONG / 2
+    SIMP_BEHIND_NOTATION = NOTATION, -0.5, 0.25, USUAL
     SIMP_UNFOLDING_LIBRARY = "leaf.unfolding", 1.5, 1
     SIMP_UNFOLDING_ONE = "leaf.unfolding", 1, 0.75
     NORM_CAST = "leaf.casts", 1.25, 1.25
@@ -147,6 +151,7 @@ class MoveKind(_Row):
     UNFOLD_LIBRARY_STATEMENT = "unfolding", 2, 1
     UNFOLD_BRANCHES = "unfolding", 1.5, 0.625
     SUBSTITUTE_LETS = "unfolding", 0.75, 0.25
+    UNFOLD_NOTATION = NOTATION, 1, 0.25
     UNFOLD = "unfolding", 2.5, 1.25
 
     # Induction.

@@ -83,6 +83,9 @@ class Vocabulary:
         spelt = quoted(self._spell(name))
         return f"_root_.{names.user_name(name)}" if spelt.partition(".")[0] in shadowed else spelt
 
+    def is_users_instance(self, name: str) -> bool:
+        return name != UNKNOWN and self.env.is_users(name) and self.is_instance(name)
+
     def _is_unfoldable(self, name: str) -> bool:
         found = self.env.get(name)
         if not isinstance(found, Definition) or name in _NEVER_UNFOLDED:

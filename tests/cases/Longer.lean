@@ -82,3 +82,12 @@ def Parity := Quot fun a b : Nat => a % 2 = b % 2
 def Parity.toNat : Parity → Nat := Quot.lift (· % 2) fun _ _ h => h
 
 theorem byRepresentative (p : Parity) : p.toNat < 2 := sorry
+
+structure Purse where
+  coins : List Nat
+
+def Purse.join (a b : Purse) : Purse := ⟨(a.coins ++ b.coins).filter (· ≠ 0)⟩
+
+instance : Add Purse := ⟨Purse.join⟩
+
+theorem behindNotation (a b : Purse) : 0 ∉ (a + b).coins := sorry

@@ -47,3 +47,18 @@ theorem by_product (w h : Nat) : area w h = w * h := sorry
 def weight (xs : List Nat) : Nat := (xs.iter.map (· * 3)).fold (init := 0) (· + ·)
 
 theorem by_iterator (xs : List Nat) : weight xs = (xs.map (· * 3)).sum := sorry
+
+def product : List Nat → Nat
+  | [] => 1
+  | x :: xs => x * product xs
+
+def summary (xs : List Nat) := (product xs, xs.length)
+
+def summarize (xs : List Nat) : Nat × Nat := Id.run do
+  let mut (p, n) := (1, 0)
+  for x in xs do
+    p := p * x
+    n := n + 1
+  return (p, n)
+
+theorem against_recursion (xs : List Nat) : summarize xs = summary xs := sorry

@@ -182,7 +182,17 @@ def _history(progress: Progress) -> Iterator[Expr]:
         if (cursor := part.variable) in progress.cursors:
             tested = [fact for fact in facts if occurs(cursor, fact) and not _is_bound(fact)]
             for fact in filter(None, (*tested, *_written(progress, cursor))):
-                yield from _for_earlier(write, cursor, part.initial, fact)
+                for variant in (fact, *_mirrored(progress, cursor, fact)):
+                    yield from _for_earlier(write, cursor, part.initial, variant)
+
+
+def _mirrored(progress: Progress, cursor: FVar, fact: Expr) -> Iterator[Expr]:
+    """Where a second pointer comes from the other end, the fact in terms of this one alone."""
+    write = progress.write
+    for other in progress.carried:
+        if other.variable is not cursor and other.variable in progress.cursors:
+            if occurs(other.variable, fact) and (place := write("x - y", other.initial, cursor)):
+                yield substitute(_without_proofs(write, fact), {other.variable: place})
 
 
 def _written(progress: Progress, cursor: FVar) -> Iterator[Expr | None]:

@@ -206,6 +206,9 @@ class Chooser:
         claims = self._inductive(invariant, self._from(*_SAYING_MORE) if with_claims else [])
         # One that holds in any state says nothing.
         claims = [c for c in claims if not all(map(c.holds, self._states[:FIRST_STATES]))]
+        # Those from one source mostly say the same.
+        cheapest = {c.candidate.source: c for c in reversed(claims)}.values()
+        claims.sort(key=lambda c: c not in cheapest)
         return list(dict.fromkeys([*walks, *bounds, *invariant, *claims[:MAX_ADDED]]))
 
     def _fewest(self, chosen: list[Conjunct]) -> list[Conjunct]:
@@ -218,7 +221,8 @@ class Chooser:
         for pair, balance in product(combinations(bounds, 2), balances):
             merged = [*(c for c in chosen if c not in pair), balance]
             if len(merged) < len(chosen) and len(self._faults(merged)) <= before:
-                chosen = merged
+                if balance in self.conjuncts and self._is_confirmed(balance):
+                    chosen = merged
         # What has been walked means nothing unless it is tied to the list.
         if any(occurs(self._runner.variables[-1], c.candidate.statement) for c in chosen):
             chosen += [c for c in self._from(Source.WALK) if c not in chosen]

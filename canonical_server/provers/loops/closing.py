@@ -8,7 +8,7 @@ from dataclasses import replace
 from canonical_server.kernel.expr import Expr, FVar, Pi, head_name, unapply
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.reduction import is_match
-from canonical_server.kernel.substitution import constants, subterms
+from canonical_server.kernel.substitution import constants, free_variables, occurs, subterms
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.bodies import INDEXING, indices_in
@@ -94,6 +94,7 @@ class Closer:
     def _closed(self, depth: int) -> Closing:
         script = yield from self._first(self._quick(), BRIEF)
         script = script or (yield from self._first([self._grind(hinted=True)], self._seconds))
+        script = script or (yield from self._first(self._by_prefix(), PATIENCE * self._seconds))
         if script is None and depth and (tactic := self._parting()):
             if parted := self._shop.step(self._state, tactic):
                 return (yield from self._below(parted, depth - 1))
@@ -140,6 +141,26 @@ class Closer:
             PATIENCE * self._seconds,
         )
         return replace(script, cases=(proof,)) if proof else None
+
+    def _by_prefix(self) -> Iterator[Tactic]:
+        """A recursion of the user's has no lemma for a list that grows at its end. So what the
+        round does is shown of every list, once the state is put in terms of that list."""
+        shop, done = self._shop, _growing(self._target)
+        if done is None or not any(map(shop.is_recursive, shop.definitions(self._target))):
+            return
+        needed = free_variables(self._target)
+        about = [h for h in shop.view(self._state).hypotheses if occurs(done, h.type)]
+        equations = [
+            h
+            for h in about
+            if head_name(h.type) == "Eq" and h in self._hypotheses and _growing(h.type) is None
+        ]
+        others = [h for h in dict.fromkeys([*about, *self._idle]) if h not in (*equations, *needed)]
+        steps = [Tactic("clear", location(others, with_target=False))] if others else []
+        steps += (Tactic("cases", quoted(h.name)) for h in equations)
+        unfolded = shop.spelt(self._state, self._definitions(for_simp=True))
+        closer = Tactic("simp_all", lemmas=unfolded, then=Tactic("grind"))
+        yield Tactic.sequence(*steps, Tactic("induction", quoted(done.name), then=closer))
 
     def _parting(self) -> Tactic | None:
         target, count = self._target, 1
@@ -208,6 +229,16 @@ class Closer:
             hints += _OF_WALKS
         spelt = self._shop.spelt(self._state, [*self._definitions(for_simp=True), *hints])
         yield Tactic("simp_all", lemmas=spelt, then=grind)
+
+
+def _growing(statement: Expr) -> FVar | None:
+    """The variable `done` of a `done ++ x :: _` in it."""
+    for e in subterms(statement):
+        if head_name(e) == "HAppend.hAppend":
+            match unapply(e)[1][-2:]:
+                case [FVar() as done, rest] if head_name(rest) == "List.cons":
+                    return done
+    return None
 
 
 def _is_hiding(statement: Expr, reading: Collection[str]) -> bool:

@@ -150,12 +150,14 @@ class Runner:
                 break
             with suppress(*CANNOT_TELL):
                 self.logic.refuel()
-                inputs = sampler.sample(models[0], SIZES[turn % len(SIZES)])
+                size = SIZES[turn % len(SIZES)]
+                inputs = sampler.sample(models[0], size)
                 key = tuple(value for value in inputs if is_first_order(value))
                 if key not in seen:
                     seen.add(key)
                     rows = self.run(inputs)
-                    if len(rows) > 1 or idle < len(found) - idle + FREE_IDLE_RUNS:
+                    # Many a candidate fails only where the input is empty.
+                    if len(rows) > 1 or not size or idle < len(found) - idle + FREE_IDLE_RUNS:
                         idle += len(rows) == 1
                         found.append(rows)
         return found

@@ -22,6 +22,7 @@ from canonical_server.provers.tactics.layers import layer_moves
 from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, deciding_whole, leaves
 from canonical_server.provers.tactics.lemmas import LemmaChooser
 from canonical_server.provers.tactics.moves import Family, Move
+from canonical_server.provers.tactics.notation import has_own_instances, notation_moves
 from canonical_server.provers.tactics.recalling import Recaller
 from canonical_server.provers.tactics.settings import setting_of
 from canonical_server.provers.tactics.structure import (
@@ -143,6 +144,8 @@ class Chooser:
         yield MoveKind.LIST_LEAVES, partial(leaves, offered=self.offered), None
         yield MoveKind.LIST_STRUCTURE, self._structural_moves, None
         yield MoveKind.LIST_LAYERS, self._layer_moves, None
+        if has_own_instances(goal):
+            yield MoveKind.LIST_NOTATION, notation_moves, None
         if lemmas.named:
             yield MoveKind.LIST_NAMED, lemmas.named_moves, Trait.NAMED
         if selected is not Trait.SELECTED:

@@ -70,6 +70,11 @@ class GoalFacts:
                 return self._states.show(self._state, [number, *path])
         return None
 
+    def print(self, e: Expr) -> str | None:
+        """Any term over the goal's variables, in a text that Lean reads back."""
+        texts = self._states.signature(self._state, (), e)
+        return texts[0] if texts else None
+
     def fitting(self, lemmas: list[str]) -> list[Fit]:
         return self._states.fitting(self._state, lemmas, BRIEF) if lemmas else []
 

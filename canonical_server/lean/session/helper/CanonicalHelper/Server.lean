@@ -144,7 +144,7 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
   -- Without what steps have added, which the kernel has not seen.
   | "refute" => withEnv state.core.env do
     let levels : List (String × Nat) ← field request "levels"
-    let theorem_ ← refute goals.head! levels (← field request "text")
+    let theorem_ ← briefly (refute goals.head! levels (← field request "text"))
     Json.mkObj <$> basisOf state.origins #[theorem_]
   | "fitting" =>
     let wanted : Array Json ← field request "names"
