@@ -6,38 +6,51 @@ import argparse
 import shlex
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.harness import LEAN_FILES, ROOT
 
-PEERS = ("--peer", "try?", "--peer", "exact?", "--peer", "grind")
+PEERS = ("--peer", "try?", "--peer", "grind")
 Run = tuple[str, list[object]]
 
 
 def runs(given: argparse.Namespace) -> Iterator[Run]:
     """Each with its heading, and a module of this folder with its arguments."""
     if given.theorems:
-        twins = ["goals", *given.theorems, "--twins", given.twins]
-        yield "Real projects", [*twins, *PEERS, "--plot", given.output.with_suffix(".png")]
-        yield "Real projects, at 60 s", [*twins, "--timeout", 60]
-        yield "The cost of a file", ["overhead", *given.theorems[:3]]
+        theorems, plot = ["goals", *given.theorems], given.output.with_suffix(".png")
+        twins = [*theorems, "--twins", given.twins]
+        yield "Real projects", [*twins, *PEERS, "--plot", plot]
+        yield "More time", [*theorems, "--twins", 80, "--timeout", 60, "--lanes", 2]
+        yield "Learning", [*twins, "--learn"]
+        yield "The cost of a file", ["overhead", *given.theorems[:3], "--small", 20]
     if given.upgrades:
         yield "Repair", ["projects", *given.upgrades, "--flag=--statements"]
     if given.programs:
         yield "Programs", ["goals", *given.programs, "--timeout", 30, "--lanes", 2]
+    if given.verified:
+        yield "Verified programs", ["programs", *given.verified, "--lanes", 2]
+    if given.inductive:
+        yield "Inductive problems", ["goals", *given.inductive, "--timeout", 10]
     if given.init:
-        yield "Init", ["sweep", given.init, "--lanes", 2]
+        yield "Init", ["sweep", given.init, "--size", 150, "--lanes", 2]
         yield "Premise selection", ["selection", given.init.parent, "Init", "--sample", 300]
     if given.problems:
         peer = ["--peer", given.reference] if given.reference else []
-        yield "The engine", ["engine", *given.problems, *peer]
+        yield "The engine", ["engine", *given.problems, "--timeout", 3, *peer]
     yield "Loops", ["goals", LEAN_FILES / "LoopsUnseen.lean", "--timeout", 10]
     yield "Lemmas", ["goals", LEAN_FILES / "LemmasUnseen.lean", "--timeout", 10]
     yield "Counterexamples", ["refutation", "--seed", 2026, "--count", 50, "--timeout", 2]
     yield "The Natural Number Game", ["game"]
+    yield "The Prelude", ["prelude"]
+    yield "Seeded breakage", ["repair"]
     yield "Latency", ["latency"]
+    yield "Workers", ["scaling"]
     yield "Load", ["load"]
+    yield "Memory", ["memory", "--seconds", 30]
+    yield "A large library", ["size"]
+    yield "Recorded steps", ["lookup"]
 
 
 def main(given: argparse.Namespace) -> int:
@@ -47,7 +60,7 @@ def main(given: argparse.Namespace) -> int:
         if given.only and heading not in given.only:
             continue
         command = ["-m", f"benchmarks.{module}", *map(str, arguments)]
-        print(heading, file=sys.stderr)
+        print(time.strftime("%H:%M:%S"), heading, file=sys.stderr)
         done = subprocess.run(
             [sys.executable, *command], cwd=ROOT, stdout=subprocess.PIPE, text=True, check=False
         )
@@ -70,6 +83,8 @@ if __name__ == "__main__":
     parser.add_argument("--twins", type=int, default=205, help="how many of their theorems")
     parser.add_argument("--upgrades", nargs="+", type=path, help="projects for an older Lean")
     parser.add_argument("--programs", nargs="+", type=path, help="files with `sorry`s about loops")
+    parser.add_argument("--verified", nargs="+", type=path, help="finished files about loops")
+    parser.add_argument("--inductive", nargs="+", type=path, help="files whose holes need lemmas")
     parser.add_argument("--init", type=path, help="the folder `src/lean/Init` of the toolchain")
     parser.add_argument("--problems", nargs="+", type=path, help="folders of the engine's problems")
     parser.add_argument("--reference", metavar="COMMAND", help="another solver of those")
