@@ -96,7 +96,7 @@ def test_doctor(alone, tmp_path):
 @pytest.mark.toolchain
 def test_doctor_says_whether_tactics_work(full, tmp_path):
     assert "ok       tactics: they work\n" in full.run("doctor", tmp_path).out
-    (verdict,) = full.home.glob("helper/*/verdict")
+    (verdict,) = (path for path in full.home.glob("helper/*/verdict") if not path.read_text())
     verdict.write_text("the helper does not compile with this Lean")
     try:
         sick = full.run("doctor", tmp_path)

@@ -225,7 +225,13 @@ class ProofStates:
         return ""
 
     def _about(
-        self, operation: str, state: ProofState, bound: Sequence[FVar], e: Expr, text: str = ""
+        self,
+        operation: str,
+        state: ProofState,
+        bound: Sequence[FVar],
+        e: Expr,
+        text: str = "",
+        seconds: float = 0.0,
     ) -> Any:
         """A question about a statement of ours, below the goal's variables and some more."""
         writer = RowWriter()
@@ -233,7 +239,7 @@ class ProofStates:
         with contextlib.suppress(Refused, Interrupted):
             return self._process.ask(
                 operation,
-                PRINTING_SECONDS,
+                max(seconds, PRINTING_SECONDS),
                 patient=False,
                 state=state.id,
                 rows=writer.rows,
@@ -260,9 +266,12 @@ class ProofStates:
         """What a tactic that only changes the target makes of a statement."""
         return self._open_term(self._about("restate", state, bound, e, tactic), state, bound)
 
-    def signature(self, state: ProofState, bound: Sequence[FVar], e: Expr) -> list[str] | None:
-        """The type of each variable and last the term itself, in texts that Lean reads back."""
-        sent = self._about("signature", state, bound, e)
+    def signature(
+        self, state: ProofState, bound: Sequence[FVar], e: Expr, seconds: float = 0.0
+    ) -> list[str] | None:
+        """The type of each variable and last the term itself, in texts that Lean reads back. Lean
+        gets those `seconds`, if they are more than it usually does."""
+        sent = self._about("signature", state, bound, e, seconds=seconds)
         return None if sent is None else list(sent)
 
     def spell(self, state: ProofState, name: str) -> str:

@@ -94,7 +94,6 @@ class Closer:
     def _closed(self, depth: int) -> Closing:
         script = yield from self._first(self._quick(), BRIEF)
         script = script or (yield from self._first([self._grind(hinted=True)], self._seconds))
-        script = script or (yield from self._first(self._by_prefix(), PATIENCE * self._seconds))
         if script is None and depth and (tactic := self._parting()):
             if parted := self._shop.step(self._state, tactic):
                 return (yield from self._below(parted, depth - 1))
@@ -103,6 +102,8 @@ class Closer:
 
     def patiently(self) -> Generator[None, None, Script | None]:
         """Without the hypotheses that only slow Lean down."""
+        if script := (yield from self._first(self._by_prefix(), PATIENCE * self._seconds)):
+            return script
         if self._idle:
             clearing = Tactic("clear", " ".join(quoted(h.name) for h in self._idle))
             if script := self._shop.step(self._state, clearing):

@@ -27,6 +27,8 @@ from canonical_server.steps.running import LONG
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form, Tactic
 
+FOR_PRINTING = 0.5
+"""The share of the time left in which a statement must be printed."""
 _AS_OPERATOR = re.compile(r"\(fun (\w+) (\w+) => \1 ([^\w\s()]+) \2\)")
 """Lean prints `(· ≤ ·)` so."""
 
@@ -133,7 +135,9 @@ def stated(
     shop: Workshop, state: ProofState, name: str, bound: Sequence[FVar], statement: Expr
 ) -> Script | None:
     """A `have`. Its first case goes on, and its second is to prove it."""
-    if (texts := shop.states.signature(state, bound, statement)) is None:
+    # Printing a `do` block so that Lean reads it back can take a slow machine seconds.
+    seconds = shop.seconds * shop.share_left * FOR_PRINTING
+    if (texts := shop.states.signature(state, bound, statement, seconds)) is None:
         return None
     tactic = Tactic("have", "?_", label=_label(name, bound, texts), form=Form.HAVE)
     script = shop.step(state, tactic, LONG)

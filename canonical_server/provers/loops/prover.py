@@ -181,7 +181,9 @@ class _Search:
         for invariant in attempts.invariants():
             if invariant is None:
                 yield
-            elif sketch := LemmaWriter(self._shop, inference.obligation, invariant).sketch():
+            elif not (sketch := LemmaWriter(self._shop, inference.obligation, invariant).sketch()):
+                log.debug("an invariant of %d conjuncts cannot be stated", len(invariant))
+            else:
                 script = yield from self._filled(sketch, ignored, nesting, attempts)
                 if best is None or len(open_states(script)) < len(open_states(best)):
                     best = script
