@@ -54,6 +54,14 @@ def _text(tactic: Tactic) -> list[str]:
     ]
 
 
+def _without_bullet(tactic: Tactic) -> Tactic:
+    """A branch taken from another proof brings its bullet, which one goal has no use for."""
+    first, *below = str(tactic).split("\n")
+    if not first.startswith("· ") or not all(line.startswith("  ") for line in below):
+        return tactic
+    return Tactic.read("\n".join(line[2:] for line in (first, *below)))
+
+
 def _tied(tactic: Tactic) -> Tactic:
     """Lean reads the names after `at` only while they stand to the right of that word."""
     location = tactic.location.replace(" ", TIE)
@@ -79,6 +87,8 @@ class _Writer:
 
     def lines(self, script: Script) -> list[str]:
         tactic, cases = script.tactic, script.cases
+        if not cases and not self._is_literal:
+            tactic = _without_bullet(tactic)
         *before, last = _text(tactic)
         if not cases:
             return [*before, last]

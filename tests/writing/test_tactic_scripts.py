@@ -47,6 +47,13 @@ def test_a_step_of_several_lines_keeps_its_alignment():
     assert written(step(text)) == text
 
 
+def test_a_branch_of_another_proof_gets_one_bullet_or_none():
+    branch = step("· have h : p :=\n    f x\n  exact g h")
+    assert written(branch) == "have h : p :=\n  f x\nexact g h"
+    both = "constructor\n· have h : p :=\n    f x\n  exact g h\n· rfl"
+    assert written(step("constructor", branch, step("rfl"))) == both
+
+
 @pytest.mark.parametrize(
     ("script", "count"),
     [
