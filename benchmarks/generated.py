@@ -22,6 +22,7 @@ EXTENSIONS = 200
 
 _BASE, _START, _NOTHING, _SLOT = 1 << 40, 96, 1, 16
 _AXIOMS = "_private.Lean.Util.CollectAxioms.0.Lean.exportedAxiomsExt"
+_RANGES = "Lean.declRangeExt"
 
 
 class _Writer:
@@ -132,6 +133,9 @@ class _Layout(_Writer):
         for extension, listed in (("simp", simp), ("instance", found)):
             scoped = [self.object(0, entry) for entry in listed]
             entries[f"Lean.Meta.{extension}Extension"] = self.array(scoped)
+        # Only what has a place in the source is a lemma. All of these begin at 1:0.
+        ranges = self.object(0, self.object(0, self.object(0, 3, 1)))
+        entries[_RANGES] = self.array([self.object(0, name, ranges) for name in declared])
         entries[_AXIOMS] = self.sorted_axioms = self.array([*self.axioms.values()])
         self.finish(imports, declared, entries)
 

@@ -7,7 +7,7 @@ import shutil
 import psutil
 import pytest
 
-from benchmarks.generated import generate
+from benchmarks.generated import THEOREMS, generate
 from canonical_server.kernel.goal import Goal
 from canonical_server.lean.library import cache
 from canonical_server.lean.library.cache import TableCache
@@ -159,6 +159,11 @@ def test_a_deep_library_holds_no_descriptor(tmp_path, monkeypatch):
     library = load(tmp_path, module=last)
     assert all(module.declaration(0).name for module in library.modules)
     assert (len(library.modules), psutil.Process().num_fds()) == (1101, before)
+
+
+def test_every_theorem_of_a_generated_library_is_indexed(tmp_path):
+    library = load(tmp_path, module=generate(tmp_path, 2))
+    assert len(LemmaIndex.of(library)) == 2 * THEOREMS
 
 
 def test_a_worker_leaves_word_of_slow_work_only(tmp_path, monkeypatch):
