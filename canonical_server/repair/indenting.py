@@ -21,9 +21,10 @@ async def indent(
     """Gives the errors that the command then has. Only white space changes."""
     outline = draft.document.outline
     skipped = outline.between(command.end, outline.reach(command))
-    last = outline.between(command.start, command.end)[-1]
-    if not (errors and command.headings and skipped and last.text == "by"):
+    tokens = outline.between(command.start, command.end)
+    if not (errors and command.headings and skipped and tokens and tokens[-1].text == "by"):
         return list(errors)
+    last = tokens[-1]
     block = outline.text[last.end : skipped[-1].end]
     edit = Edit(last.end, skipped[-1].end, _LINE_WITH_TEXT.sub(f"\n{INDENT}", block))
     said = await draft.errors([edit], outline.reach(command))

@@ -129,11 +129,12 @@ def test_bad_options_of_a_hole(bare, source, body, cause):
     [
         ((HEADER + SWAP).encode("utf-16"), "UTF-16"),
         (HEADER.encode() + b"-- caf\xe9", "not UTF-8"),
+        ((HEADER + SWAP).replace("\n", "\r").encode(), "ends its lines with CR"),
         (b"prelude\nimport Missing\n" + SWAP.encode(), "`Missing`"),
         (SWAP.encode(), "standard library"),
         (b" " * (9 << 20), "limit"),
     ],
-    ids=["UTF-16", "Latin-1", "import", "no Init", "size"],
+    ids=["UTF-16", "Latin-1", "CR", "import", "no Init", "size"],
 )
 def test_a_file_that_cannot_be_used(bare, folder, data, cause):
     (file := folder / "Bad.lean").write_bytes(data)

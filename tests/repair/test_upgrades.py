@@ -203,3 +203,11 @@ def test_cases_that_were_renamed_or_have_gone_and_instances_that_are_new(full, t
         "+have : Symmetric fun a b => a + b = 3 := ⟨by grind⟩",
         "-· exact Nat.zero_le n",
     ]
+
+
+@pytest.mark.toolchain
+def test_a_command_without_a_token_is_reported_by_its_cause(full, tmp_path):
+    text = "/-! Old. -/\r\rtheorem t (l : List Nat) : l = l := by\r  have := foo\r  rfl\r\n"
+    (tmp_path / "Old.lean").write_bytes(text.encode())
+    ran = repair(full, tmp_path, "--json")
+    assert any("carriage returns" in record["message"] for record in ran.records)

@@ -35,6 +35,8 @@ def read_source(path: Path) -> str:
         raise SetupError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data[:4]:
         raise SetupError(f"{path} is UTF-16, which Lean does not read; save it as UTF-8")
+    if b"\r" in data and b"\n" not in data:
+        raise SetupError(f"{path} ends its lines with CR, which Lean does not read; use LF or CRLF")
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
