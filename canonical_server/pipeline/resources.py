@@ -15,7 +15,7 @@ import canonical_server
 from canonical_server.lean.library.cache import INDEXES, TableCache
 from canonical_server.lean.library.imports import Libraries
 from canonical_server.lean.library.progress import ProgressNote
-from canonical_server.lean.session.helper_process import HelperUnavailable, compiled_helper
+from canonical_server.lean.session.helper_build import HelperUnavailable, compiled_helper
 from canonical_server.lean.session.interface import Session
 from canonical_server.lean.session.live import LiveSession
 from canonical_server.lean.session.probed import ProbedSession

@@ -1,11 +1,8 @@
-"""The Lean program in `helper/`: compiled once for each toolchain, then asked questions."""
+"""A running copy of the Lean program in `helper/`, and the questions that it is asked."""
 
 from __future__ import annotations
 
 import contextlib
-import fcntl
-import functools
-import hashlib
 import json
 import logging
 import os
@@ -20,25 +17,16 @@ import psutil
 
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
-from canonical_server.lean.processes import LEAN_SECONDS, Finished
+from canonical_server.lean.processes import LEAN_SECONDS
 from canonical_server.lean.project.setup import Setup
+from canonical_server.lean.session.helper_build import Helper
 
-SOURCES = Path(__file__).with_name("helper")
-MODULES = (
-    *("Terms", "Holes", "Commands", "Trees", "Basis", "Goals"),
-    *("Refuting", "Scope", "Coupling", "Fitting", "Recording", "Replaying", "Stating", "Server"),
-)
-"""Each after those that it imports."""
 POLL_SECONDS = 0.01
 PATIENCE = 3.0
 """Seconds that an interrupted step gets to end, before its process is ended."""
 _MARK = b"\x01canonical "
 
 log = logging.getLogger(__name__)
-
-
-class HelperUnavailable(SetupError):
-    """This Lean cannot run the helper."""
 
 
 class HelperLost(SetupError):
@@ -53,56 +41,15 @@ class Interrupted(Exception):
     """Its time ran out, or nobody waits for it any more."""
 
 
-@functools.cache
-def _source_digest() -> str:
-    texts = (path.read_bytes() for path in sorted(SOURCES.rglob("*.lean")))
-    return hashlib.sha256(b"".join(texts)).hexdigest()
-
-
-def compiled_helper(setup: Setup, cache: Path) -> Path:
-    """The folder of its `.olean` files. A failure to compile is remembered too."""
-    identity = f"{setup.toolchain.version} {setup.toolchain.library} {_source_digest()}"
-    folder = cache / hashlib.sha256(identity.encode()).hexdigest()[:16]
-    verdict = folder / "verdict"
-    (folder / "CanonicalHelper").mkdir(parents=True, exist_ok=True)
-    with open(folder / "lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not verdict.exists():
-            verdict.write_text(_compile(setup, folder), encoding="utf-8")
-    if complaint := verdict.read_text(encoding="utf-8"):
-        raise HelperUnavailable(complaint)
-    return folder
-
-
-def _compile(setup: Setup, folder: Path) -> str:
-    for module in MODULES:
-        part = Path("CanonicalHelper", module)
-        output, source = folder / part.with_suffix(".olean"), SOURCES / part.with_suffix(".lean")
-        done = subprocess.run(
-            [*setup.toolchain.command, "-R", SOURCES, "-o", output, source],
-            cwd=setup.root,
-            env={**setup.env, "LEAN_PATH": str(folder)},
-            capture_output=True,
-            check=False,
-        )
-        out, err = (data.decode("utf-8", "replace") for data in (done.stdout, done.stderr))
-        complaint = Finished(done.returncode, out, err).complaint.replace(f"{SOURCES}/", "")
-        if done.returncode < 0:
-            raise HelperLost(f"Lean was ended while it compiled the helper: {complaint}")
-        if done.returncode:
-            return f"the helper does not compile with {setup.toolchain.version}: {complaint}"
-    return ""
-
-
 class HelperProcess:
-    def __init__(self, setup: Setup, file: Path, text: str, folder: Path) -> None:
+    def __init__(self, setup: Setup, file: Path, text: str, helper: Helper) -> None:
         """Raises `SetupError` if the imports cannot be loaded."""
         self.is_cancelled: Callable[[], bool] = lambda: False
         self._pending = bytearray()
         settings = [a[2:].partition("=")[::2] for a in setup.arguments if a.startswith("-D")]
         others = [argument for argument in setup.arguments if not argument.startswith("-D")]
-        path = os.pathsep.join(map(str, (*setup.search_path, folder)))
-        command = [*setup.toolchain.command, *others, "-j16", "--run", str(SOURCES / "Main.lean")]
+        path = os.pathsep.join(map(str, (*setup.search_path, helper.folder)))
+        command = [*setup.toolchain.command, *others, "-j16", *helper.arguments]
         self._number = 0
         theirs, ours = os.pipe()
         self._interruptions = os.fdopen(ours, "wb", buffering=0)

@@ -17,6 +17,7 @@ from canonical_server.lean.processes import LEAN_SECONDS
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.session.finished import ProofPart, SeenProof, read_seen_proof
+from canonical_server.lean.session.helper_build import Helper
 from canonical_server.lean.session.helper_process import (
     HelperLost,
     HelperProcess,
@@ -64,7 +65,7 @@ log = logging.getLogger(__name__)
 
 
 class LiveSession(Session):
-    def __init__(self, setup: Setup, file: Path, library: Library, helper: Path) -> None:
+    def __init__(self, setup: Setup, file: Path, library: Library, helper: Helper) -> None:
         super().__init__(setup, file, library)
         self._helper = helper
         self._process: HelperProcess | None = None

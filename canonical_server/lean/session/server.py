@@ -137,7 +137,15 @@ class LeanServer:
         if self._watch is not None and not self._watch.done():
             await self.close()
 
+    def _has_finished(self, text: str) -> bool:
+        last = self._finished
+        if self._process is None or last is None or text != self._text:
+            return False
+        return last.done() and not last.cancelled() and last.exception() is None
+
     async def _elaborate(self, text: str) -> list[dict[str, Any]]:
+        if self._has_finished(text):
+            return self._published
         self._version += 1
         self._published = []
         same = text.count("\n", 0, shared_length(text, self._text)) if self._process else 0

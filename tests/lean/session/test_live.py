@@ -2,7 +2,7 @@
 
 import pytest
 
-from canonical_server.lean.session import helper_process
+from canonical_server.lean.session import helper_build
 from canonical_server.lean.session.live import TOO_SLOW
 from canonical_server.lean.session.states import Failure, Step
 from canonical_server.lean.source.text import Edit
@@ -65,8 +65,8 @@ def test_a_lean_that_cannot_compile_the_helper_goes_on_without_it(
 ):
     (broken := tmp_path / "helper" / "CanonicalHelper").mkdir(parents=True)
     (broken / "Terms.lean").write_text("def gone := Lean.noSuchFunction\n")
-    monkeypatch.setattr(helper_process, "SOURCES", broken.parent)
-    monkeypatch.setattr(helper_process, "_source_digest", lambda: "broken")
+    monkeypatch.setattr(helper_build, "SOURCES", broken.parent)
+    monkeypatch.setattr(helper_build, "_source_digest", lambda: "broken")
     with opened(full, file("example (p : Prop) (h : p) : p := by sorry\n")) as holes:
         goal = next(holes)
         assert goal.problem.states is None

@@ -35,6 +35,18 @@ async def test_lean_does_not_stop_at_its_hundredth_error(tmp_path):
         assert len(await server.errors(MANY_ERRORS)) == 120
 
 
+async def test_a_text_that_lean_has_finished_is_not_sent_again(tmp_path):
+    async with serving(tmp_path, lean.bare_variables()) as (_, server):
+        errors = await server.errors(MANY_ERRORS)
+        sent = server._version
+        assert await server.errors(MANY_ERRORS) == errors
+        assert await server.admissions(MANY_ERRORS) == []
+        assert server._version == sent
+        assert await server.errors("prelude\n") == []
+        await server.close()
+        assert await server.errors(MANY_ERRORS) == errors
+
+
 @pytest.mark.toolchain
 async def test_a_check_that_nobody_waits_for_ends_in_lean_too(tmp_path):
     async with serving(tmp_path, {"CANONICAL_LEAN": lean.full_toolchain()}) as (_, server):

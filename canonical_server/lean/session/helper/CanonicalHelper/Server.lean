@@ -212,10 +212,12 @@ def reply (out : IO.FS.Stream) (result : Except IO.Error Json) : IO Unit := do
   out.putStr ("\n\x01canonical " ++ message.compress ++ "\n")
   out.flush
 
-/-- The first request opens the file. -/
+/-- The first request opens the file. With none, it just shows that it runs. -/
 unsafe def serve : IO Unit := do
   let (input, out) := (← IO.getStdin, ← IO.getStdout)
-  let first ← IO.ofExcept (Json.parse (← input.getLine))
+  let line ← input.getLine
+  if line.isEmpty then IO.Process.exit 0
+  let first ← IO.ofExcept (Json.parse line)
   let pairs : Array (String × String) ← field first "options"
   let options := pairs.foldl (init := ({} : Options)) fun options (name, value) =>
     options.insert name.toName (.ofString value)
