@@ -33,7 +33,10 @@ class Sharing:
 
         for hole in holes:
             if hole.suggestions and hole.seconds > HARD_SECONDS:
-                self.pairs.append((await seconds(hole, 1), await seconds(hole, None)))
+                # The second search finds more in Lean's caches, so each side goes first in turn.
+                order = (None, 1) if len(self.pairs) % 2 else (1, None)
+                taken = {workers: await seconds(hole, workers) for workers in order}
+                self.pairs.append((taken[1], taken[None]))
 
     def __str__(self) -> str:
         one, every = (sum(pair[at] for pair in self.pairs) for at in (0, 1))

@@ -274,6 +274,8 @@ class Trait(_Row):
     """For each doubling of the subgoals that this kind of move has proved."""
     ANOTHERS = 0.5, 0.25
     """Another worker has begun it."""
+    ANOTHERS_BRANCH = 1.5, 0.75
+    """Another worker has its subgoals. So the workers part at their first moves."""
 
     # What a move has led to. Cases and sizes count by doublings.
     OPEN_CASES = 0, 0.125

@@ -194,11 +194,11 @@ class TacticSearch:
 
     def _is_left_to_team(self, goal: Subgoal, move: Move | Family) -> bool:
         """What has failed for another worker is dropped. What another has begun is put off."""
-        fate, waits = self._team.fate(goal.state, move), move.traits.get(Trait.ANOTHERS, 0)
         if isinstance(move, Move) and move.is_safe:
             return False
-        if (fate is Fate.RUNNING and waits < MAX_WAITS) or (fate is Fate.LEADS_ON and not waits):
-            self._plan(goal, replace(move, traits={**move.traits, Trait.ANOTHERS: waits + 1}))
+        fate = self._team.fate(goal.state, move)
+        if delay := _delay(move, fate):
+            self._plan(goal, replace(move, traits={**move.traits, **delay}))
             return True
         if fate is Fate.UNTRIED:
             self._team.note_fate(goal.state, move, Fate.RUNNING)
@@ -284,6 +284,18 @@ class TacticSearch:
                 for case in parent.cases:
                     if case.proof is None:
                         self._plan(case, repeating(goal.proof))
+
+
+def _delay(move: Move | Family, fate: Fate) -> Traits:
+    """By which a move is put off for another worker, unless it has waited enough."""
+    waits = move.traits.get(Trait.ANOTHERS, 0)
+    if Trait.ANOTHERS_BRANCH in move.traits:
+        return {}
+    if fate is Fate.LEADS_ON and not waits:
+        return {Trait.ANOTHERS_BRANCH if isinstance(move, Move) else Trait.ANOTHERS: 1}
+    if fate is Fate.RUNNING and waits < MAX_WAITS:
+        return {Trait.ANOTHERS: waits + 1}
+    return {}
 
 
 def _yields_to_safe(move: Move | Family) -> bool:

@@ -228,6 +228,17 @@ def test_two_workers_divide_the_steps_that_fail():
     assert max(graph.steps for graph in graphs) < 0.7 * alone.steps
 
 
+def test_a_second_worker_begins_below_another_first_move():
+    edges = {(0, "constructor"): [1], (0, "split"): [2], (2, "grind"): []}
+    edges |= {(key, "constructor"): [key + 2] for key in range(1, 41, 2)}
+    board, first, second = mmap.mmap(-1, 1 << 16), Graph(edges), Graph(edges)
+    work = deepening(searching(first, Team(board)))
+    while (0, "constructor") not in first.ran:
+        next(work)
+    assert finish(deepening(searching(second, Team(board)))) is not None
+    assert (0, "constructor") not in second.ran
+
+
 def test_after_a_refused_proof_the_search_finds_another():
     graph = Graph(
         {(0, "constructor"): [1, 2], (1, "omega"): [], (2, "grind"): [], (2, "split"): [1]}
