@@ -23,7 +23,7 @@ from canonical_server.lean.project.lake import Lake
 from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.project.setup import Setup, plain_setup
 from canonical_server.lean.project.toolchain import Toolchain, Toolchains
-from canonical_server.lean.session.helper_process import compiled_helper
+from canonical_server.lean.session.helper_build import Helper, compiled_helper
 from canonical_server.lean.session.live import LiveSession
 from canonical_server.lean.session.states import Failure
 from canonical_server.lean.source.holes import find_holes
@@ -32,6 +32,7 @@ from canonical_server.lean.source.text import read_source
 from canonical_server.learning.archive import OF_COMMAND, OF_MODULE
 from canonical_server.premises.summaries import IS_COMPILED, UNCOMPILED
 from canonical_server.store.database import FORMAT, stored_format
+from canonical_server.writing.counting import counted
 from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.client import RpcError
@@ -93,17 +94,19 @@ async def _tactics(path: Path) -> str:
     file = _inside(path).with_name("Doctor.lean")
     setup = plain_setup(toolchain, file, lake_root(file) or file.parent)
     try:
-        lacking = await asyncio.to_thread(_lacking_tactics, setup, file, Path(home.file("helper")))
+        helper = await asyncio.to_thread(compiled_helper, setup, Path(home.file("helper")))
+        lacking = await asyncio.to_thread(_lacking_tactics, setup, file, helper)
     except SetupError as error:
         raise SetupError(f"they do not work, and only terms are searched, as {error}") from None
-    return "they work" + (f", but this Lean lacks {', '.join(lacking)}" if lacking else "")
+    said = "they work" + (f", but this Lean lacks {', '.join(lacking)}" if lacking else "")
+    return said if helper.is_native else f"{said}; files open slower, as `leanc` does not work"
 
 
-def _lacking_tactics(setup: Setup, file: Path, helpers: Path) -> list[str]:
-    """It has the helper compiled if need be, and runs a step as a search would."""
+def _lacking_tactics(setup: Setup, file: Path, helper: Helper) -> list[str]:
+    """It runs a step as a search would."""
     outline = Outline(_TRIAL)
     library = Libraries().load(setup.search_path, outline.header)
-    with closing(LiveSession(setup, file, library, compiled_helper(setup, helpers))) as session:
+    with closing(LiveSession(setup, file, library, helper)) as session:
         hole = session.state_at(outline, find_holes(outline)[0], ())
         if isinstance(hole, str):
             raise SetupError(hole)
@@ -139,7 +142,8 @@ async def _daemon() -> str:
         status = await client.request(methods.STATUS, Params())
     if status.version != __version__:
         raise HomeError(f"version {status.version} is running; run `canonical-server stop`")
-    return f"process {status.pid} with {len(status.worker_pids)} workers; its log is {home.log}"
+    workers = counted(len(status.worker_pids), "worker")
+    return f"process {status.pid} with {workers}; its log is {home.log}"
 
 
 async def _store() -> str:
@@ -162,9 +166,8 @@ def _describe_learnt(path: Path) -> str:
     if OF_COMMAND not in counts:
         return "no proofs yet; the daemon learns when idle, and `canonical-server learn` at once"
     modules = counts.get(OF_MODULE, 0)
-    return (
-        f"the steps of {counts[OF_COMMAND]} declarations, and {modules} modules for their importers"
-    )
+    declarations = counted(counts[OF_COMMAND], "declaration")
+    return f"the steps of {declarations}, and {counted(modules, 'module')} for their importers"
 
 
 def _read_only(path: Path) -> sqlite3.Connection:

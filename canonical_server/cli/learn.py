@@ -10,6 +10,7 @@ from canonical_server.cli.output import BROKEN, OK, Output
 from canonical_server.daemon import access
 from canonical_server.pipeline.tasks import together
 from canonical_server.repair.project import ProjectFile, find_sources
+from canonical_server.writing.counting import counted
 from protocol_schemas import methods
 from protocol_schemas.base import ErrorCode, Message, Params
 from protocol_schemas.client import Client, RpcError
@@ -22,7 +23,9 @@ def _summary(name: str, results: Sequence[LearnResult]) -> str:
         sum(getattr(result, key) for result in results)
         for key in ("proofs", "new", "failing", "steps")
     )
-    text = f"{name}: {steps} steps of {proofs} declarations, {new} of them new"
+    text = (
+        f"{name}: {counted(steps, 'step')} of {counted(proofs, 'declaration')}, {new} of them new"
+    )
     return f"{text}; {failing} left out for their errors" if failing else text
 
 
@@ -56,5 +59,5 @@ async def learn(paths: Sequence[Path], as_json: bool, address: str | None, outpu
         lanes = asyncio.Semaphore(len(status.worker_pids) or 1)
         await together(*(one(client, lanes, file) for file in files))
     if not as_json:
-        output.line(_summary(f"{len(results)} of {len(files)} files", results))
+        output.line(_summary(f"{len(results)} of {counted(len(files), 'file')}", results))
     return BROKEN if faults else OK

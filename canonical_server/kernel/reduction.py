@@ -190,7 +190,7 @@ class Reducer:
             definition = readable
         return instantiate_levels(definition.value, definition.level_params, head.levels)
 
-    def is_recursive(self, name: str) -> bool:
+    def is_structural(self, name: str) -> bool:
         return f"{name}._sunfold" in self.env
 
     def unfold(self, e: Expr) -> Expr | None:
@@ -206,7 +206,7 @@ class Reducer:
         if body is None:
             return None
         body = beta(body, args)
-        if not self.is_recursive(head.name):
+        if not self.is_structural(head.name):
             return body
         body = self.whnf_core(body)
         if is_matcher(head_name(body)):
@@ -216,7 +216,7 @@ class Reducer:
     def blocker(self, e: Expr) -> Expr | None:
         """The term on which a call of a recursive definition waits."""
         head, args = unapply(e)
-        body = isinstance(head, Const) and self.is_recursive(head.name) and self.body(head)
+        body = isinstance(head, Const) and self.is_structural(head.name) and self.body(head)
         match = self.whnf_core(beta(body, args)) if body else e
         return self.select(match)[1] if body and is_matcher(head_name(match)) else None
 
@@ -232,7 +232,7 @@ class Reducer:
         hidden = {mask: args[i] for i, mask in masks.items()}
         e = self.whnf_core(beta(body, [masks.get(i, arg) for i, arg in enumerate(args)]))
         while isinstance(inner := unapply(e)[0], Const) and (body := self.body(inner)):
-            if self.is_recursive(inner.name):
+            if self.is_structural(inner.name):
                 break
             e = self.whnf_core(beta(body, unapply(e)[1]))
         if unapply(e)[0] in hidden:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from canonical_server.pipeline.subjects import Found
 from canonical_server.provers.interface import Disproof, Headway
+from canonical_server.writing.counting import counted
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas.base import Status
 from protocol_schemas.options import Options
@@ -67,7 +68,8 @@ class Outcome:
             if self.refinements:
                 said += f" and {self.refinements:,} partial terms"
             return f"{said}. Allow more with {more}, {other}"
-        said += f". The search reached {headway.goals} goals and proved {headway.closed} of them"
+        reached = counted(headway.goals, "goal")
+        said += f". The search reached {reached} and proved {headway.closed} of them"
         if headway.is_spent:
             return f"{said}, and has no move left, so more time is unlikely to help: {other}"
         if self.last_closed_at > RECENT_SHARE * timeout:
@@ -98,7 +100,7 @@ class Outcome:
         else:
             self.note(self._account(options.timeout))
         if self.rejected:
-            self.note(f"Lean rejected {self.rejected} candidates")
+            self.note(f"Lean rejected {counted(self.rejected, 'candidate')}")
 
 
 @dataclass(frozen=True, slots=True)

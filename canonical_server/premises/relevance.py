@@ -85,7 +85,7 @@ class OwnLemma:
     is_simp: bool
 
 
-class Candidate(NamedTuple):
+class ScoredLemma(NamedTuple):
     name: str
     signals: Signals
 
@@ -144,7 +144,7 @@ class Query:
         self._known = features.union(classes)
         self._whole = self._sum(features) + 1
 
-    def candidates(self, breadth: float = 1.0) -> list[Candidate]:
+    def candidates(self, breadth: float = 1.0) -> list[ScoredLemma]:
         """The likeliest first. No imported one is deprecated. With less `breadth`, it looks at
         that share of the usual number."""
         index, overlap = self._index, self._index.overlap(self._features)
@@ -167,12 +167,12 @@ class Query:
         nearest = self._corpus.nearest(self._features, self._known, own)
         return sorted([*map(self._own, nearest), *found], key=lambda candidate: -candidate.score)
 
-    def _own(self, number: int) -> Candidate:
+    def _own(self, number: int) -> ScoredLemma:
         lemma, age = self._corpus.own[number], len(self._corpus.own) - number
         recency = (1 + age) ** -0.5
         return self._candidate(lemma.name, lemma.statement, 0, 0, lemma.is_simp, True, recency)
 
-    def _imported(self, lemma: int, votes: float) -> Candidate:
+    def _imported(self, lemma: int, votes: float) -> ScoredLemma:
         index = self._index
         name, statement, uses = index.name(lemma), index.statement(lemma), index.use_counts[lemma]
         recency = (50 + len(index) - lemma) ** -0.5
@@ -187,7 +187,7 @@ class Query:
         is_simp: int,
         is_own: bool,
         recency: float,
-    ) -> Candidate:
+    ) -> ScoredLemma:
         absent = set(statement.features) - self._known
         shared, missing = (
             self._sum(self._features.intersection(statement.features)),
@@ -210,7 +210,7 @@ class Query:
             is_own,
             math.log(recency),
         )
-        return Candidate(name, signals)
+        return ScoredLemma(name, signals)
 
     def _side(self, features: Collection[int]) -> tuple[float, float]:
         whole = self._sum(features)

@@ -20,7 +20,13 @@ from canonical_server.premises.affinity import affinity, parts_of
 from canonical_server.premises.allowance import STANDARD_AXIOMS, Allowance
 from canonical_server.premises.features import Statement, features, statement_of, symbol_key
 from canonical_server.premises.lemma_index import LemmaIndex
-from canonical_server.premises.relevance import AFFINITY_WEIGHT, Candidate, Corpus, OwnLemma, Query
+from canonical_server.premises.relevance import (
+    AFFINITY_WEIGHT,
+    Corpus,
+    OwnLemma,
+    Query,
+    ScoredLemma,
+)
 
 OWN_LEMMAS_KEPT = 4096
 COMPARED = 80
@@ -52,7 +58,7 @@ class Selector:
         ranked = (candidate.name for candidate in self.rank(goal))
         return list(islice((name for name in ranked if self.is_usable(goal, name)), limit))
 
-    def rank(self, goal: Goal, breadth: float = 1.0) -> list[Candidate]:
+    def rank(self, goal: Goal, breadth: float = 1.0) -> list[ScoredLemma]:
         """Before it is asked which are usable. Less `breadth` takes less time."""
         if not isinstance(goal.env, FileEnvironment):
             return []
@@ -122,7 +128,7 @@ class GoalView:
         ]
         return Corpus(self.index, own)
 
-    def candidates(self, corpus: Corpus, breadth: float) -> list[Candidate]:
+    def candidates(self, corpus: Corpus, breadth: float) -> list[ScoredLemma]:
         classes = self.index.available_classes(self.known)
         found = Query(corpus, self._features, self._head, classes).candidates(breadth)
         return [candidate for candidate in found if not _is_avoided(candidate.name, self.constants)]

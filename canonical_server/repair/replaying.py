@@ -29,7 +29,7 @@ _MAY_LEAVE_GOALS = frozenset(
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class Screening:
     error: Diagnostic | None
     """The first in the block. With none, Lean has yet to see the whole declaration."""
 
@@ -42,7 +42,7 @@ class Replayer:
         self._limits: dict[Node, float | None] = {}
         """The seconds for each start. `None` where Lean does not meet the error again from it."""
 
-    async def verdict(self, edit: Edit) -> Verdict | None:
+    async def verdict(self, edit: Edit) -> Screening | None:
         """`None` if only a check of the declaration can tell."""
         start = self._start_for(edit)
         if start is None or (seconds := await self._limit(start)) is None:
@@ -87,7 +87,7 @@ class Replayer:
             self._limits[start] = seconds if is_same else None
         return self._limits[start]
 
-    async def _rest(self, start: Node, edits: Sequence[Edit], seconds: float) -> Verdict | None:
+    async def _rest(self, start: Node, edits: Sequence[Edit], seconds: float) -> Screening | None:
         assert start.parent is not None
         first, end, text = start.start, start.parent.end, self._scene.outline.text
         inside = [narrowed(text, e) for e in edits if first <= e.start and e.end <= end]
@@ -96,10 +96,12 @@ class Replayer:
         if replayed is None:
             return None
         if (error := replayed.error) is None:
-            return Verdict(Diagnostic(start.parent.start, end, UNSOLVED) if replayed.left else None)
+            return Screening(
+                Diagnostic(start.parent.start, end, UNSOLVED) if replayed.left else None
+            )
         places = (first + original_offset(at, moved) for at in (error.start, error.end))
         placed = Diagnostic(next(places), next(places), error.message)
-        return Verdict(tightened(self._scene.outline, placed))
+        return Screening(tightened(self._scene.outline, placed))
 
     async def _run(
         self, start: Node, tactics: str, seconds: float, describes: bool = False

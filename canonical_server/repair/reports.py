@@ -16,6 +16,7 @@ from canonical_server.pipeline.combining import change_of
 from canonical_server.repair.causes import cause_of
 from canonical_server.repair.findings import STOPGAP
 from canonical_server.repair.run import RepairedFile
+from canonical_server.writing.counting import counted
 from protocol_schemas.files import HoleResult, Span
 
 _RULES = {
@@ -84,7 +85,7 @@ def headline(files: Sequence[RepairedFile]) -> str:
     needed = [file.is_repaired(hole) for file, hole in pairs if hole.kind not in _OPTIONAL]
     made = [hole.kind for file, hole in pairs if hole.kind in _OPTIONAL and file.is_repaired(hole)]
     shortened = made.count("shortening")
-    where = "1 file" if len(files) == 1 else f"{len(files)} files"
+    where = counted(len(files), "file")
     counts = ((shortened, "shortened"), (len(made) - shortened, "renamed"))
     more = "".join(f"; {count} {what}" for count, what in counts if count)
     return f"{sum(needed)} of {len(needed)} repaired, in {where}{more}"

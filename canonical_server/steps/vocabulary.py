@@ -108,7 +108,7 @@ class Vocabulary:
         return isinstance(self.env.get(name), Definition) and self._is_recursive(name)
 
     def is_well_founded(self, name: str) -> bool:
-        return self.is_recursive(name) and not self.kernel.is_recursive(name)
+        return self.is_recursive(name) and not self.kernel.is_structural(name)
 
     def below(self, name: str) -> list[str]:
         """The constants in a definition's text, or in the constructors of a predicate."""

@@ -41,7 +41,7 @@ def cases(kernel: Inliner, name: str, params: Sequence[FVar]) -> list[Case] | No
         # In an impossible case the kernel would go on to `False.rec`, but the elaborator stops.
         taken = {params[i] for i in alternatives(kernel.env[name].type, tuple(params))}
         found = [case for case in found if taken.intersection(free_variables(case.body))]
-    calls_itself = kernel.is_recursive(name) and name in constants(body)
+    calls_itself = kernel.is_structural(name) and name in constants(body)
     return None if calls_itself and not all(case.splits for case in found) else found
 
 

@@ -80,7 +80,7 @@ class Inliner(Kernel):
         if folded := literals.fold(head.name, args, self.inline) or self.eliminate(head, args):
             return folded
         definition = self.env.get(head.name)
-        if not isinstance(definition, Definition) or self.is_recursive(head.name):
+        if not isinstance(definition, Definition) or self.is_structural(head.name):
             return None
         if is_match(head.name):
             return self.select(e)[0]
@@ -139,7 +139,7 @@ class Inliner(Kernel):
             if any(number is not None and number > MAX_UNARY for number in numbers):
                 return None
         unfolded = self.unfold(e)
-        if unfolded is None or self.is_recursive(head.name):
+        if unfolded is None or self.is_structural(head.name):
             return unfolded
         # A definition by cases stays folded until its case is known.
         inlined = self.inline(unfolded)

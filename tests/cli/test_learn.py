@@ -45,7 +45,7 @@ def test_the_projects_own_tactic_is_learnt_from_an_import(fresh, tmp_path):
     project(tmp_path, Wanting=f"import Used\n{HOLE}", Apart=f"import Base\n{HOLE}")
     assert "no proofs yet" in fresh.run("doctor", tmp_path).out
     assert fresh.run("learn", tmp_path).status == 0
-    assert "the steps of 1 declarations" in fresh.run("doctor", tmp_path).out
+    assert "the steps of 1 declaration," in fresh.run("doctor", tmp_path).out
     assert proof(fresh, tmp_path / "Off.lean", 2) == []
     assert proof(fresh, tmp_path / "Apart.lean", 2) == []
     assert proof(fresh, tmp_path / "Wanting.lean") == ["by be_safe"]

@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 from canonical_server.kernel.expr import Expr, FVar, Lam, Pi, head_name, unapply
 from canonical_server.kernel.substitution import free_variables, subterms
-from canonical_server.provers.congruence.terms import Role, Terms
+from canonical_server.provers.congruence.terms import ArgumentUse, Terms
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,7 +125,10 @@ class _Compiler:
             return None  # a binder: the other patterns must bind its variables
         pairs = zip(args, roles, strict=True)
         patterns = tuple(
-            [self._proof(a) if role is Role.PROOF else self._pattern(a, bound) for a, role in pairs]
+            [
+                self._proof(a) if role is ArgumentUse.PROOF else self._pattern(a, bound)
+                for a, role in pairs
+            ]
         )
         if isinstance(head, FVar) and head in self.variables:
             # It is matched only once another pattern has said which function it is.

@@ -13,7 +13,7 @@ from typing import Self
 
 from canonical_server.kernel.expr import Expr
 from canonical_server.provers.congruence.proofs import Context, Proofs
-from canonical_server.provers.congruence.terms import GraphNode, Role
+from canonical_server.provers.congruence.terms import ArgumentUse, GraphNode
 
 Reason = Callable[[], Expr | None]
 """Builds the proof of an equation; `None` if it holds by computation."""
@@ -49,9 +49,9 @@ class Closure:
         if node in self.root:
             return
         for arg, role in zip(node.args, node.roles, strict=True):
-            if role is not Role.PROOF:
+            if role is not ArgumentUse.PROOF:
                 self.add(arg, generation)
-            if role is Role.FREE:
+            if role is ArgumentUse.FREE:
                 self._uses[self.root[arg]] = (*self._uses.get(self.root[arg], ()), node)
         self.root[node], self.members[node], self.generation[node] = node, (node,), generation
         twin = self._table.setdefault(self._signature(node), node)
@@ -63,7 +63,8 @@ class Closure:
         pairs = zip(node.args, node.roles, strict=True)
         root = self.root
         args = [
-            root[a] if role is Role.FREE else a if role is Role.FIXED else None for a, role in pairs
+            root[a] if role is ArgumentUse.FREE else a if role is ArgumentUse.FIXED else None
+            for a, role in pairs
         ]
         return (node.head, *args)
 
@@ -76,10 +77,10 @@ class Closure:
             return self.root[node]
         signature: list[object] = [node.head]
         for arg, role in zip(node.args, node.roles, strict=True):
-            found = self._class_of(arg) if role is Role.FREE else arg
+            found = self._class_of(arg) if role is ArgumentUse.FREE else arg
             if found is None:
                 return None
-            signature.append(None if role is Role.PROOF else found)
+            signature.append(None if role is ArgumentUse.PROOF else found)
         twin = self._table.get(tuple(signature))
         return None if twin is None else self.root[twin]
 
@@ -143,7 +144,7 @@ class Closure:
                 continue
             args = [arg.expr for arg in x.args]
             for at, (old, new) in enumerate(zip(x.args, y.args, strict=True)):
-                if x.roles[at] is Role.FREE and old is not new:
+                if x.roles[at] is ArgumentUse.FREE and old is not new:
                     yield _around(x, args[:], at), old.expr, new.expr, self.explain(old, new)
                     args[at] = new.expr
 

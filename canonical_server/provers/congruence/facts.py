@@ -12,7 +12,7 @@ from canonical_server.kernel.structures import has_projections, projections
 from canonical_server.kernel.substitution import free_variables, instantiate, lambdas
 from canonical_server.provers.congruence.clauses import Implication, clause_of
 from canonical_server.provers.congruence.congruence import Closure
-from canonical_server.provers.congruence.terms import NEGATION, GraphNode, Role
+from canonical_server.provers.congruence.terms import NEGATION, ArgumentUse, GraphNode
 from canonical_server.provers.congruence.theory import Theory
 
 Proof = Callable[[], Expr]
@@ -118,7 +118,7 @@ class KnownFacts(Closure):
             self.contradiction = lambda: refute(equal())
         elif a.head == b.head and (found := self.kernel.inductive(self.kernel.infer(a.expr))):
             for at, (x, y) in enumerate(zip(a.args, b.args, strict=True)):
-                if a.roles[at] is Role.FREE and not self.same(x, y):
+                if a.roles[at] is ArgumentUse.FREE and not self.same(x, y):
                     if inject := self.theory.confusion(found[0]).injection(a.expr, b.expr, at):
                         self.merge(x, y, partial(_then, equal, inject))
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from canonical_server.kernel.expr import Expr, FVar
 from canonical_server.provers.congruence.clauses import Compound, Need, Pattern, Trigger
 from canonical_server.provers.congruence.congruence import Closure
-from canonical_server.provers.congruence.terms import GraphNode, Role
+from canonical_server.provers.congruence.terms import ArgumentUse, GraphNode
 
 Binding = dict[FVar, GraphNode]
 Match = tuple[Binding, int]
@@ -70,11 +70,11 @@ class GraphMatcher:
             return []
         found = [(so_far[0], max(so_far[1], self._generation[node]))]
         for pattern, arg, role in zip(shape.args, node.args, node.roles, strict=True):
-            if role is Role.PROOF:
+            if role is ArgumentUse.PROOF:
                 if isinstance(pattern, FVar):
                     found = [({pattern: arg, **binding}, age) for binding, age in found]
             else:
-                exact = role is Role.FIXED
+                exact = role is ArgumentUse.FIXED
                 found = [more for one in found for more in self._match(pattern, arg, exact, one)]
                 if not found:
                     break

@@ -30,7 +30,7 @@ Attempt = Generator[None, None, Expr | None]
 
 
 @dataclass(frozen=True, slots=True)
-class Reach:
+class SaturationLimits:
     terms: int
     """How many a leaf may hold."""
     splits: int
@@ -41,21 +41,21 @@ class Reach:
 
 
 EFFORTS = (
-    Reach(150, 0, False, unfolding=0),
-    Reach(150, 0, False),
-    Reach(100, 0, True),
-    Reach(120, 1, False),
-    Reach(600, 0, False, unfolding=1),
-    Reach(120, 1, True),
-    Reach(120, 2, False),
-    Reach(400, 0, True),
-    Reach(120, 2, True),
-    Reach(400, 1, False, unfolding=8),
-    Reach(2500, 0, False),
-    Reach(150, 3, False),
-    Reach(400, 1, True),
-    Reach(150, 3, True),
-    Reach(200, 5, False),
+    SaturationLimits(150, 0, False, unfolding=0),
+    SaturationLimits(150, 0, False),
+    SaturationLimits(100, 0, True),
+    SaturationLimits(120, 1, False),
+    SaturationLimits(600, 0, False, unfolding=1),
+    SaturationLimits(120, 1, True),
+    SaturationLimits(120, 2, False),
+    SaturationLimits(400, 0, True),
+    SaturationLimits(120, 2, True),
+    SaturationLimits(400, 1, False, unfolding=8),
+    SaturationLimits(2500, 0, False),
+    SaturationLimits(150, 3, False),
+    SaturationLimits(400, 1, True),
+    SaturationLimits(150, 3, True),
+    SaturationLimits(200, 5, False),
 )
 SPLITS_TRIED = 4
 """At each branch."""
@@ -117,7 +117,7 @@ class _Prover:
         self.kernel.renew()
 
     def _under(
-        self, parent: OpenCase, assumed: Sequence[FVar], target: Expr, effort: Reach
+        self, parent: OpenCase, assumed: Sequence[FVar], target: Expr, effort: SaturationLimits
     ) -> Attempt:
         """A proof of `target` that may mention `assumed`."""
         kernel, branch = self.kernel, parent.fork()
@@ -127,7 +127,7 @@ class _Prover:
         proof = yield from self._solve(branch, target, effort)
         return proof and lambdas(bound, branch.close(proof, target, parent))
 
-    def _solve(self, branch: OpenCase, target: Expr, effort: Reach) -> Attempt:
+    def _solve(self, branch: OpenCase, target: Expr, effort: SaturationLimits) -> Attempt:
         kernel = self.kernel
         found = kernel.inductive(target)
         if found and has_projections(kernel.env, found[0]):
@@ -147,7 +147,7 @@ class _Prover:
             yield from self._pause()
         if not effort.splits:
             return None
-        less = Reach(effort.terms // 2, effort.splits - 1, False, effort.unfolding)
+        less = SaturationLimits(effort.terms // 2, effort.splits - 1, False, effort.unfolding)
         for split in list(islice(splits(branch, target), SPLITS_TRIED)):
             parent, proofs = branch.fork(), []
             parent.split[split.subject] = None

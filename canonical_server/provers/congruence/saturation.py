@@ -15,7 +15,7 @@ from canonical_server.provers.congruence.clauses import Implication
 from canonical_server.provers.congruence.congruence import by_computation
 from canonical_server.provers.congruence.facts import KnownFacts, Proof
 from canonical_server.provers.congruence.matching import Binding, GraphMatcher
-from canonical_server.provers.congruence.terms import GraphNode, Role
+from canonical_server.provers.congruence.terms import ArgumentUse, GraphNode
 from canonical_server.provers.congruence.theory import Theory
 
 MAX_GENERATION = 8
@@ -102,7 +102,7 @@ class OpenCase(KnownFacts):
         """The term, with the constructors that its arguments are known to have."""
         args = []
         for arg, role in zip(node.args, node.roles, strict=True):
-            built = self.built.get(self.root[arg]) if role is Role.FREE and depth else None
+            built = self.built.get(self.root[arg]) if role is ArgumentUse.FREE and depth else None
             is_literal = literals.number(arg.expr) is not None
             args.append(
                 arg.expr if built is None or is_literal else self._exposed(built, depth - 1)

@@ -13,7 +13,7 @@ NEGATION = Lit("¬")
 """The head of `p → False`."""
 
 
-class Role(Enum):
+class ArgumentUse(Enum):
     """What may be done with an argument."""
 
     FREE = auto()
@@ -32,7 +32,7 @@ class GraphNode:
         expr: Expr,
         head: Expr,
         args: tuple[GraphNode, ...],
-        roles: tuple[Role, ...],
+        roles: tuple[ArgumentUse, ...],
         built: bool,
     ) -> None:
         self.expr, self.head, self.args, self.roles = expr, head, args, roles
@@ -50,14 +50,14 @@ class Terms:
     def __init__(self, kernel: Inliner) -> None:
         self.kernel = kernel
         self._nodes: dict[Expr, GraphNode] = {}
-        self._roles: dict[Expr, tuple[Role, ...]] = {}
+        self._roles: dict[Expr, tuple[ArgumentUse, ...]] = {}
 
     def node(self, e: Expr) -> GraphNode:
         found = self._nodes.get(e)
         if found is None:
             head, args, roles = self.split(e)
             nodes = [
-                GraphNode(arg, arg, (), (), False) if role is Role.PROOF else self.node(arg)
+                GraphNode(arg, arg, (), (), False) if role is ArgumentUse.PROOF else self.node(arg)
                 for arg, role in zip(args, roles, strict=True)
             ]
             constructor = self.kernel.constructor(head)
@@ -65,13 +65,13 @@ class Terms:
             found = self._nodes[e] = GraphNode(e, head, tuple(nodes), roles, built)
         return found
 
-    def split(self, e: Expr) -> tuple[Expr, tuple[Expr, ...], tuple[Role, ...]]:
+    def split(self, e: Expr) -> tuple[Expr, tuple[Expr, ...], tuple[ArgumentUse, ...]]:
         if (
             isinstance(e, Pi)
             and head_name(e.body) == "False"
             and self.kernel.is_proposition(e.type)
         ):
-            return NEGATION, (e.type,), (Role.FREE,)
+            return NEGATION, (e.type,), (ArgumentUse.FREE,)
         if not isinstance(e, App):
             return e, (), ()
         # With a motive that is constant, nothing depends on what is eliminated.
@@ -82,14 +82,24 @@ class Terms:
         )
         function = apply(e.fn, *e.args[: motive + 1])
         if function not in self._roles:
-            self._roles[function] = (Role.FIXED,) * (motive + 1) + self._declared_roles(function)
-        return e.fn, e.args, (*self._roles[function], *[Role.FREE] * len(e.args))[: len(e.args)]
+            self._roles[function] = (ArgumentUse.FIXED,) * (motive + 1) + self._declared_roles(
+                function
+            )
+        return (
+            e.fn,
+            e.args,
+            (*self._roles[function], *[ArgumentUse.FREE] * len(e.args))[: len(e.args)],
+        )
 
-    def _declared_roles(self, head: Expr) -> tuple[Role, ...]:
+    def _declared_roles(self, head: Expr) -> tuple[ArgumentUse, ...]:
         kernel = self.kernel
         params, result = kernel.telescope(kernel.infer(head))
         needed = set(free_variables(result, *(param.type for param in params)))
         return tuple(
-            Role.PROOF if kernel.is_proof(p) else Role.FIXED if p in needed else Role.FREE
+            ArgumentUse.PROOF
+            if kernel.is_proof(p)
+            else ArgumentUse.FIXED
+            if p in needed
+            else ArgumentUse.FREE
             for p in params
         )

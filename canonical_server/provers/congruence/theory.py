@@ -49,7 +49,7 @@ class Theory:
             definition = kernel.env.get(name)
             self._aliases[name] = (
                 isinstance(definition, Definition)
-                and not (kernel.is_recursive(name) or kernel.projection(name) or is_matcher(name))
+                and not (kernel.is_structural(name) or kernel.projection(name) or is_matcher(name))
                 and not is_matcher(head_name(open_lambdas(definition.value)[1]))
                 and kernel.telescope(definition.type)[1] != PROP
             )
@@ -81,7 +81,7 @@ class Theory:
             chosen, blocker = kernel.select(body)
             if chosen is None:
                 waits = (
-                    kernel.is_recursive(head.name) or isinstance(blocker, FVar) or blocker in args
+                    kernel.is_structural(head.name) or isinstance(blocker, FVar) or blocker in args
                 )
                 return (None, blocker) if waits else (body, None)
             body = kernel.whnf_core(chosen)

@@ -16,7 +16,7 @@ from canonical_server.lean.session.states import Step
 from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.lemmas.inventing import Inventor
 from canonical_server.provers.lemmas.remembering import Notebook
-from canonical_server.provers.lemmas.replaying import STEP_SECONDS, Replayer
+from canonical_server.provers.lemmas.replaying import STEP_SECONDS, PlanRunner
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form, Tactic
 
@@ -48,7 +48,7 @@ class LemmaInvention:
                 if plan is None:
                     yield None
                     continue
-                replayer = Replayer(problem, inventor, start, self.finisher(problem))
+                replayer = PlanRunner(problem, inventor, start, self.finisher(problem))
                 script = yield from replayer.script(plan)
                 for lemma in replayer.proved:
                     notebook.keep(lemma.clause)

@@ -414,7 +414,7 @@ class TheoryReader:
         """The library reasons about `List.reverse` by `reverse_cons`, whatever its definition."""
         env, name = self.kernel.env, symbol.name
         lists = [at for at, type_ in enumerate(symbol.domain) if head_name(type_) == "List"]
-        if not symbol.is_standard or len(lists) != 1 or self.kernel.is_recursive(name):
+        if not symbol.is_standard or len(lists) != 1 or self.kernel.is_structural(name):
             return None
         if (generic := self._generic.get(symbol)) is None:
             return None  # It is a lambda.

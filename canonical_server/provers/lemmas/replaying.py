@@ -67,7 +67,7 @@ class Position:
     """The goal's hypotheses, while a lemma is being proved."""
 
 
-class Replayer:
+class PlanRunner:
     def __init__(
         self, problem: Problem, inventor: Inventor, root: ProofState, search: StateSearch
     ) -> None:

@@ -28,7 +28,7 @@ MAX_SCHEMES = 4
 
 
 @dataclass(frozen=True, slots=True)
-class Obligation:
+class InductionCase:
     constructor: FunctionSymbol | None
     fields: tuple[PlainTerm, ...]
     facts: tuple[Equation, ...]
@@ -39,7 +39,7 @@ class Obligation:
 class Scheme:
     subjects: tuple[PlainTerm, ...]
     call: PlainTerm | None
-    obligations: Sequence[Obligation]
+    obligations: Sequence[InductionCase]
 
 
 def fields_of(constructor: FunctionSymbol) -> tuple[PlainTerm, ...]:
@@ -80,10 +80,10 @@ def _hypothesis(clause: Clause, smaller: Binding) -> Hypothesis:
     return Hypothesis(clause.replace(copies | smaller), {new: old for old, new in copies.items()})
 
 
-def _by_structure(clause: Clause, subject: PlainTerm, constructor: FunctionSymbol) -> Obligation:
+def _by_structure(clause: Clause, subject: PlainTerm, constructor: FunctionSymbol) -> InductionCase:
     fields = fields_of(constructor)
     hypotheses = tuple(_hypothesis(clause, {subject: f}) for f in fields if f.type == subject.type)
-    return Obligation(constructor, fields, ((subject, constructor(*fields)),), hypotheses)
+    return InductionCase(constructor, fields, ((subject, constructor(*fields)),), hypotheses)
 
 
 def _is_unusual(symbol: FunctionSymbol) -> bool:
@@ -119,7 +119,7 @@ def _by_recursion(clause: Clause, call: PlainTerm) -> Scheme | None:
 
     def walk(
         tree: Tree, binding: Binding, fields: tuple[PlainTerm, ...], facts: tuple[Equation, ...]
-    ) -> Iterator[Obligation]:
+    ) -> Iterator[InductionCase]:
         if isinstance(tree, Match):
             subject = replace(tree.subject, binding)
             for constructor, branch in tree.branches.items():
@@ -131,7 +131,7 @@ def _by_recursion(clause: Clause, call: PlainTerm) -> Scheme | None:
             return
         inner = [t for t in subterms(tree) if t.head is symbol]
         smaller = [{call.args[at]: replace(t.args[at], binding) for at in places} for t in inner]
-        yield Obligation(None, fields, facts, tuple(_hypothesis(clause, s) for s in smaller))
+        yield InductionCase(None, fields, facts, tuple(_hypothesis(clause, s) for s in smaller))
 
     assert symbol.body is not None
     binding = dict(zip(symbol.parameters, call.args, strict=True))

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from canonical_server.provers.loops.choosing import Chooser, Conjunct
+from canonical_server.provers.loops.choosing import Conjunct, InvariantChooser
 
 MAX_CHOICES = 3
 
 
 class Attempts:
-    def __init__(self, chooser: Chooser) -> None:
+    def __init__(self, chooser: InvariantChooser) -> None:
         self._chooser = chooser
         self._unshown: list[Conjunct] = []
         self._has_open_exit = False

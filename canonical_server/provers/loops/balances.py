@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, combinations_with_replacement, permutations
 
 from canonical_server.kernel.expr import Expr, head_name
-from canonical_server.provers.loops.candidates import Candidate, Source
-from canonical_server.provers.loops.notation import Notation
+from canonical_server.provers.loops.candidates import Proposal, ProposalSource
+from canonical_server.provers.loops.notation import Operations
 
 MAX_OFFSET = 2
 """Of the constant in a sum."""
@@ -20,22 +20,22 @@ def _is_literal(e: Expr) -> bool:
     return head_name(e) == "OfNat.ofNat"
 
 
-def numeric_candidates(write: Notation, changing: Columns, fixed: Columns) -> Iterator[Candidate]:
+def numeric_candidates(write: Operations, changing: Columns, fixed: Columns) -> Iterator[Proposal]:
     columns = {**fixed, **changing}
     for kind in ("Nat", "Int"):
         terms = [e for e in (*changing, *fixed) if write.kind_of(e) == kind]
         variable = [e for e in terms if not _is_literal(e)]
         found = {
-            Source.BOUND: _bounds(write, terms, columns, changing),
-            Source.BALANCE: _sums(write, variable, columns, changing),
-            Source.PRODUCT: _products(write, variable, columns, changing),
+            ProposalSource.BOUND: _bounds(write, terms, columns, changing),
+            ProposalSource.BALANCE: _sums(write, variable, columns, changing),
+            ProposalSource.PRODUCT: _products(write, variable, columns, changing),
         }
         for source, statements in found.items():
-            yield from (Candidate(e, source) for e in statements if e)
+            yield from (Proposal(e, source) for e in statements if e)
 
 
 def _bounds(
-    write: Notation, terms: Sequence[Expr], columns: Columns, changing: Columns
+    write: Operations, terms: Sequence[Expr], columns: Columns, changing: Columns
 ) -> Iterator[Expr | None]:
     for a, b in permutations(terms, 2):
         is_idle = write.kind_of(a) == "Nat" and not any(columns[a])
@@ -50,7 +50,7 @@ def _bounds(
 
 
 def _products(
-    write: Notation, terms: Sequence[Expr], columns: Columns, changing: Columns
+    write: Operations, terms: Sequence[Expr], columns: Columns, changing: Columns
 ) -> Iterator[Expr | None]:
     for whole in (e for e in terms if e in changing and any(columns[e])):
         for a, b in combinations_with_replacement([e for e in terms if e != whole], 2):
@@ -60,7 +60,7 @@ def _products(
 
 
 def _sums(
-    write: Notation, terms: Sequence[Expr], columns: Columns, changing: Columns
+    write: Operations, terms: Sequence[Expr], columns: Columns, changing: Columns
 ) -> Iterator[Expr | None]:
     """`terms` has those that change first."""
 

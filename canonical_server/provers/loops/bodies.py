@@ -37,7 +37,7 @@ _PROJECTIONS = {"Prod.fst": 0, "Prod.snd": 1, "MProd.fst": 0, "MProd.snd": 1}
 
 
 @dataclass(slots=True)
-class Body:
+class LoopBody:
     """A term here may have a variable of a pattern, which stands for nothing outside."""
 
     text: Expr
@@ -51,12 +51,12 @@ class Body:
     """The lists that it matches with a head and a tail."""
     is_tail: bool = True
 
-    def substituted(self, values: Mapping[FVar, Expr]) -> Body:
+    def substituted(self, values: Mapping[FVar, Expr]) -> LoopBody:
         def each(terms: Sequence[Expr]) -> list[Expr]:
             return [substitute(e, values) for e in terms]
 
         text, calls = substitute(self.text, values), list(map(each, self.calls))
-        return Body(text, each(self.conditions), each(self.results), [*calls], self.taken_apart)
+        return LoopBody(text, each(self.conditions), each(self.results), [*calls], self.taken_apart)
 
 
 def indices_in(*roots: Expr) -> list[Expr]:
@@ -85,9 +85,9 @@ def plain(root: Expr) -> Expr:
 
 def read_body(
     logic: Logic, text: Expr, name: str = "", elements: Mapping[FVar, FVar] | None = None
-) -> Body:
+) -> LoopBody:
     """`name` is that of the recursion, and `elements` stand for the heads of its lists."""
-    reader = _Reader(logic, Body(plain(text)), name, elements or {})
+    reader = _Reader(logic, LoopBody(plain(text)), name, elements or {})
     reader.branch(reader.body.text)
     return reader.body
 
@@ -95,7 +95,7 @@ def read_body(
 @dataclass(frozen=True, slots=True)
 class _Reader:
     logic: Logic
-    body: Body
+    body: LoopBody
     name: str
     elements: Mapping[FVar, FVar]
 

@@ -29,7 +29,7 @@ from canonical_server.kernel.substitution import (
 )
 from canonical_server.provers.loops import weakening
 from canonical_server.provers.loops.bodies import INDEXING
-from canonical_server.provers.loops.notation import Notation
+from canonical_server.provers.loops.notation import Operations
 from canonical_server.provers.loops.progress import NUMBERS, SIZES, Progress, compared, unique
 
 MAX_QUANTITIES = 7
@@ -51,7 +51,7 @@ _HOLDING_PARTS = ("Prod.mk", "Option.some", "Except.ok", "HAdd.hAdd", "HMul.hMul
 _LIMITS = ("Array.size", "List.length", "OfNat.ofNat")
 
 
-class Source(Enum):
+class ProposalSource(Enum):
     """Where a candidate comes from, and what it costs for that. The cheaper is tried first."""
 
     WALK = 0.2
@@ -72,30 +72,32 @@ class Source(Enum):
     COMPOUND_CLAIM = 2.5
 
 
-class Candidate(NamedTuple):
+class Proposal(NamedTuple):
     statement: Expr
-    source: Source
+    source: ProposalSource
 
     @property
     def cost(self) -> float:
         return self.source.value + COST_OF_NODE * sum(1 for _ in subterms(self.statement))
 
 
-def candidates(progress: Progress, hypotheses: Sequence[Expr]) -> Iterator[Candidate]:
+def candidates(progress: Progress, hypotheses: Sequence[Expr]) -> Iterator[Proposal]:
     """All but those about numbers alone, which `balances.py` finds from their values."""
-    families: dict[Source, Iterable[Expr | None]] = {
-        Source.WALK: _walk(progress),
-        Source.UNCHANGED: _unchanged(progress),
-        Source.HISTORY: _history(progress),
-        Source.HELPER: _helpers(progress),
-        Source.ELEMENTS: _elements(progress),
-        Source.FRAME: _frames(progress),
-        Source.HYPOTHESIS: (variant for h in hypotheses for variant in progress.variants(h)),
+    families: dict[ProposalSource, Iterable[Expr | None]] = {
+        ProposalSource.WALK: _walk(progress),
+        ProposalSource.UNCHANGED: _unchanged(progress),
+        ProposalSource.HISTORY: _history(progress),
+        ProposalSource.HELPER: _helpers(progress),
+        ProposalSource.ELEMENTS: _elements(progress),
+        ProposalSource.FRAME: _frames(progress),
+        ProposalSource.HYPOTHESIS: (
+            variant for h in hypotheses for variant in progress.variants(h)
+        ),
     }
     yield from _from_claims(progress)
     yield from _from_quantities(progress)
     for source, statements in families.items():
-        yield from (Candidate(e, source) for e in statements if e and progress.is_of_state(e))
+        yield from (Proposal(e, source) for e in statements if e and progress.is_of_state(e))
 
 
 def _walk(progress: Progress) -> Iterator[Expr | None]:
@@ -109,14 +111,16 @@ def _unchanged(progress: Progress) -> Iterator[Expr | None]:
             yield progress.write("x = y", part.variable, part.initial)
 
 
-def _from_claims(progress: Progress) -> Iterator[Candidate]:
+def _from_claims(progress: Progress) -> Iterator[Proposal]:
     for part in progress.claim_parts:
         if head_name(part) not in ("And", "Not"):
             is_compound = len(list(weakening.parts_of(part))) > 1
             for variant in progress.variants(part):
-                yield Candidate(variant, Source.COMPOUND_CLAIM if is_compound else Source.CLAIM)
+                yield Proposal(
+                    variant, ProposalSource.COMPOUND_CLAIM if is_compound else ProposalSource.CLAIM
+                )
                 if not is_compound:
-                    yield Candidate(call("Not", variant), Source.HISTORY)
+                    yield Proposal(call("Not", variant), ProposalSource.HISTORY)
 
 
 def _operands(e: Expr) -> Sequence[Expr]:
@@ -138,7 +142,7 @@ def _quantities(progress: Progress) -> list[Expr]:
     return unique(e for e in found if e.flags & HAS_FVAR)[:MAX_QUANTITIES]
 
 
-def _from_quantities(progress: Progress) -> Iterator[Candidate]:
+def _from_quantities(progress: Progress) -> Iterator[Proposal]:
     """What is held is the quantity of the part done, or makes the whole with that of the rest."""
     write = progress.write
     for whole, held in product(_quantities(progress), progress.gathered):
@@ -150,13 +154,15 @@ def _from_quantities(progress: Progress) -> Iterator[Candidate]:
             if write.kind_of(held) == "List":
                 done.append(write("x = y.reverse", held, part))
             is_awkward = occurs(progress.done, part) and progress.has_own_recursion(part)
-            source = Source.RECURSION_ON_DONE if is_awkward else Source.QUANTITY_DONE
-            yield from (Candidate(e, source) for e in done if e)
+            source = (
+                ProposalSource.RECURSION_ON_DONE if is_awkward else ProposalSource.QUANTITY_DONE
+            )
+            yield from (Proposal(e, source) for e in done if e)
             joined = [write(text, held, part) for text in _COMBINING.get(write.kind_of(held), ())]
             if head_name(part) in ("List.foldl", "List.foldr") and isinstance(part, App):
                 joined.append(App(part.fn, (*part.args[:-2], held, part.args[-1])))
             left = (write("x = y", e, whole) for e in (part, *joined))
-            yield from (Candidate(e, Source.QUANTITY_LEFT) for e in left if e)
+            yield from (Proposal(e, ProposalSource.QUANTITY_LEFT) for e in left if e)
 
 
 def _helpers(progress: Progress) -> Iterator[Expr | None]:
@@ -204,7 +210,7 @@ def _written(progress: Progress, cursor: FVar) -> Iterator[Expr | None]:
                 yield progress.write("x[y]! = z", target, index, value)
 
 
-def _for_earlier(write: Notation, cursor: FVar, start: Expr, fact: Expr) -> Iterator[Expr]:
+def _for_earlier(write: Operations, cursor: FVar, start: Expr, fact: Expr) -> Iterator[Expr]:
     """For a cursor that goes up or down, from its start or from just before that."""
     earlier = FVar("k", cursor.type)
     fact = substitute(_without_proofs(write, fact), {cursor: earlier})
@@ -259,7 +265,7 @@ def _is_bound(fact: Expr) -> bool:
     return bool(sides) and all(isinstance(e, FVar) or head_name(e) in _LIMITS for e in sides)
 
 
-def _without_proofs(write: Notation, root: Expr) -> Expr:
+def _without_proofs(write: Operations, root: Expr) -> Expr:
     """`a[i]!` for each `a[i]`, whose proof holds only of the present round."""
 
     def change(e: Expr, _depth: int) -> Expr | None:

@@ -15,7 +15,7 @@ from canonical_server.evaluation.sampling import Sampler
 from canonical_server.evaluation.values import Meaning
 from canonical_server.kernel.expr import Expr, unapply
 from canonical_server.kernel.substitution import occurs
-from canonical_server.provers.loops.candidates import Candidate, Source
+from canonical_server.provers.loops.candidates import Proposal, ProposalSource
 from canonical_server.provers.loops.running import CANNOT_TELL, Row, Runner
 
 FIRST_ROWS = 60
@@ -29,11 +29,11 @@ MAX_FAULTS, MAX_CONJUNCTS, MAX_TURNS = 16, 8, 60
 """States that are weighed at once, candidates in an invariant, and changes to one choice."""
 MAX_CONSIDERED, MAX_ADDED = 16, 3
 """Candidates of a kind that may strengthen an invariant, and claims that then do."""
-_SAYING_MORE = (Source.CLAIM, Source.HISTORY, Source.ELEMENTS)
+_SAYING_MORE = (ProposalSource.CLAIM, ProposalSource.HISTORY, ProposalSource.ELEMENTS)
 
 
 @dataclass(eq=False, slots=True)
-class State:
+class TestedState:
     row: Row
     run: Sequence[Row]
     """The one that it is near."""
@@ -45,20 +45,20 @@ class State:
 class Conjunct:
     """A candidate that has held so far."""
 
-    candidate: Candidate
+    candidate: Proposal
     cost: float
     test: Callable[[Row], bool | None]
     is_confirmed: bool = False
-    _known: dict[tuple[State, bool], bool] = field(default_factory=dict)
+    _known: dict[tuple[TestedState, bool], bool] = field(default_factory=dict)
 
-    def holds(self, state: State, after_round: bool = False) -> bool:
+    def holds(self, state: TestedState, after_round: bool = False) -> bool:
         if (state, after_round) not in self._known:
             row = state.following if after_round else state.row
             self._known[state, after_round] = row is None or self.test(row) is not False
         return self._known[state, after_round]
 
 
-class Chooser:
+class InvariantChooser:
     def __init__(
         self,
         runner: Runner,
@@ -75,7 +75,7 @@ class Chooser:
         self.rows = [row for run in runs for row in run]
         self._random.shuffle(self.rows)
         self.conjuncts: list[Conjunct] = []
-        self._states: list[State] = []
+        self._states: list[TestedState] = []
         self._seen: set[Expr] = set()
 
     def _tester(self, statement: Expr) -> Callable[[Row], bool | None]:
@@ -93,7 +93,7 @@ class Chooser:
 
         return test
 
-    def consider(self, candidate: Candidate) -> None:
+    def consider(self, candidate: Proposal) -> None:
         if candidate.statement not in self._seen:
             self._seen.add(candidate.statement)
             test = self._tester(candidate.statement)
@@ -111,9 +111,11 @@ class Chooser:
                     new = self._runner.nudged(row, run, self._sampler)
                 if new is not None:
                     following = self._runner.step(new)
-                    self._states.append(State(new, run, following, self.is_right(new) is False))
+                    self._states.append(
+                        TestedState(new, run, following, self.is_right(new) is False)
+                    )
 
-    def _faults(self, chosen: Sequence[Conjunct]) -> list[State]:
+    def _faults(self, chosen: Sequence[Conjunct]) -> list[TestedState]:
         admitted = _admitted(self._states, chosen)
         return [s for s in admitted if s.ends_wrongly or not all(c.holds(s, True) for c in chosen)]
 
@@ -160,7 +162,7 @@ class Chooser:
                 return None
         return None
 
-    def _from(self, *sources: Source) -> list[Conjunct]:
+    def _from(self, *sources: ProposalSource) -> list[Conjunct]:
         return [c for c in self.conjuncts if c.candidate.source in sources]
 
     def _inductive(self, invariant: Sequence[Conjunct], more: Sequence[Conjunct]) -> list[Conjunct]:
@@ -183,11 +185,11 @@ class Chooser:
             side
             for c in invariant
             for side in _sides(c.candidate.statement)
-            if c.candidate.source is Source.BALANCE
+            if c.candidate.source is ProposalSource.BALANCE
         }
         limits = [
             c
-            for c in self._from(Source.BOUND)
+            for c in self._from(ProposalSource.BOUND)
             if frozenset(_sides(c.candidate.statement)) in conditions
             and not tied.isdisjoint(_sides(c.candidate.statement))
         ]
@@ -197,12 +199,12 @@ class Chooser:
         """With more that stays true. Lean may need what testing does not: a bound where `a[i]!` is
         harmless out of range, or a claim that follows from the others only by a long argument."""
         states = _admitted(self._states, invariant)
-        bounds = self._inductive(invariant, self._from(Source.BOUND))
+        bounds = self._inductive(invariant, self._from(ProposalSource.BOUND))
         for bound in bounds[::-1]:
             others = [c for c in bounds if c is not bound]
             if all(bound.holds(s) for s in states if all(c.holds(s) for c in others)):
                 bounds = others
-        walks = self._from(Source.WALK)
+        walks = self._from(ProposalSource.WALK)
         claims = self._inductive(invariant, self._from(*_SAYING_MORE) if with_claims else [])
         # One that holds in any state says nothing.
         claims = [c for c in claims if not all(map(c.holds, self._states[:FIRST_STATES]))]
@@ -216,8 +218,8 @@ class Chooser:
         for conjunct in sorted(chosen, key=lambda c: -c.cost):
             if len(self._faults(fewer := [c for c in chosen if c is not conjunct])) <= before:
                 chosen = fewer
-        bounds = [c for c in chosen if c.candidate.source is Source.BOUND]
-        balances = self._from(Source.BALANCE)
+        bounds = [c for c in chosen if c.candidate.source is ProposalSource.BOUND]
+        balances = self._from(ProposalSource.BALANCE)
         for pair, balance in product(combinations(bounds, 2), balances):
             merged = [*(c for c in chosen if c not in pair), balance]
             if len(merged) < len(chosen) and len(self._faults(merged)) <= before:
@@ -225,11 +227,11 @@ class Chooser:
                     chosen = merged
         # What has been walked means nothing unless it is tied to the list.
         if any(occurs(self._runner.variables[-1], c.candidate.statement) for c in chosen):
-            chosen += [c for c in self._from(Source.WALK) if c not in chosen]
+            chosen += [c for c in self._from(ProposalSource.WALK) if c not in chosen]
         return sorted(chosen, key=lambda c: c.candidate.source.value)
 
 
-def _admitted(states: Sequence[State], conjuncts: Sequence[Conjunct]) -> list[State]:
+def _admitted(states: Sequence[TestedState], conjuncts: Sequence[Conjunct]) -> list[TestedState]:
     return [state for state in states if all(c.holds(state) for c in conjuncts)]
 
 

@@ -147,7 +147,7 @@ class Closer:
         """A recursion of the user's has no lemma for a list that grows at its end. So what the
         round does is shown of every list, once the state is put in terms of that list."""
         shop, done = self._shop, _growing(self._target)
-        if done is None or not any(map(shop.is_recursive, shop.definitions(self._target))):
+        if done is None or not any(map(shop.calls_itself, shop.definitions(self._target))):
             return
         needed = free_variables(self._target)
         about = [h for h in shop.view(self._state).hypotheses if occurs(done, h.type)]
@@ -182,7 +182,7 @@ class Closer:
         unfolded = set(shop.specifications(*self._statements)) - set(shown)
         own = [n for n in shop.definitions(*self._statements) if n not in unfolded]
         own = [n for n in own if n in shown or not is_recursion(shop.logic, n)]
-        own = [n for n in own if self._unfolds or not shop.is_recursive(n)]
+        own = [n for n in own if self._unfolds or not shop.calls_itself(n)]
         return [n for n in own if not (for_simp and shop.vocabulary.is_well_founded(n))]
 
     def _grind(self, hinted: bool = False) -> Tactic:

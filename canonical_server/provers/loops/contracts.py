@@ -29,7 +29,7 @@ from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.bodies import plain
 from canonical_server.provers.loops.closing import Closer
 from canonical_server.provers.loops.lemma import stated
-from canonical_server.provers.loops.shapes import Namer, is_recursion
+from canonical_server.provers.loops.shapes import FreshNames, calls_itself, is_recursion
 from canonical_server.provers.loops.weakening import parts_of
 from canonical_server.provers.loops.workshop import Workshop, grafted, open_leaf, open_states
 from canonical_server.steps.scripts import Script
@@ -76,8 +76,9 @@ def needs_contracts(logic: Logic, target: Expr) -> bool:
 
 
 def _is_general_recursion(logic: Logic, name: str) -> bool:
-    is_recursive = name in constants(logic.body(name))
-    return is_recursive and not (logic.signature(name).forms_type or is_recursion(logic, name))
+    if not calls_itself(logic, name) or logic.signature(name).forms_type:
+        return False
+    return not is_recursion(logic, name)
 
 
 def with_contracts(shop: Workshop, state: ProofState) -> Generator[None, None, Script]:
@@ -154,7 +155,7 @@ class _Writer:
     def _general(self, e: App) -> _Function | None:
         """`None` if a type, an instance or a function among its arguments is not the goal's."""
         self._kernel.renew()
-        namer = Namer([variable.name for variable in self._goal.context])
+        namer = FreshNames([variable.name for variable in self._goal.context])
         type_, args, variables = self._kernel.infer(e.fn), list[Expr](), list[FVar]()
         for given in e.args:
             binder = self._kernel.as_pi(type_)
@@ -174,7 +175,7 @@ class _Writer:
         """For each aspect those that may hold, the strongest first."""
         lists, elements = ([v.name for v in own] for own in (function.lists, function.elements))
         taken = [variable.name for variable in (*self._goal.context, *function.variables)]
-        e = Namer(taken)("e", "a")
+        e = FreshNames(taken)("e", "a")
         sources = " ∨ ".join([*(f"{e} = {x}" for x in elements), *(f"{e} ∈ {x}" for x in lists)])
         in_sight = constants(self._claim)
         if not _OF_CONTENTS.isdisjoint(in_sight):
@@ -193,7 +194,9 @@ class _Writer:
                 yield _Contract(aspect, instantiate(abstract(found, [result]), [function.call]))
 
     def _keeping(self, function: _Function, aspect: str, holds: Lam) -> Iterator[_Contract]:
-        namer = Namer([variable.name for variable in (*self._goal.context, *function.variables)])
+        namer = FreshNames(
+            [variable.name for variable in (*self._goal.context, *function.variables)]
+        )
         premises = [FVar(namer(f"h{v.name}"), beta(holds, [v])) for v in function.lists]
         for given in dict.fromkeys([(), *((one,) for one in premises), tuple(premises)]):
             yield _Contract(aspect, beta(holds, [function.call]), given)

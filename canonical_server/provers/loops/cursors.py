@@ -15,7 +15,13 @@ from canonical_server.provers.loops.attempts import Attempts
 from canonical_server.provers.loops.choosing import Conjunct
 from canonical_server.provers.loops.exposing import exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
-from canonical_server.provers.loops.shapes import FOR, Namer, Shape, calls_in, fold_arguments
+from canonical_server.provers.loops.shapes import (
+    FOR,
+    FreshNames,
+    LoopShape,
+    calls_in,
+    fold_arguments,
+)
 from canonical_server.provers.loops.workshop import Workshop, open_states
 from canonical_server.steps.running import LONG
 from canonical_server.steps.scripts import Script
@@ -95,14 +101,14 @@ class _CursorWriter:
         self._state, self._loop = asked.state, inference.whole_loop
         self._bound = [asked.done, *self._loop.state]
         taken = [v.name for v in (*shop.view(asked.state).goal.context, *self._bound)]
-        self._cursor, self._returned = map(Namer(taken), ("xs", "r"))
+        self._cursor, self._returned = map(FreshNames(taken), ("xs", "r"))
         self._held = self._loop.core.args[fold_arguments(self._loop.core)[1]]
         self._meanings = self._of_cursor(asked.done)
 
     def _of_cursor(self, done: FVar) -> dict[str, str]:
         """What the variables for the list or the range stand for."""
         first, second, *_ = self._loop.parts
-        if self._loop.shape is Shape.LIST:
+        if self._loop.shape is LoopShape.LIST:
             return {
                 done.name: f"{self._cursor}.prefix",
                 first.variable.name: f"{self._cursor}.suffix",

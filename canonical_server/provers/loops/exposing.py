@@ -114,7 +114,7 @@ def _wrappers(shop: Workshop, statements: list[Expr]) -> list[str]:
     bare = set(constants(*statements)) - set(map(head_name, applied))
     own = [name for name in shop.definitions(*statements) if name in closed | bare]
     plain = (
-        n for n in own if not (shop.is_recursive(n) or shop.logic.signature(n).forms_proposition)
+        n for n in own if not (shop.calls_itself(n) or shop.logic.signature(n).forms_proposition)
     )
     return [name for name in plain if has_loop(shop.logic, shop.logic.body(name))]
 

@@ -57,11 +57,12 @@ OF_MONADS: Table = {
     ("StateM",): _OF_STATE,
     (AFTER_RETURN,): (AFTER_RETURN,),
 }
-OF_ENDINGS: Table = {
-    ("ForIn.forIn", "List.nil"): ("List.forIn_nil", *_MONADS),
-    ("List.foldlM", "List.nil"): ("List.foldlM_nil", *_MONADS),
-    ("List.foldl", "List.nil"): ("List.foldl_nil",),
+_ENDINGS = {
+    "ForIn.forIn": ("List.forIn_nil", *_MONADS),
+    "List.foldlM": ("List.foldlM_nil", *_MONADS),
+    "List.foldl": ("List.foldl_nil",),
 }
+OF_ENDINGS: Table = {(loop, "List.nil"): lemmas for loop, lemmas in _ENDINGS.items()}
 OF_ROUNDS: Table = {
     ("ForIn.forIn",): ("List.forIn_cons",),
     ("List.foldlM",): ("List.foldlM_cons",),
@@ -69,9 +70,7 @@ OF_ROUNDS: Table = {
     ("List.range'",): ("List.range'_succ",),
 }
 OF_LAST_ROUND: Table = {
-    ("ForIn.forIn",): ("List.forIn_nil", *_MONADS),
-    ("List.foldlM",): ("List.foldlM_nil", *_MONADS),
-    ("List.foldl",): ("List.foldl_nil",),
+    **{(loop,): lemmas for loop, lemmas in _ENDINGS.items()},
     ("List.range'",): ("List.range'_zero",),
 }
 OF_BINDS: Table = {("Bind.bind",): _BINDS, ("StateT.run",): (*_OF_STATE, *_BINDS)}

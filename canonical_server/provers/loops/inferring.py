@@ -34,16 +34,16 @@ from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.balances import numeric_candidates
 from canonical_server.provers.loops.bodies import INDEXING, plain
 from canonical_server.provers.loops.candidates import candidates
-from canonical_server.provers.loops.choosing import FIRST_ROWS, Chooser
-from canonical_server.provers.loops.notation import Notation
+from canonical_server.provers.loops.choosing import FIRST_ROWS, InvariantChooser
+from canonical_server.provers.loops.notation import Operations
 from canonical_server.provers.loops.progress import Progress, compared
 from canonical_server.provers.loops.running import CANNOT_TELL, Row, Runner
 from canonical_server.provers.loops.shapes import (
     FOR,
+    FreshNames,
     Loop,
-    Namer,
+    LoopShape,
     Part,
-    Shape,
     fold_arguments,
     has_loop,
     read_loop,
@@ -79,8 +79,8 @@ class Inference:
         self, shop: Workshop, state: ProofState, whole: Expr, core: App, ignored: Collection[str]
     ) -> None:
         self._shop, self._state, view = shop, state, shop.view(state)
-        self._write = Notation(shop.states, state, shop.logic.kernel)
-        namer = Namer([variable.name for variable in view.goal.context])
+        self._write = Operations(shop.states, state, shop.logic.kernel)
+        namer = FreshNames([variable.name for variable in view.goal.context])
         loop = self.whole_loop = read_loop(shop.logic, whole, core, namer)
         """Also with the parts of its state that never change."""
         heeded = [h for h in view.hypotheses if h.name not in ignored]
@@ -108,7 +108,7 @@ class Inference:
     def _constant_parts(self, loop: Loop) -> list[Part]:
         found = []
         for at, part in enumerate(loop.parts, len(self._context)):
-            if loop.shape is Shape.RECURSION:
+            if loop.shape is LoopShape.RECURSION:
                 may_stay = isinstance(part.initial, FVar) and part is not loop.walked
             else:
                 may_stay = (
@@ -120,11 +120,11 @@ class Inference:
                 found.append(part)
         return found
 
-    def chooser(self) -> Generator[None, None, Chooser | None]:
+    def chooser(self) -> Generator[None, None, InvariantChooser | None]:
         """`None` if the loop cannot be run, or the goal is false."""
         asked = self.obligation
         goal = substitute(asked.claim, {asked.result: asked.loop.general})
-        chooser = Chooser(self._runner, self._sampler, self._runs, goal, self._shop.effort)
+        chooser = InvariantChooser(self._runner, self._sampler, self._runs, goal, self._shop.effort)
         truths = {chooser.is_right(run[0]) for run in self._runs}
         is_tested = len(chooser.rows) >= FEWEST_ROWS and True in truths and False not in truths
         if not (asked.loop.parts and is_tested):
@@ -136,7 +136,7 @@ class Inference:
         ]
         shop, claims = self._shop, [*self._claims()]
         own = [name for name in shop.definitions(*claims) if name != head_name(asked.loop.core)]
-        recursions = {name: shop.logic.body(name) for name in own if shop.is_recursive(name)}
+        recursions = {name: shop.logic.body(name) for name in own if shop.calls_itself(name)}
         progress = Progress(self._write, asked.loop, asked.done, self._context, claims, recursions)
         changing, fixed = (self._columns(terms, chooser.rows) for terms in progress.numbers())
         for candidate in numeric_candidates(self._write, changing, fixed):
@@ -203,7 +203,7 @@ class Inference:
         shop = self._shop
         heads = {head_name(side) for part in parts_of(claim) for side in compared(part)}
         own = (name for name in shop.definitions(claim) if name in heads)
-        return [n for n in own if not (shop.is_recursive(n) or has_loop(shop.logic, Const(n)))]
+        return [n for n in own if not (shop.calls_itself(n) or has_loop(shop.logic, Const(n)))]
 
     def at_end(self, values: Mapping[FVar, Expr], bound: Sequence[FVar] = ()) -> Expr:
         """The goal once a fold has ended, with these values for the parts that seem constant."""
@@ -213,7 +213,7 @@ class Inference:
 
     def _results(self) -> Iterator[Expr]:
         asked, loop = self.obligation, self.obligation.loop
-        if loop.shape is Shape.RECURSION:
+        if loop.shape is LoopShape.RECURSION:
             yield from loop.body.results
         else:
             yield self._ending(loop)

@@ -21,7 +21,7 @@ from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops.choosing import Conjunct
 from canonical_server.provers.loops.inferring import Obligation
 from canonical_server.provers.loops.rounds import Rounds
-from canonical_server.provers.loops.shapes import FOLDL, Namer, Shape, calls_in
+from canonical_server.provers.loops.shapes import FOLDL, FreshNames, LoopShape, calls_in
 from canonical_server.provers.loops.workshop import Workshop, grafted
 from canonical_server.steps.running import LONG
 from canonical_server.steps.scripts import Script
@@ -58,9 +58,13 @@ class LemmaWriter:
     def __init__(self, shop: Workshop, asked: Obligation, invariant: Sequence[Conjunct]) -> None:
         self._shop, self._asked, self._loop = shop, asked, asked.loop
         context = shop.view(asked.state).goal.context
-        namer = Namer([v.name for v in (*context, *asked.loop.state, asked.done, asked.result)])
+        namer = FreshNames(
+            [v.name for v in (*context, *asked.loop.state, asked.done, asked.result)]
+        )
         stem = names.last(head_name(asked.loop.core))
-        is_named = asked.loop.shape is Shape.RECURSION and stem.isidentifier() and stem[0].isalpha()
+        is_named = (
+            asked.loop.shape is LoopShape.RECURSION and stem.isidentifier() and stem[0].isalpha()
+        )
         self._name = namer(f"{stem}_spec" if is_named else "loop_spec")
         self._conjuncts = {namer(*_labels(c.candidate.statement, asked)): c for c in invariant}
         self._premises = [FVar(name, c.candidate.statement) for name, c in self._conjuncts.items()]
@@ -106,17 +110,17 @@ class LemmaWriter:
 
     def _has_no_branches(self) -> bool:
         """Or none but those for which `fun_induction` makes cases."""
-        if self._loop.shape is Shape.RECURSION:
+        if self._loop.shape is LoopShape.RECURSION:
             return {"Bool.and", "Bool.or"}.isdisjoint(constants(self._loop.body.text))
         return head_name(self._loop.core) == FOLDL
 
     def _induction(self, state: ProofState) -> Tactic:
         loop, kind = self._loop, "induction"
         others = [variable.name for variable in self._walked]
-        if loop.shape is Shape.RECURSION:
+        if loop.shape is LoopShape.RECURSION:
             kind, subject = "fun_induction", self._call_in(state)
         else:
-            subject = loop.state[1 if loop.shape is Shape.RANGE else 0].name
+            subject = loop.state[1 if loop.shape is LoopShape.RANGE else 0].name
             others += [v.name for v in loop.state if v.name != subject]
         return Tactic(kind, subject, generalizing=tuple(others), form=Form.ALTERNATIVES)
 

@@ -10,7 +10,7 @@ from canonical_server.kernel.substitution import beta, free_variables, lambdas
 from canonical_server.lean.session.states import ProofState, ProofStates
 
 
-class Notation:
+class Operations:
     def __init__(self, states: ProofStates, state: ProofState, kernel: Kernel) -> None:
         self._states, self._state, self._kernel = states, state, kernel
         self._context = frozenset(states.view(state).goal.context)

@@ -9,7 +9,7 @@ from canonical_server.kernel.expr import HAS_FVAR, App, Expr, FVar, apply, head_
 from canonical_server.kernel.substitution import constants, free_variables, occurs, subterms
 from canonical_server.provers.loops import weakening
 from canonical_server.provers.loops.bodies import indices_in
-from canonical_server.provers.loops.notation import Notation
+from canonical_server.provers.loops.notation import Operations
 from canonical_server.provers.loops.shapes import Loop
 from canonical_server.provers.loops.weakening import Renaming
 
@@ -30,7 +30,7 @@ def compared(statement: Expr) -> Sequence[Expr]:
 class Progress:
     def __init__(
         self,
-        write: Notation,
+        write: Operations,
         loop: Loop,
         done: FVar,
         inputs: Sequence[FVar],

@@ -22,7 +22,7 @@ from canonical_server.kernel.substitution import (
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.choosing import Conjunct
-from canonical_server.provers.loops.shapes import FOLDL, Loop, Shape, calls_in
+from canonical_server.provers.loops.shapes import FOLDL, Loop, LoopShape, calls_in
 from canonical_server.provers.loops.workshop import Workshop, grafted, open_leaf
 from canonical_server.steps.matching import binders
 from canonical_server.steps.scripts import Script
@@ -64,7 +64,7 @@ class Rounds:
 
     def followed(self, case: ProofState) -> Script:
         opened = None
-        if self._loop.shape is Shape.RECURSION:
+        if self._loop.shape is LoopShape.RECURSION:
             self._hypothesis = next((n for n in reversed(case.fresh) if n.startswith("ih")), "")
         elif len(case.fresh) > 1:
             self._tail, self._hypothesis = case.fresh[-2:]
@@ -103,7 +103,7 @@ class Rounds:
     def _may_go_on(self, running: Expr) -> bool:
         if not self._hypothesis:
             return False
-        if self._loop.shape is Shape.RECURSION:
+        if self._loop.shape is LoopShape.RECURSION:
             return head_name(self._loop.core) in constants(running)
         return any(variable.name == self._tail for variable in free_variables(running))
 

@@ -20,7 +20,7 @@ from canonical_server.kernel.substitution import replace
 from canonical_server.provers.loops.shapes import (
     FOR,
     Loop,
-    Shape,
+    LoopShape,
     fold_arguments,
     monad_state,
     with_core,
@@ -68,7 +68,7 @@ class Runner:
         self._proofs = [at for at, v in enumerate(loop.state) if logic.kernel.is_proof(v)]
         self._walked = loop.parts.index(loop.walked) if loop.walked else None
         self._round = (
-            self._recursive_round() if loop.shape is Shape.RECURSION else self._fold_round()
+            self._recursive_round() if loop.shape is LoopShape.RECURSION else self._fold_round()
         )
 
     def _recursive_round(self) -> Callable[[Row], Sequence[Value] | None]:
@@ -98,7 +98,7 @@ class Runner:
         arity = 2 if monad_state(loop.general) is None else 3
         at_held = 1 if head_name(loop.core) == FOR else 0
         stride = None
-        if loop.shape is Shape.RANGE:
+        if loop.shape is LoopShape.RANGE:
             stride = logic.function(self.variables, unapply(loop.core.args[at_items])[1][2])
 
         def one_round(row: Row) -> Sequence[Value] | None:

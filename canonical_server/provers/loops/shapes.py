@@ -20,7 +20,7 @@ from canonical_server.kernel.substitution import (
     substitute,
     subterms,
 )
-from canonical_server.provers.loops.bodies import Body, read_body
+from canonical_server.provers.loops.bodies import LoopBody, read_body
 
 FOR, FOLDL, RUN = "ForIn.forIn", "List.foldl", "StateT.run"
 FOLDS = {FOLDL: (2, 1, 0), "List.foldlM": (2, 1, 0), FOR: (0, 1, 2)}
@@ -31,7 +31,7 @@ _LIBRARY_LOOPS = frozenset(
 _PAIRS = ("Prod", "MProd")
 
 
-class Shape(Enum):
+class LoopShape(Enum):
     RECURSION = auto()
     LIST = auto()
     RANGE = auto()
@@ -51,13 +51,13 @@ class Part:
 
 @dataclass(frozen=True, slots=True)
 class Loop:
-    shape: Shape
+    shape: LoopShape
     call: Expr
     """As the goal has it."""
     general: Expr
     """At the variables of the state."""
     parts: Sequence[Part]
-    body: Body
+    body: LoopBody
     core: App
     """The general call, without the `run` of its monad."""
     element: FVar | None = None
@@ -82,7 +82,7 @@ class Loop:
         return replace(self, general=general, core=core, parts=parts, body=body, fixed=values)
 
 
-class Namer:
+class FreshNames:
     def __init__(self, taken: Collection[str]) -> None:
         self._taken = set(taken)
 
@@ -96,6 +96,10 @@ class Namer:
             name += "'"
         self._taken.add(name)
         return name
+
+
+def calls_itself(logic: Logic, name: str) -> bool:
+    return name in constants(logic.body(name))
 
 
 def is_recursion(logic: Logic, name: str) -> bool:
@@ -169,13 +173,13 @@ def monad_state(whole: Expr) -> Expr | None:
     return inner and monad_state(inner)
 
 
-def read_loop(logic: Logic, whole: Expr, core: App, namer: Namer) -> Loop:
+def read_loop(logic: Logic, whole: Expr, core: App, namer: FreshNames) -> Loop:
     if head_name(core) in FOLDS:
         return _fold(logic, whole, core, namer)
     return _recursion(logic, whole, core, namer)
 
 
-def _recursion(logic: Logic, whole: Expr, core: App, namer: Namer) -> Loop:
+def _recursion(logic: Logic, whole: Expr, core: App, namer: FreshNames) -> Loop:
     name, head = head_name(core), core.fn
     parameters = logic.kernel.env[name].level_params
     text = instantiate_levels(logic.body(name), parameters, getattr(head, "levels", ()))
@@ -206,7 +210,7 @@ def _recursion(logic: Logic, whole: Expr, core: App, namer: Namer) -> Loop:
     walked = next((part for part in lists if part.variable in body.taken_apart), None)
     element = elements[walked.variable] if walked else None
     return Loop(
-        Shape.RECURSION, whole, with_core(whole, general), parts, body, general, element, walked
+        LoopShape.RECURSION, whole, with_core(whole, general), parts, body, general, element, walked
     )
 
 
@@ -221,18 +225,18 @@ def fold_arguments(core: App) -> tuple[int, int, int]:
     return body, accumulator, items
 
 
-def _fold(logic: Logic, whole: Expr, core: App, namer: Namer) -> Loop:
+def _fold(logic: Logic, whole: Expr, core: App, namer: FreshNames) -> Loop:
     kernel, args = logic.kernel, list(core.args)
     at_body, at_accumulator, at_items = fold_arguments(core)
     function, items = args[at_body], args[at_items]
     type_, walked = kernel.infer(items), None
     if head_name(items) == "List.range'":
-        shape, (start, count, stride) = Shape.RANGE, unapply(items)[1]
+        shape, (start, count, stride) = LoopShape.RANGE, unapply(items)[1]
         element = FVar(namer("i", "j"), call("Nat"))
         parts = [Part(element, start, 0), Part(FVar(namer("left"), call("Nat")), count, 0)]
         args[at_items] = apply(unapply(items)[0], element, parts[1].variable, stride)
     else:
-        shape, element = Shape.LIST, FVar("y", unapply(kernel.whnf(type_))[1][0])
+        shape, element = LoopShape.LIST, FVar("y", unapply(kernel.whnf(type_))[1][0])
         parts = [walked := Part(FVar(namer("rest"), type_), items, 0)]
         args[at_items] = walked.variable
     binders = [variable.name for variable in open_lambdas(function)[0]]
@@ -246,14 +250,19 @@ def _fold(logic: Logic, whole: Expr, core: App, namer: Namer) -> Loop:
     given = (element, args[at_accumulator]) if is_for else (args[at_accumulator], element)
     general = App(core.fn, tuple(args))
     body = read_body(logic, beta(function, given))
-    element_ = None if shape is Shape.RANGE else element
+    element_ = None if shape is LoopShape.RANGE else element
     return Loop(
         shape, whole, with_core(whole, general, state), parts, body, general, element_, walked
     )
 
 
 def _unpacked(
-    logic: Logic, initial: Expr, hint: str, path: tuple[int, ...], parts: list[Part], namer: Namer
+    logic: Logic,
+    initial: Expr,
+    hint: str,
+    path: tuple[int, ...],
+    parts: list[Part],
+    namer: FreshNames,
 ) -> Expr:
     """An accumulator with a new variable for each of its components, which are added to `parts`."""
     head, args = unapply(initial)

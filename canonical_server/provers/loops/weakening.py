@@ -27,7 +27,7 @@ from canonical_server.kernel.substitution import (
     subterms,
 )
 from canonical_server.provers.loops.bodies import INDEXING
-from canonical_server.provers.loops.notation import Notation
+from canonical_server.provers.loops.notation import Operations
 
 Renaming = Mapping[Expr, Expr]
 
@@ -85,13 +85,13 @@ def guarded(statement: Expr, guards: Sequence[Expr]) -> Iterator[Expr]:
                 )
 
 
-def guards_by(notation: Notation, cursors: Sequence[Expr]) -> list[Expr]:
+def guards_by(notation: Operations, cursors: Sequence[Expr]) -> list[Expr]:
     """The numbers on one side of a cursor."""
     texts = ("fun k => k < x", "fun k => x ≤ k", "fun k => x < k")
     return list(filter(None, (notation(text, cursor) for cursor in cursors for text in texts)))
 
 
-def guards_between(notation: Notation, cursors: Sequence[Expr]) -> list[Expr]:
+def guards_between(notation: Operations, cursors: Sequence[Expr]) -> list[Expr]:
     texts = ("fun k => x ≤ k ∧ k ≤ y", "fun k => x ≤ k ∧ k < y")
     pairs = permutations(cursors, 2)
     return list(filter(None, (notation(text, *pair) for pair in pairs for text in texts)))

@@ -15,7 +15,7 @@ from canonical_server.lean.session.states import ProofState, View
 from canonical_server.learning.prices import LOOPS
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.loops import forms
-from canonical_server.provers.loops.shapes import Namer
+from canonical_server.provers.loops.shapes import FreshNames, calls_itself
 from canonical_server.steps.running import LEAST_SECONDS, USUAL
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import SORRY, Tactic
@@ -85,7 +85,7 @@ class Workshop:
         )
 
     def fresh(self, state: ProofState, stem: str) -> str:
-        return Namer([variable.name for variable in self.view(state).goal.context])(stem)
+        return FreshNames([variable.name for variable in self.view(state).goal.context])(stem)
 
     def text_of(self, state: ProofState, e: Expr) -> str | None:
         if isinstance(e, FVar):
@@ -97,8 +97,8 @@ class Workshop:
         """The user's, in them and behind those."""
         return definitions_below(self.logic, *statements)
 
-    def is_recursive(self, name: str) -> bool:
-        return name in constants(self.logic.body(name))
+    def calls_itself(self, name: str) -> bool:
+        return calls_itself(self.logic, name)
 
     def simplifier(
         self,
@@ -118,7 +118,7 @@ class Workshop:
         """The user's definitions of propositions that can simply be unfolded."""
         own = self.definitions(*statements)
         found = [n for n in own if self.logic.signature(n).forms_proposition]
-        return [name for name in found if not self.is_recursive(name)]
+        return [name for name in found if not self.calls_itself(name)]
 
 
 def location(hypotheses: Sequence[FVar], with_target: bool) -> str:

@@ -267,7 +267,7 @@ class GoalFacts:
 
     def _stuck_on(self, e: App) -> Expr | None:
         name = head_name(e)
-        if self.kernel.is_recursive(name):
+        if self.kernel.is_structural(name):
             return self.kernel.blocker(e)
         if name in self.definitions and (unfolded := self.kernel.unfold(e)) is not None:
             return self.kernel.scrutinee(self.kernel.inline(unfolded))

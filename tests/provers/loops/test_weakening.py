@@ -2,7 +2,7 @@
 
 from canonical_server.kernel.expr import Const, FVar, call
 from canonical_server.kernel.substitution import arrow, lambdas, pis
-from canonical_server.provers.loops.shapes import Namer
+from canonical_server.provers.loops.shapes import FreshNames
 from canonical_server.provers.loops.weakening import guarded, parts_of, renamed
 
 NAT = Const("Nat")
@@ -42,5 +42,5 @@ def test_a_guard_is_a_premise_of_all_and_a_conjunct_of_some():
 
 
 def test_no_name_is_given_twice_or_hides_one_of_the_goal():
-    namer = Namer(["i"])
+    namer = FreshNames(["i"])
     assert [namer("__s", "i", "j") for _ in range(3)] == ["j", "i'", "i''"]
