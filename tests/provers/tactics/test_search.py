@@ -31,6 +31,12 @@ MOVES = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def no_time_is_wasted(monkeypatch):
+    """A pause of the machine would change the prices."""
+    monkeypatch.setattr("canonical_server.provers.tactics.search.WASTED_SECONDS", float("inf"))
+
+
 class SameMoves:
     def __init__(self, false=(), at_root=(), without=()):
         self.top, self._false, self._at_root = set(), false, at_root
@@ -229,14 +235,14 @@ def test_two_workers_divide_the_steps_that_fail():
 
 
 def test_a_second_worker_begins_below_another_first_move():
-    edges = {(0, "constructor"): [1], (0, "split"): [2], (2, "grind"): []}
-    edges |= {(key, "constructor"): [key + 2] for key in range(1, 41, 2)}
+    edges = {(0, "split"): [1], (0, "left"): [2], (2, "omega"): []}
     board, first, second = mmap.mmap(-1, 1 << 16), Graph(edges), Graph(edges)
     work = deepening(searching(first, Team(board)))
-    while (0, "constructor") not in first.ran:
+    while (0, "split") not in first.ran:
         next(work)
-    assert finish(deepening(searching(second, Team(board)))) is not None
-    assert (0, "constructor") not in second.ran
+    cheaper = {"cost DISJUNCT": -0.375}
+    assert proof(second, team=Team(board), corrections=cheaper) == ["left", "omega"]
+    assert (0, "split") not in second.ran
 
 
 def test_after_a_refused_proof_the_search_finds_another():
