@@ -251,7 +251,7 @@ def test_after_a_refused_proof_the_search_finds_another():
     )
     runner, closers = StepRunner(graph, Allowance()), []
     for _ in range(2):
-        search = TacticSearch(runner, SameMoves(), prices=Prices({}))
+        search = TacticSearch(runner, SameMoves(), prices=Prices({"cost SPLIT": 0.25}))
         proof = finish(search.prove(state(0), [*search.budgets()][-1]))
         closers.append([str(step.tactic) for step in proof.steps() if not step.cases])
         runner = replace(runner, banned=suspect_steps(proof))
