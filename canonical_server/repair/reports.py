@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -131,8 +131,8 @@ def details(hole: HoleResult) -> dict[str, object]:
 
 
 def what_is_left(files: Sequence[RepairedFile]) -> list[str]:
-    """A line for each cause, the commonest first; then every proof that was admitted, and every
-    stopgap."""
+    """A line for each cause, the commonest first; then where to begin; then every proof that was
+    admitted, and every stopgap."""
     places: dict[str, list[str]] = {}
     admitted, stopgaps = [], []
     for file in files:
@@ -147,7 +147,26 @@ def what_is_left(files: Sequence[RepairedFile]) -> list[str]:
                 stopgaps.append(f"stopgap: {place} {hole.decl}")
     causes = sorted(places.items(), key=lambda item: -len(item[1]))
     left = [f"{len(own)} left, {name}: {_some(own, 3)}" for name, own in causes]
-    return [*left, *admitted, *stopgaps]
+    return [*left, *_where_to_begin(files), *admitted, *stopgaps]
+
+
+def _where_to_begin(files: Sequence[RepairedFile]) -> Iterator[str]:
+    """A definition, a notation or a tactic that is broken is missing from all that imports it."""
+    left = {
+        file.source: [h for h in file.holes if not (file.is_repaired(h) or file.is_admitted(h))]
+        for file in files
+    }
+    firsts = {
+        source: min(lines)
+        for source, holes in left.items()
+        if (lines := [hole.line for hole in holes if hole.kind == "statement"])
+    }
+    below = {source: source.below() for source, holes in left.items() if holes}
+    for source, line in firsts.items():
+        above = (other for other, imports in below.items() if source in imports)
+        count = sum(hole.kind != "sorry" for other in above for hole in left[other])
+        if count and below[source].isdisjoint(firsts):
+            yield f"mend {source.name}:{line} first: {count} of those left are in its importers"
 
 
 def markdown(files: Sequence[RepairedFile]) -> str:

@@ -211,3 +211,14 @@ def test_a_command_without_a_token_is_reported_by_its_cause(full, tmp_path):
     (tmp_path / "Old.lean").write_bytes(text.encode())
     ran = repair(full, tmp_path, "--json")
     assert any("carriage returns" in record["message"] for record in ran.records)
+
+
+def test_the_report_says_which_error_outside_of_a_proof_to_mend_first(bare, project, tmp_path):
+    project("Low.lean", "inductive Low.Gone : missing\n")
+    project("Middle.lean", "theorem t : Low.Gone → True := fun _ => True.intro\n", "Low")
+    project("High.lean", "theorem u : Low.Gone → True := t\n", "Middle")
+    project("Apart.lean", "inductive Other : missing\n")
+    advice = [line for line in repair(bare, tmp_path).err.splitlines() if " first: " in line]
+    assert len(advice) == 1
+    assert advice[0].startswith("mend Low.lean:")
+    assert advice[0].endswith("2 of those left are in its importers")
