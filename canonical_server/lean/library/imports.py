@@ -25,7 +25,7 @@ MAX_LIBRARIES = 6
 MAX_MAPPED = 200
 """Modules. The pages of those opened before are given up, until they are next read."""
 _INDEX_BITS = 24
-_LISTS = ("instances", "scoped", "aliases")
+_LISTS = ("instances", "scoped", "aliases", "selectors")
 
 
 def module_path(root: Path, module: str, suffix: str) -> Path:
@@ -39,7 +39,7 @@ def find_module(search_path: Sequence[Path], module: str) -> Path | None:
 
 def _summarize(module: Module) -> Columns:
     module = module.apart(module.private)
-    lists = module.instances, module.scoped_instances, module.aliases
+    lists = module.instances, module.scoped_instances, module.aliases, module.selectors
     texts = {key: json.dumps(rows)[1:-1].encode() for key, rows in zip(_LISTS, lists, strict=True)}
     return {"hashes": module.hashes, **texts}
 
@@ -85,7 +85,7 @@ class Library:
     @cached_property
     def _tables(self) -> Tables:
         def key(module: Module) -> str:
-            return f"names 1 {module.digest} {module.private}"
+            return f"names 2 {module.digest} {module.private}"
 
         return self.cache.combined(
             "listing the imports' names", self.modules, key, _summarize, _merge
@@ -160,6 +160,11 @@ class Library:
         for alias, target in self._rows("aliases"):
             found.setdefault(alias, []).append(target)
         return found
+
+    @cached_property
+    def selectors(self) -> list[str]:
+        """Of premises. Lean uses the last."""
+        return list(self._rows("selectors"))
 
     @cached_property
     def revealed(self) -> Library:

@@ -79,6 +79,8 @@ class LiveEnvironment(FileEnvironment):
         self._instances: dict[str, list[str]] = {}
         self._own: dict[str, Declaration | None] = {}
         own = self._ask("own")
+        self.declares_selector: bool = own["selects"]
+        """Of premises, in the file itself."""
         facts = read_names(own["names"])
         self._declared = {*facts, *read_names(own["others"])}
         marked = dict.fromkeys(facts, False) | dict.fromkeys(read_names(own["simp"]), True)

@@ -13,6 +13,7 @@ from canonical_server.kernel.expr import App, head_name
 from canonical_server.kernel.substitution import constants, subterms
 from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait, Traits
+from canonical_server.premises.registered import suggested_lemmas
 from canonical_server.provers.interface import MOST_PICKS, Problem
 from canonical_server.provers.tactics.applying import (
     closing,
@@ -45,7 +46,8 @@ WORST_RANK_OF_SWAP = 2
 BEFORE_PRECEDENTS, AMONG_PRECEDENTS = 2, 12
 """So many selected lemmas go before the first few of the precedents', and before the rest."""
 FEW_RECALLED = 4
-"""So many of the lemmas that were used on similar goals go with those first few."""
+"""So many of the lemmas that were used on similar goals go with those first few, and so many that
+the project's own selector suggests."""
 MAX_APPLICABLE, MAX_UNFOLDED, MAX_FOLLOWED, MAX_SORTED = 3, 2, 8, 2
 """In one `simp`: lemmas that apply at once beside later ones, definitions, and lemmas of the
 precedents. Last, the operations whose operands it may sort."""
@@ -182,8 +184,9 @@ class LemmaChooser:
         ranked = problem.selector.rank(goal.view.goal, 1.0 if goal.is_top else BREADTH_BELOW)
         followed, found = self._followed, [candidate.name for candidate in ranked[:LOOKED_AT]]
         recalled = self._recalled(goal)[:MANY_LEMMAS]
-        first = [*followed[:FEW_LEMMAS], *recalled[:FEW_RECALLED]]
-        later = [*followed[FEW_LEMMAS:], *recalled[FEW_RECALLED:]]
+        suggested = self._suggested
+        first = [*followed[:FEW_LEMMAS], *recalled[:FEW_RECALLED], *suggested[:FEW_RECALLED]]
+        later = [*followed[FEW_LEMMAS:], *recalled[FEW_RECALLED:], *suggested[FEW_RECALLED:]]
         best, good = found[:BEFORE_PRECEDENTS], found[:AMONG_PRECEDENTS]
         found = list(dict.fromkeys([*best, *first, *good, *later, *found]))
         is_simp = {candidate.name for candidate in ranked if candidate.signals.simp}
@@ -197,6 +200,14 @@ class LemmaChooser:
     def _followed(self) -> list[str]:
         named = self._problem.precedents().constants if self._follows else ()
         return list(islice(filter(self.is_usable, named), 2 * MANY_LEMMAS))
+
+    @cached_property
+    def _suggested(self) -> list[str]:
+        """For the whole goal, as a selector may be slow."""
+        states, root = self._problem.states, self._problem.root
+        if states is None or root is None:
+            return []
+        return suggested_lemmas(states, root, self._problem.goal)[:MANY_LEMMAS]
 
     def is_usable(self, name: str) -> bool:
         return self._problem.selector.is_usable(self._problem.goal, name)

@@ -113,6 +113,9 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
   | "parses" =>
     let texts : Array String ← field request "texts"
     return toJson (texts.map fun text => (Parser.runParserCategory env `tactic text).toBool)
+  | "tree" =>
+    let parsed := Parser.runParserCategory env `command (← field request "text")
+    return .arr (parsed.toOption.map (flatten #[]) |>.getD #[])
   | "own" =>
     let mut (placed, others) := (#[], #[])
     let declared := env.constants.foldStage2 (s := #[]) fun all name info => all.push (name, info)
@@ -124,6 +127,7 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
     let simp ← getSimpTheorems
     return Json.mkObj [
       ("names", spellAll own), ("others", spellAll others), ("simp", spellAll (own.filter (isSimp simp))),
+      ("selects", toJson (declared.any (·.2.type.isConstOf `Lean.LibrarySuggestions.Selector))),
       ("deprecated", spellAll ((own ++ others).filter (Linter.isDeprecated env)))]
   | "declarations" =>
     let wanted : Array Json ← field request "names"
