@@ -179,8 +179,8 @@ class Compiler:
     def _constant(self, e: Expr, head: Const, args: tuple[Expr, ...]) -> str:
         name, declaration = head.name, self._env.get(head.name)
         signature = self._linker.signature(name)
-        if name in self._primitives.functions:
-            return self._template(e, *self._primitives.functions[name])
+        if primitive := self._primitives.function(name):
+            return self._template(e, *primitive)
         if isinstance(declaration, Constructor):
             build, params = self._primitives.layout(declaration).build, declaration.params
             return self._template(e, params + declaration.fields, build, params)

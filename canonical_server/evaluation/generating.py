@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from random import Random
 
+from canonical_server.evaluation import maps
 from canonical_server.evaluation.alphabet import PLAIN_CHARACTERS, Alphabet
 from canonical_server.evaluation.evaluator import Evaluator, Variant
 from canonical_server.evaluation.plans import Action, InvertedConstructor
@@ -47,6 +48,7 @@ class Generator:
         self.alphabet = Alphabet()
         primitives = evaluator.primitives
         self.native = {"Nat"} if primitives.has_numbers else set()
+        self._maps = maps.MAPS if primitives.is_standard else ()
         if primitives.is_standard:
             self.native |= {"Int", "Fin", "Char", "String", "BitVec", *_WORDS}
 
@@ -55,6 +57,8 @@ class Generator:
         if isinstance(type_, Data):
             if type_.name in self.native:
                 return self._native(type_, max(size, 1))
+            if type_.name in self._maps:
+                return self._map(type_, size)
             return self._constructed(type_, size)
         if isinstance(type_, Arrow):
             return self._function(type_, size)
@@ -102,6 +106,11 @@ class Generator:
             # Where a signed word turns over.
             return (limit // 2 + number) % limit
         return (self.random.randrange(limit) if size > 4 and self._below(2) else number) % limit
+
+    def _map(self, type_: Data, size: int) -> Value:
+        of_key, of_value = type_.args[0](), type_.args[1]
+        keys = [self.draw(of_key, size) for _ in range(self._below(size + 1))]
+        return maps.table((key, self.draw(of_value(key)(), size)) for key in keys)
 
     def _function(self, type_: Arrow, size: int) -> Value:
         domain = type_.domain
@@ -232,6 +241,8 @@ class Generator:
         return [FiniteMap(row[0], dict(zip(arguments, row, strict=True))) for row in rows]
 
     def _every_value(self, type_: Data) -> list[Value] | None:
+        if type_.name in self._maps:
+            return None
         if type_.name in self.native:
             is_few = type_.name in ("Fin", "BitVec", *_WORDS) and _limit(type_) <= MAX_FINITE
             return list(range(_limit(type_))) if is_few else None
@@ -255,6 +266,9 @@ class Generator:
                 yield from self._smaller_function(type_.codomain(None), value)
         elif isinstance(type_, Data) and type_.name in self.native:
             yield from self._smaller_native(type_, value)
+        elif isinstance(value, maps.Entries):
+            rows = value.entries
+            yield from (maps.table([*rows[:at], *rows[at + 1 :]]) for at in range(len(rows)))
         elif isinstance(type_, Data) and not type_.inductive.indices:
             variant, fields = self._evaluator.split(type_, value)
             for other, _ in self._evaluator.variants(type_):

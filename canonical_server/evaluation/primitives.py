@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from canonical_server.evaluation import maps
 from canonical_server.evaluation.values import (
     PROOF,
     Quotient,
@@ -17,6 +18,7 @@ from canonical_server.evaluation.values import (
     stuck,
 )
 from canonical_server.kernel.declarations import Constructor, Environment, Inductive
+from canonical_server.kernel.expr import Pi
 
 MAX_BITS = 1 << 14
 MAX_DECIMAL_BITS = 1 << 12
@@ -56,6 +58,7 @@ _LAYOUTS = {
     **{f"{word}.ofU{word}": _WRAPPER for word in SIGNED_WORDS},
     "String.mk": Layout("string({0})", "True", ("characters({0})",)),
     "String.ofByteArray": Layout("stuck()", "True", ("stuck()", "PROOF")),
+    **{f"{name}.mk": Layout("stuck()", "True", ("stuck()", "PROOF")) for name in maps.MAPS},
 }
 
 _KERNEL = {
@@ -141,10 +144,21 @@ class Primitives:
         self._layouts = (_NUMBERS if self.has_numbers else {}) | (
             _LAYOUTS if self.is_standard else {}
         )
-        self.functions = _QUOTIENTS | (_KERNEL if self.has_numbers else {})
-        """The arity and the template. An argument that it does not reach is not evaluated."""
-        self.functions |= _STANDARD if self.is_standard else {}
+        self._functions = _QUOTIENTS | (_KERNEL if self.has_numbers else {})
+        self._functions |= _STANDARD if self.is_standard else {}
         self.relations = _RELATIONS if self.is_standard else {}
+
+    def function(self, name: str) -> tuple[int, str, int] | None:
+        """The arity, the template, and the number of arguments before the template's first. An
+        argument that it does not reach is not evaluated."""
+        if name in self._functions:
+            return *self._functions[name], 0
+        if not (self.is_standard and name in maps.FUNCTIONS):
+            return None
+        (taken, template), type_, arity = maps.FUNCTIONS[name], self._env[name].type, 0
+        while isinstance(type_, Pi):
+            type_, arity = type_.body, arity + 1
+        return arity, template, arity - taken
 
     def layout(self, constructor: Constructor) -> Layout:
         if constructor.name in self._layouts:
@@ -204,6 +218,7 @@ def _is_permutation(a: Value, b: Value) -> Truth:
 
 
 RUNTIME: dict[str, Callable[..., Value]] = {
+    **maps.RUNTIME,
     "PROOF": PROOF,
     "Quotient": Quotient,
     "stuck": stuck,

@@ -14,6 +14,8 @@ WEIGHT_BESIDE_TACTICS = 0.5
 """Of a stage that builds terms."""
 AFTER_FIRST_INVARIANTS = 1 / 6
 """The share of its weight with which the stage `loops` goes on, once its own tries fail."""
+BESIDE_USERS_LEMMA = 1 / 12
+"""The same from its start, where the user has proved something of the loop already."""
 LATE_FOR_SYNTHESIS, LATE_FOR_SENT_GOAL = 0.5, 0.15
 """Seconds by which the stages that run tactics are put off: where the user has asked for the
 engine's `synth`, and where the goal came as data, so that Lean has yet to read its file."""

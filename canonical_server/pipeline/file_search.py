@@ -197,15 +197,17 @@ class FileSearch:
         return [group for group in groups if any(hole in wanted for hole in group.holes)]
 
     async def _by_invariant(self, document: Document, holes: Sequence[Hole]) -> HoleGroup | None:
-        """Those of one command, if just one of them is an invariant."""
+        """Those of one command, if some of them are invariants."""
         command = holes[0].command
         if all(t.text != "mvcgen" for t in document.outline.between(command.start, command.end)):
             return None
         seen = [(hole, await self.survey(document, hole, holes)) for hole in holes]
         invariants = [hole for hole, one in seen if isinstance(one, Survey) and one.is_invariant]
-        if len(invariants) != 1:
+        if not invariants:
             return None
-        return HoleGroup(Bond.INVARIANT, tuple(dict.fromkeys([*invariants, *holes])))
+        return HoleGroup(
+            Bond.INVARIANT, tuple(dict.fromkeys([*invariants, *holes])), len(invariants)
+        )
 
     def _may_be_data(self, hole: Hole) -> bool:
         """Within a theorem even a witness is only part of a proof."""

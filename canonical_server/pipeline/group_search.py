@@ -105,9 +105,9 @@ class GroupSearch:
                 scaffold = naming_measure(self._document.outline, first, measure)
                 yield _Plan(scaffold=(scaffold,)), False
         elif self._group.bond == Bond.INVARIANT:
-            for rank, text in enumerate(await self._invariants(first)):
-                if found := await self._as_value(first, Rendering(text, is_atomic=True)):
-                    yield _Plan({first: replace(found, prover=LOOPS)}), rank == 0
+            for rank, texts in enumerate(await self._invariants(first)):
+                if plan := await self._with_invariants(texts):
+                    yield plan, rank == 0 and len(texts) == 1
         elif joint := await self._joint_plan():
             yield joint, True
         elif self._failure.status == "error" and not self._failure.bad_usage:
@@ -142,7 +142,17 @@ class GroupSearch:
         found = await self._pipeline.ask(task, subject, self._urgent)
         return found if isinstance(found, Found) else None
 
-    async def _invariants(self, hole: Hole) -> list[str]:
+    async def _with_invariants(self, texts: Sequence[str]) -> _Plan | None:
+        holes, plan = self._group.holes[: self._group.invariants], _Plan()
+        if len(texts) != len(holes):
+            return None
+        for hole, text in zip(holes, texts, strict=True):
+            if (found := await self._as_value(hole, Rendering(text, is_atomic=True))) is None:
+                return None
+            plan.values[hole] = replace(found, prover=LOOPS)
+        return plan
+
+    async def _invariants(self, hole: Hole) -> list[tuple[str, ...]]:
         """The hole's own goal says nothing of the loop, so they come from the theorem's."""
         outline, command, started = self._document.outline, hole.command, time.monotonic()
         body = body_start(outline, hole.heading, command.end) if hole.heading else None
@@ -197,7 +207,9 @@ class GroupSearch:
         task = JudgingTogether(subject, tuple(_edits_of(made)))
         if fault := await self._pipeline.ask(task, subject, self._urgent):
             message = f"Lean accepts a proof for each hole, but not all of them together: {fault}"
-            self._failure = Outcome("error", message=message)
+            # A wrong invariant of ours is nothing to tell the user.
+            is_ours = group.bond == Bond.INVARIANT
+            self._failure = Outcome("exhausted") if is_ours else Outcome("error", message=message)
             return None
         return {hole: self._filling(hole, made) for hole in group.holes}
 

@@ -15,7 +15,7 @@ class Bond(Enum):
     DATA = auto()
     """Some are data, or share a metavariable, and the goals of the others depend on that."""
     INVARIANT = auto()
-    """The first is the invariant of a loop under `mvcgen`, and the others are about it."""
+    """The first are the invariants of loops under `mvcgen`, and the others are about those."""
     MEASURE = auto()
     """They show that a function terminates, by a measure that nobody has named."""
     RECURSION = auto()
@@ -26,7 +26,8 @@ class Bond(Enum):
 class HoleGroup:
     bond: Bond
     holes: tuple[Hole, ...]
-    """In the order of the text."""
+    """In the order of the text, but for invariants."""
+    invariants: int = 0
 
 
 def by_measure(outline: Outline, holes: Sequence[Hole]) -> list[HoleGroup]:

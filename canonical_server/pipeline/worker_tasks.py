@@ -34,7 +34,8 @@ from canonical_server.pipeline.subjects import (
     Unfinished,
 )
 from canonical_server.provers.interface import Disproof, Headway, Prover
-from canonical_server.provers.loops.cursors import INVARIANT, proposed_invariants
+from canonical_server.provers.loops.cursors import INVARIANT
+from canonical_server.provers.loops.mvcgen import proposed_invariants
 from canonical_server.provers.loops.workshop import Workshop
 from canonical_server.provers.refinement.prover import pose
 from canonical_server.steps.scripts import Script
@@ -92,16 +93,16 @@ class Surveying(HoleTask):
 
 
 class ProposingInvariants(GoalTask):
-    """For the one loop of a theorem, as a list of terms for `mvcgen`."""
+    """A list of proposals, each with a term for every invariant that `mvcgen` asks for."""
 
     def run(self, context: Context) -> Steps:
-        problem, found = open_goal(context, self.subject).problem, list[str]()
+        problem, found = open_goal(context, self.subject).problem, list[tuple[str, ...]]()
         deadline = time.monotonic() + problem.options.timeout
         if problem.states is not None and problem.root is not None:
             root = problem.states.named(problem.root)
             with suppress(*FAILURES):
-                for text in proposed_invariants(Workshop(problem, root), root):
-                    found += filter(None, [text])
+                for texts in proposed_invariants(Workshop(problem, root), root):
+                    found += filter(None, [texts])
                     if time.monotonic() > deadline:
                         break
                     yield None

@@ -47,7 +47,22 @@ _OPERANDS = {
     **dict.fromkeys(("Nat.cast", "Option.some", "Except.ok"), 1),
 }
 """How many of their last arguments may be a quantity."""
-_HOLDING_PARTS = ("Prod.mk", "Option.some", "Except.ok", "HAdd.hAdd", "HMul.hMul", "Nat.cast")
+_HOLDING_PARTS = (
+    "Prod.mk",
+    "Option.some",
+    "Except.ok",
+    "HAdd.hAdd",
+    "HSub.hSub",
+    "HMul.hMul",
+    "Nat.cast",
+)
+_OF_SETS = ("∀ e, e ∈ x ↔ e ∈ y", "∀ e ∈ x, e ∈ y")
+_OF_MAPS = (*_OF_SETS, "∀ e, x.getD e 0 = y.count e", "∀ e k, x[e]? = some k → y[k]? = some e")
+_OF_TABLES = {
+    **dict.fromkeys(("Std.HashSet", "Std.TreeSet"), _OF_SETS),
+    **dict.fromkeys(("Std.HashMap", "Std.TreeMap"), _OF_MAPS),
+}
+"""`x` is the set or the map, and `y` a list."""
 _LIMITS = ("Array.size", "List.length", "OfNat.ofNat")
 
 
@@ -64,6 +79,7 @@ class ProposalSource(Enum):
     QUANTITY_LEFT = 1.3
     HISTORY = 1.4
     HELPER = 1.45
+    TABLE = 1.48
     HYPOTHESIS = 1.5
     ELEMENTS = 1.6
     FRAME = 1.7
@@ -89,6 +105,7 @@ def candidates(progress: Progress, hypotheses: Sequence[Expr]) -> Iterator[Propo
         ProposalSource.HISTORY: _history(progress),
         ProposalSource.HELPER: _helpers(progress),
         ProposalSource.ELEMENTS: _elements(progress),
+        ProposalSource.TABLE: _tables(progress),
         ProposalSource.FRAME: _frames(progress),
         ProposalSource.HYPOTHESIS: (
             variant for h in hypotheses for variant in progress.variants(h)
@@ -237,6 +254,14 @@ def _elements(progress: Progress) -> Iterator[Expr | None]:
         elif held.type == done.type:
             yield write("∀ e, e ∈ x ↔ e ∈ y", held, done)
             yield write("∀ e ∈ x, e ∈ y", held, done)
+
+
+def _tables(progress: Progress) -> Iterator[Expr | None]:
+    """What a set or a map holds of what has been walked."""
+    write = progress.write
+    for held in (part.variable for part in progress.carried):
+        for text in _OF_TABLES.get(write.kind_of(held), ()):
+            yield from (write(text, held, done) for done in progress.parts_done)
 
 
 def _frames(progress: Progress) -> Iterator[Expr]:

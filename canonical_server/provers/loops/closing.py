@@ -65,6 +65,10 @@ class Closer:
             proofs[case] = yield from closer._closed(depth)
         return grafted(script, proofs.get) if script else open_leaf(self._state)
 
+    def at_once(self) -> Generator[None, None, Script | None]:
+        """By one quick tactic, as a case that asks nothing of a loop is closed."""
+        return (yield from self._first([Tactic("grind")], BRIEF))
+
     def hastily(self) -> Closing:
         """As far as it gets, with the specification unfolded and in its normal form."""
         shop, tables = self._shop, (forms.OF_CLAIMS, forms.OF_MONADS)

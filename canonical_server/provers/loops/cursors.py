@@ -2,100 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 from canonical_server.kernel import names
 from canonical_server.kernel.expr import App, Expr, FVar, call, head_name, unapply
-from canonical_server.kernel.substitution import constants, subterms
-from canonical_server.lean.session.states import ProofState
 from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.lean.source.tokens import tokenize
-from canonical_server.provers.loops.attempts import Attempts
 from canonical_server.provers.loops.choosing import Conjunct
-from canonical_server.provers.loops.exposing import exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
 from canonical_server.provers.loops.shapes import (
-    FOR,
     FreshNames,
     LoopShape,
-    calls_in,
     fold_arguments,
 )
-from canonical_server.provers.loops.workshop import Workshop, open_states
-from canonical_server.steps.running import LONG
-from canonical_server.steps.scripts import Script
-from canonical_server.steps.tactics import VERBATIM, Tactic
+from canonical_server.provers.loops.workshop import Workshop
 
-INVARIANT, TRIPLE = "Std.Do.Invariant", "Std.Do.Triple"
-MAX_PROPOSED = 4
-_IN_USE = "mvcgen invariants\n· ⇓_ => ⌜True⌝"
-"""This parses where `mvcgen` is imported and its notation is open."""
+INVARIANT = "Std.Do.Invariant"
 _EARLY_RETURN = {"Prod.mk": "withEarlyReturnNewDo", "MProd.mk": "withEarlyReturn"}
 
 
-def proposed_invariants(shop: Workshop, root: ProofState) -> Iterator[str | None]:
-    """For a goal with one `for`, the least first. `None` is a pause."""
-    start = open_states(with_preconditions(shop, root))[0]
-    for state in open_states(exposed(shop, start, ())):
-        view = shop.view(state)
-        calls = calls_in(shop.logic, [view.goal.target, *(h.type for h in view.hypotheses)])
-        loops = [pair for pair in calls if head_name(pair[1]) == FOR]
-        if len(loops) != 1 or FOR in constants(*loops[0][1].args):
-            continue
-        inference = Inference(shop, state, *loops[0], ())
-        if (chooser := (yield from inference.chooser())) is None:
-            continue
-        writer, count = _CursorWriter(shop, inference), 0
-        for invariant in Attempts(chooser).invariants():
-            texts = [] if invariant is None else list(writer.texts(invariant))
-            yield from texts
-            yield None
-            count += len(texts)
-            if count >= MAX_PROPOSED or shop.is_late:
-                return
-
-
-def by_mvcgen(shop: Workshop, root: ProofState) -> Generator[None, None, Script | None]:
-    """Where the file uses it. Its proofs are short, since they do not restate the loop."""
-    target = shop.view(root).goal.target
-    if not shop.states.offered(root, [_IN_USE]) or (opening := _opening(shop, root)) is None:
-        return None
-    unfolded = [n for n in shop.definitions(target) if not _has_for(shop, n)]
-    closer = Tactic("grind", lemmas=shop.spelt(root, unfolded))
-    for invariant in proposed_invariants(shop, root):
-        if invariant is not None:
-            steps = f"{opening} invariants\n· {invariant}\nwith {closer}"
-            script = shop.step(root, Tactic(VERBATIM, steps), LONG)
-            if script is not None and script.is_closed:
-                return script
-        yield
-    return None
-
-
-def _has_for(shop: Workshop, name: str) -> bool:
-    return any(used.startswith("ForIn") for used in constants(shop.logic.body(name)))
-
-
-def _opening(shop: Workshop, root: ProofState) -> str | None:
-    """The steps up to `mvcgen`, for a triple or a statement about the result of `Id.run`."""
-    target = shop.view(root).goal.target
-    programs = [name for name in shop.definitions(target) if _has_for(shop, name)]
-    if len(programs) != 1:
-        return None
-    if head_name(target) == TRIPLE:
-        return f"mvcgen [{shop.spelt(root, programs)[0]}]"
-    applied = (e for e in subterms(target) if isinstance(e, App) and not e.loose)
-    result = next((e for e in applied if head_name(e) == programs[0]), None)
-    text = result and shop.text_of(root, result)
-    rules = shop.spelt(root, ["Std.Do.Id.of_wp_run_eq"])
-    if not (text and rules):
-        return None
-    equation, value = shop.fresh(root, "h"), shop.fresh(root, "r")
-    return f"generalize {equation} : {text} = {value}\napply {rules[0]} {equation}\nmvcgen"
-
-
-class _CursorWriter:
+class CursorWriter:
     def __init__(self, shop: Workshop, inference: Inference) -> None:
         self._shop, self._inference, asked = shop, inference, inference.obligation
         self._state, self._loop = asked.state, inference.whole_loop

@@ -6,6 +6,14 @@ from collections.abc import Collection, Mapping
 
 Table = Mapping[tuple[str, ...], tuple[str, ...]]
 
+STATED = "show "
+"""A lemma that the library lacks begins so, and has its proof with it."""
+
+
+def _same(old: str, new: str) -> str:
+    return f"{STATED}{old} = {new} from rfl"
+
+
 _BINDS = ("LawfulMonad.pure_bind", "LawfulMonad.bind_assoc")
 _MONADS = (*_BINDS, "Id.run_bind", "Id.run_pure")
 _OF_STATE = tuple(f"StateT.run_{name}" for name in ("bind", "pure", "get", "set", "modify"))
@@ -73,6 +81,13 @@ OF_LAST_ROUND: Table = {
     **{(loop,): lemmas for loop, lemmas in _ENDINGS.items()},
     ("List.range'",): ("List.range'_zero",),
 }
+OF_NOTHING_DONE: Table = {
+    ("List.nil", "List.sum"): ("List.sum_nil", "Nat.add_zero", "Int.add_zero"),
+    ("List.nil", "List.length"): ("List.length_nil", "Nat.add_zero"),
+    ("List.nil", "List.count"): ("List.count_nil", "Nat.add_zero"),
+    ("List.nil", "HAppend.hAppend"): ("List.append_nil", "List.nil_append"),
+}
+"""They tidy an invariant as it stands before the first round."""
 OF_BINDS: Table = {("Bind.bind",): _BINDS, ("StateT.run",): (*_OF_STATE, *_BINDS)}
 """Unlike `Id.run_bind`, these leave an `if` where `split` finds it first."""
 OF_UNFOLDED_BINDS: Table = {
@@ -101,6 +116,10 @@ OF_CLAIMS: Table = {
     ("Array.foldl",): ("← Array.foldl_toList",),
     ("String.length",): ("← String.length_toList",),
     ("String.ofList",): ("String.toList_ofList",),
+    ("String.mk", "String.toList"): (_same("String.mk", "String.ofList"), "String.toList_ofList"),
+    ("String.mk", "String.length"): (_same("String.mk", "String.ofList"), "String.toList_ofList"),
+    ("String.data",): (_same("String.data", "String.toList"),),
+    ("List.asString",): ("List.asString", "String.toList_ofList"),
     ("Array.sum",): ("← Array.sum_toList",),
     ("Array.count",): ("← Array.count_toList",),
     ("Array.countP",): ("← Array.countP_toList",),

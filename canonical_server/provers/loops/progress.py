@@ -118,6 +118,15 @@ class Progress:
         return self._of_kind(unique([*self._held, counted, *used]), "Nat")[:MAX_CURSORS]
 
     @cached_property
+    def parts_done(self) -> list[Expr]:
+        """The lists that the loop may have been through."""
+        if self.loop.walked:
+            return [self.done]
+        arrays = self._of_kind(self._variables, "Array")
+        lists = unique([*self._lists, *(self.write("x.toList", array) for array in arrays)])
+        return unique(self.write("x.take y", one, at) for one in lists for at in self.cursors)
+
+    @cached_property
     def guards(self) -> list[Expr]:
         return weakening.guards_by(self.write, self.cursors)
 

@@ -9,18 +9,27 @@ from functools import cache, partial
 
 from canonical_server.evaluation.logic import logic_of
 from canonical_server.evaluation.values import FAILURES
+from canonical_server.kernel.declarations import Theorem
 from canonical_server.kernel.expr import App, Expr, head_name
+from canonical_server.kernel.substitution import constants
+from canonical_server.lean.library.environment import FileEnvironment
 from canonical_server.lean.session.states import ProofState, ProofStates
-from canonical_server.learning.timetable import AFTER_FIRST_INVARIANTS
+from canonical_server.learning.timetable import AFTER_FIRST_INVARIANTS, BESIDE_USERS_LEMMA
 from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.loops.attempts import Attempts
 from canonical_server.provers.loops.closing import Closer
 from canonical_server.provers.loops.contracts import needs_contracts, with_contracts
-from canonical_server.provers.loops.cursors import by_mvcgen
 from canonical_server.provers.loops.exposing import exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
 from canonical_server.provers.loops.lemma import LemmaWriter, Sketch
-from canonical_server.provers.loops.shapes import FOLDL, calls_in, fold_arguments, has_loop
+from canonical_server.provers.loops.mvcgen import by_mvcgen
+from canonical_server.provers.loops.shapes import (
+    FOLDL,
+    calls_in,
+    fold_arguments,
+    has_loop,
+    is_recursion,
+)
 from canonical_server.provers.loops.workshop import Workshop, grafted, open_leaf, open_states
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form
@@ -60,10 +69,13 @@ class LoopInvariants:
             return True
         root, finisher = states.named(root), cache(partial(self.finisher, problem))
         first = Workshop(problem, root)
+        if is_modest := _has_users_lemma(first, statements):
+            problem.host.share = BESIDE_USERS_LEMMA
         best = yield from _sketched(first, root)
         if best is not None and best.is_closed:
             return False
-        problem.host.share = AFTER_FIRST_INVARIANTS
+        if not is_modest:
+            problem.host.share = AFTER_FIRST_INVARIANTS
         if best is not None:
             best = yield from _finished(finisher(), best, lambda: first.share_left < FOR_SECOND_TRY)
         # A busy machine or unlucky tests may have spoilt the first try.
@@ -74,6 +86,20 @@ class LoopInvariants:
             return True
         yield from _finished(finisher(), best, lambda: False)
         return False
+
+
+def _has_users_lemma(shop: Workshop, statements: list[Expr]) -> bool:
+    """A theorem of the file is about one of the goal's loops, so it may well be the invariant."""
+    env = shop.env
+    loops = {name for name in shop.definitions(*statements) if is_recursion(shop.logic, name)}
+    if not (loops and isinstance(env, FileEnvironment)):
+        return False
+    theorems = (found for found in map(env.get, env.own.names) if isinstance(found, Theorem))
+    return any(
+        not loops.isdisjoint(constants(theorem.type))
+        for theorem in theorems
+        if env.is_written(theorem.name) and not env.basis([theorem.name]).admitted
+    )
 
 
 def _sketched(shop: Workshop, root: ProofState, known: Script | None = None) -> Sketching:

@@ -77,12 +77,14 @@ class Workshop:
     def spelt(self, state: ProofState, lemmas: Iterable[str]) -> tuple[str, ...]:
         """Those that this Lean has. One may begin with an arrow."""
         shadowed = frozenset(variable.name for variable in self.view(state).goal.context)
-        split = (lemma.rpartition(" ") for lemma in dict.fromkeys(lemmas))
-        return tuple(
-            arrow + space + self.vocabulary.spell(name, shadowed)
-            for arrow, space, name in split
-            if name in self.env
-        )
+        found = []
+        for lemma in dict.fromkeys(lemmas):
+            arrow, space, name = lemma.rpartition(" ")
+            if lemma.startswith(forms.STATED):
+                found.append(lemma)
+            elif name in self.env:
+                found.append(arrow + space + self.vocabulary.spell(name, shadowed))
+        return tuple(found)
 
     def fresh(self, state: ProofState, stem: str) -> str:
         return FreshNames([variable.name for variable in self.view(state).goal.context])(stem)

@@ -63,5 +63,10 @@ def test_mvcgen_gets_its_invariants(full, tmp_path):
     assert ran.status == 0, ran.out
     proofs = {name: record["suggestions"][0] for name, record in ran.by_decl.items()}
     assert proofs["asked"] == "⇓⟨xs, acc⟩ => ⌜acc = xs.prefix.sum⌝"
+    piped = [record["suggestions"][0] for record in ran.records if record["decl"] == "piped"]
+    assert piped == [
+        "⇓⟨xs, acc⟩ => ⌜acc.sum = 2 * xs.prefix.sum⌝",
+        "⇓⟨xs, acc⟩ => ⌜acc = xs.prefix.sum⌝",
+    ]
     assert all("mvcgen" in proofs[name] for name in ("whole", "stateful"))
     assert complaints(file.read_text(encoding="utf-8"), full=True) == []
