@@ -13,8 +13,12 @@ from canonical_server.evaluation.values import Value, is_first_order, stuck
 
 HASH_MAP, TREE_MAP = "Std.DHashMap", "Std.DTreeMap"
 MAPS = (HASH_MAP, TREE_MAP)
+PLAIN_MAPS, SETS = ("Std.HashMap", "Std.TreeMap"), ("Std.HashSet", "Std.TreeSet")
+"""Such a map wraps one of those, and a set wraps such a map."""
 _NONE = (0,)
 
+_OF_PAIRS = "table(map(lambda pair: pair[1:], items({0})))"
+_OF_KEYS = "table(map(lambda key: (key, (0,)), items({0})))"
 _OF_BOTH = {
     "insert": (3, "table([*{0}.entries, ({1}, {2})])"),
     "insertIfNew": (3, "table([({1}, {2}), *{0}.entries])"),
@@ -32,9 +36,13 @@ _OF_BOTH = {
 FUNCTIONS = {
     **{f"{owner}.{name}": row for owner in MAPS for name, row in _OF_BOTH.items()},
     f"{HASH_MAP}.emptyWithCapacity": (0, "table(())"),
-    f"{HASH_MAP}.keys": (1, "linked(key for key, _ in {0}.entries)"),
-    f"{HASH_MAP}.Const.toList": (1, "linked((0, *entry) for entry in {0}.entries)"),
+    f"{HASH_MAP}.keys": (1, "linked(map(lambda entry: entry[0], {0}.entries))"),
+    f"{HASH_MAP}.Const.toList": (1, "linked(map(lambda entry: (0, *entry), {0}.entries))"),
+    f"{HASH_MAP}.Const.ofList": (1, _OF_PAIRS),
+    f"{HASH_MAP}.Const.unitOfList": (1, _OF_KEYS),
     f"{TREE_MAP}.empty": (0, "table(())"),
+    f"{TREE_MAP}.Const.ofList": (2, _OF_PAIRS),
+    f"{TREE_MAP}.Const.unitOfList": (2, _OF_KEYS),
 }
 """How many of its last arguments a template takes, and the template."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from canonical_server.evaluation import maps
 from canonical_server.evaluation.generating import signed
 from canonical_server.evaluation.logic import Logic
 from canonical_server.evaluation.primitives import items
@@ -80,6 +81,13 @@ class Speller:
         default = self.show(type_.codomain(None), table.default)
         return f"fun {' '.join(cases)} | _ => {default}" if cases else f"fun _ => {default}"
 
+    def _entries(self, type_: Data, value: Value) -> list[str]:
+        of_key = type_.args[0]()
+        if type_.name in maps.SETS:
+            return [self.show(of_key, key) for key, _ in value[1][1].entries]
+        pairs = ((self.show(of_key, k), self.show(type_.args[1](), v)) for k, v in value[1].entries)
+        return [f"({key}, {held})" for key, held in pairs]
+
     def _data(self, type_: Data, value: Value) -> Text:
         name = type_.name
         if name in self._logic.generator.native and self._has_numerals:
@@ -93,6 +101,8 @@ class Speller:
             elements = items(value if name == "List" else value[1])
             listed = ", ".join(self.show(type_.args[0](), element) for element in elements)
             return f"{'#' * (name == 'Array')}[{listed}]", ATOM
+        if self._is_standard and name in (*maps.PLAIN_MAPS, *maps.SETS):
+            return f".ofList [{', '.join(self._entries(type_, value))}]", APPLICATION
         variant, fields = self._logic.split(type_, value)
         constructor = variant.constructor
         explicit, binder = [], constructor.type

@@ -7,6 +7,7 @@ from enum import Enum
 from itertools import product
 from typing import NamedTuple
 
+from canonical_server.evaluation.maps import PLAIN_MAPS, SETS
 from canonical_server.kernel.expr import (
     HAS_FVAR,
     App,
@@ -58,10 +59,7 @@ _HOLDING_PARTS = (
 )
 _OF_SETS = ("∀ e, e ∈ x ↔ e ∈ y", "∀ e ∈ x, e ∈ y")
 _OF_MAPS = (*_OF_SETS, "∀ e, x.getD e 0 = y.count e", "∀ e k, x[e]? = some k → y[k]? = some e")
-_OF_TABLES = {
-    **dict.fromkeys(("Std.HashSet", "Std.TreeSet"), _OF_SETS),
-    **dict.fromkeys(("Std.HashMap", "Std.TreeMap"), _OF_MAPS),
-}
+_OF_TABLES = dict.fromkeys(SETS, _OF_SETS) | dict.fromkeys(PLAIN_MAPS, _OF_MAPS)
 """`x` is the set or the map, and `y` a list."""
 _LIMITS = ("Array.size", "List.length", "OfNat.ofNat")
 
