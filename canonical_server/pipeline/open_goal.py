@@ -16,7 +16,6 @@ from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.environment import Basis, FileEnvironment
-from canonical_server.lean.library.sources import LibrarySources
 from canonical_server.lean.session.interface import CHECK_SECONDS, Denial, HoleState, Judgement
 from canonical_server.lean.session.live_environment import LiveEnvironment
 from canonical_server.lean.session.rows import read_goal
@@ -31,8 +30,7 @@ from canonical_server.learning.neighbours import Experience
 from canonical_server.pipeline.resources import Resources
 from canonical_server.pipeline.subjects import Found, Place, Subject
 from canonical_server.premises.allowance import Allowance
-from canonical_server.premises.imported_proofs import READ, imported_precedents
-from canonical_server.premises.precedents import Precedent, Precedents, WrittenTheorems
+from canonical_server.premises.precedents import Precedents, WrittenTheorems
 from canonical_server.premises.selection import Selector
 from canonical_server.provers.interface import Problem
 from canonical_server.translate.premises import resolve_premise
@@ -269,19 +267,7 @@ class OpenGoal:
         with problem.host.off_the_clock():
             if hole.file.theorems is None:
                 hole.file.theorems = WrittenTheorems(hole.outline, hole.session)
-        return hole.file.theorems.precedents(hole.hole, problem.goal, self._imported(hole))
-
-    def _imported(self, hole: OpenHole) -> Iterator[Precedent]:
-        problem, session = self.problem, hole.session
-        if problem.states is None or problem.root is None or not problem.options.learned:
-            return
-        with problem.host.off_the_clock():
-            problem.selector.imported(problem.goal)
-        sources = LibrarySources(
-            session.library, session.setup.search_path, session.setup.source_path
-        )
-        nearest = problem.selector.alike(problem.goal, READ)
-        yield from imported_precedents(nearest, sources, partial(problem.states.tree, problem.root))
+        return hole.file.theorems.precedents(hole.hole, problem.goal)
 
     def _experience(self) -> Experience:
         hole, problem = self.hole, self.problem

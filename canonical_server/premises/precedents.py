@@ -1,4 +1,4 @@
-"""The proofs of earlier theorems that state much the same as a goal's own theorem.
+"""The proofs of earlier theorems of a file that state much the same as a goal's own theorem.
 
 People write theorems in families: left and right, `min` and `max`, one width after another. What
 differs between two statements is carried over into the proof.
@@ -10,11 +10,10 @@ import heapq
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
-from functools import lru_cache, partial
-from typing import NamedTuple
+from functools import lru_cache
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Theorem
@@ -61,14 +60,6 @@ class Precedents:
     """Those that the proofs name."""
     steps: Sequence[str] = ()
     """Their single steps, to try on any subgoal."""
-
-
-class Precedent(NamedTuple):
-    statement: str
-    """With its name."""
-    overlap: float
-    """With the goal's own theorem, from 0 to about 1."""
-    proof: Callable[[], WrittenProof]
 
 
 def renaming_between(old: str, new: str) -> Renaming:
@@ -152,12 +143,12 @@ class WrittenTheorems:
     def _weigh(self, parts: frozenset[str]) -> float:
         return math.fsum(map(self._weights.__getitem__, parts))
 
-    def precedents(self, hole: Hole, goal: Goal, imported: Iterable[Precedent]) -> Precedents:
+    def precedents(self, hole: Hole, goal: Goal) -> Precedents:
         if (number := self._numbers.get(hole.command)) is None:
             return Precedents()
         own, proofs, originals = self._theorems[number], [], []
-        for theorem in _likest(own.statement, [*self._above(number), *imported]):
-            renaming, old = renaming_between(theorem.statement, own.statement), theorem.proof()
+        for theorem in self._nearest(number):
+            renaming, old = renaming_between(theorem.statement, own.statement), self._proof(theorem)
             script, steps = (
                 tuple(adapted(text, renaming, goal) for text in texts)
                 for texts in (old.script, old.steps)
@@ -185,8 +176,8 @@ class WrittenTheorems:
             self._proofs[command] = proof_in(self._outline, trees[0]) if trees else WrittenProof()
         return self._proofs[command]
 
-    def _above(self, number: int) -> list[Precedent]:
-        own = self._parts[number]
+    def _nearest(self, number: int) -> list[WrittenTheorem]:
+        own, parts = self._parts[number], _PART.findall(self._theorems[number].statement)
 
         def overlap(other: int) -> float:
             shared = 2 * self._weigh(own & self._parts[other])
@@ -194,26 +185,15 @@ class WrittenTheorems:
             return share + NEARNESS / (number - other)
 
         found = []
+        aligner = SequenceMatcher(None, [], parts[:MAX_PARTS], autojunk=False)
         for other in heapq.nlargest(COMPARED, range(number), key=overlap):
             theorem = self._theorems[other]
-            if is_worth_following(self._outline.text[theorem.body.end : theorem.command.end]):
-                proof = partial(self._proof, theorem)
-                found.append(Precedent(theorem.statement, overlap(other), proof))
-        return found
-
-
-def _likest(statement: str, others: Iterable[Precedent]) -> list[Precedent]:
-    aligner = SequenceMatcher(None, [], _PART.findall(statement)[:MAX_PARTS], autojunk=False)
-    found = []
-    for other in others:
-        aligner.set_seq1(_PART.findall(other.statement)[:MAX_PARTS])
-        found.append(((2 * aligner.ratio() + other.overlap) / 3, other))
-    found.sort(key=lambda row: -row[0])
-    return [other for like, other in found[:KEPT] if like >= MIN_LIKENESS]
-
-
-def is_worth_following(proof: str) -> bool:
-    return proof.count("\n") <= MAX_LINES and not _is_admitted(proof)
+            proof = self._outline.text[theorem.body.end : theorem.command.end]
+            if proof.count("\n") <= MAX_LINES and not _is_admitted(proof):
+                aligner.set_seq1(_PART.findall(theorem.statement)[:MAX_PARTS])
+                found.append(((2 * aligner.ratio() + overlap(other)) / 3, theorem))
+        found.sort(key=lambda row: -row[0])
+        return [theorem for like, theorem in found[:KEPT] if like >= MIN_LIKENESS]
 
 
 def _is_admitted(script: str) -> bool:

@@ -19,7 +19,7 @@ from canonical_server.lean.library.scanning import conclusion_key
 from canonical_server.premises.affinity import affinity, parts_of
 from canonical_server.premises.allowance import STANDARD_AXIOMS, Allowance
 from canonical_server.premises.features import Statement, features, statement_of, symbol_key
-from canonical_server.premises.lemma_index import LemmaIndex, rarity
+from canonical_server.premises.lemma_index import LemmaIndex
 from canonical_server.premises.relevance import (
     AFFINITY_WEIGHT,
     Corpus,
@@ -73,12 +73,6 @@ class Selector:
             return []
         compared.sort(key=lambda pair: -pair[0].score - AFFINITY_WEIGHT * pair[1])
         return [*(candidate for candidate, _ in compared), *candidates[COMPARED:]]
-
-    def alike(self, goal: Goal, count: int) -> list[tuple[str, float]]:
-        """The imported theorems that state most nearly the same, each with how nearly."""
-        if not isinstance(goal.env, FileEnvironment):
-            return []
-        return GoalView(goal, goal.env, self.imported(goal)).alike(count)
 
     def is_usable(self, goal: Goal, name: str) -> bool:
         if name not in self._usable:
@@ -138,12 +132,6 @@ class GoalView:
         classes = self.index.available_classes(self.known)
         found = Query(corpus, self._features, self._head, classes).candidates(breadth)
         return [candidate for candidate in found if not _is_avoided(candidate.name, self.constants)]
-
-    def alike(self, count: int) -> list[tuple[str, float]]:
-        index = self.index
-        whole = sum(rarity(index.count(feature), len(index)) for feature in self._features) + 1
-        best = index.overlap(self._features).best(count, foreign_cost=1.0)
-        return [(index.name(lemma), score / whole) for score, lemma in best]
 
     @cached_property
     def _compared(self) -> tuple[Sequence[Expr], Mapping[str, Sequence[Expr]]]:

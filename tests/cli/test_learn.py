@@ -2,7 +2,6 @@
 
 import pytest
 
-from tests.support.goals import opened
 from tests.support.product import Product, eventually
 
 # Only the project's own tactic knows the lemma: it is private, and so out of an importer's sight.
@@ -93,23 +92,3 @@ def test_a_lean_without_tactics_says_that_it_cannot_learn(bare, source):
 
 def test_a_folder_without_sources_is_refused(bare, tmp_path):
     bare.run("learn", tmp_path).fails_with("no .lean file")
-
-
-@pytest.mark.toolchain
-@pytest.mark.parametrize("saved", [str, lambda text: "\ufeff" + text.replace("\n", "\r\n")])
-def test_an_imported_proof_is_read_from_its_source_with_nothing_learnt(full, tmp_path, saved):
-    used = """\
-import Base
-/-- Über 𝔸 -/
-theorem safe_size (xs : Array Nat) : Safe xs.size := by
-  be_safe
-"""
-    hole = "import Used\ntheorem safe_length (xs : List Nat) : Safe xs.length := sorry"
-    project(tmp_path, Wanting=hole, Off=f"{hole} -- canonical -learned")
-    (tmp_path / "Used.lean").write_bytes(saved(used).encode())
-    with opened(full, tmp_path / "Wanting.lean") as holes:
-        problem = next(holes).problem
-        assert not problem.experience()
-        assert problem.precedents().scripts[0] == ("be_safe",)
-    with opened(full, tmp_path / "Off.lean") as holes:
-        assert not next(holes).problem.precedents().scripts

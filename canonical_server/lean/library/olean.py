@@ -303,37 +303,22 @@ class Module:
         """Of premises, as it registers them with Lean."""
         return list(map(self.heap.name, self._extension(_SELECTORS)))
 
-    def _with_places(self) -> Module:
-        """A `module` hides the places in its source."""
-        return self if self.private else self.apart(private=True)
-
-    def _placed(self) -> list[int]:
-        """The hash of the name in each entry of places."""
-        return list(self.heap.name_hashes(self.heap.column(self._extension(_RANGES), 0)))
-
     @cached_property
     def written(self) -> frozenset[int]:
-        """The hashes of the names that have a place in the source."""
-        return frozenset(self._with_places()._placed())
+        """The hashes of the names that have a place in the source. A `module` hides the places."""
+        whole = self if self.private else self.apart(private=True)
+        heap = whole.heap
+        return frozenset(heap.name_hashes(heap.column(whole._extension(_RANGES), 0)))
 
     def is_written(self, name: str) -> bool:
         return name_hash(name) in self.written
 
-    def extent(self, name: str) -> tuple[Position, Position] | None:
-        """Of a declaration's source text."""
-        whole, wanted = self._with_places(), name_hash(name)
-        if wanted not in (placed := whole._placed()):
-            return None
-        entry = whole._extension(_RANGES)[placed.index(wanted)]
-        return whole._extent(whole.heap.fields(entry, 2)[1])
-
-    def _extent(self, ranges: int) -> tuple[Position, Position]:
-        heap = self.heap
-        start, _, end = heap.fields(heap.fields(ranges, 1)[0], 3)
-        (line, column), (last_line, last_column) = heap.fields(start, 2), heap.fields(end, 2)
-        return (line >> 1, column >> 1), (last_line >> 1, last_column >> 1)
-
     @cached_property
     def starts(self) -> dict[str, Position]:
         """Where each declaration that has source text begins."""
-        return {name: self._extent(ranges)[0] for name, ranges in self._pairs(_RANGES)}
+        heap = self.heap
+        found = {}
+        for name, ranges in self._pairs(_RANGES):
+            line, column = heap.fields(heap.fields(heap.fields(ranges, 1)[0], 1)[0], 2)
+            found[name] = line >> 1, column >> 1
+        return found

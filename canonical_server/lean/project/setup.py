@@ -10,8 +10,6 @@ from canonical_server.kernel import names
 from canonical_server.lean.project.manifest import other_packages
 from canonical_server.lean.project.toolchain import Toolchain
 
-_BUILT = (".lake", "build", "lib", "lean")
-
 
 @dataclass(frozen=True, slots=True)
 class Setup:
@@ -27,15 +25,6 @@ class Setup:
     @property
     def command(self) -> tuple[str, ...]:
         return (*self.toolchain.command, *self.arguments)
-
-    @property
-    def source_path(self) -> list[Path]:
-        """Where the imports have their sources, if each package keeps to Lake's usual layout."""
-        built = (folder.parts for folder in self.search_path)
-        found = [Path(*parts[: -len(_BUILT)]) for parts in built if parts[-len(_BUILT) :] == _BUILT]
-        if self.toolchain.library is not None:
-            found.append(self.toolchain.library.parent.parent / "src" / "lean")
-        return [*found, self.root]
 
     @property
     def env(self) -> dict[str, str]:

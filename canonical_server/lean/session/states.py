@@ -23,7 +23,6 @@ from canonical_server.lean.session.helper_process import (
 )
 from canonical_server.lean.session.live_environment import read_basis, read_names
 from canonical_server.lean.session.rows import RowWriter, Table, open_goal
-from canonical_server.lean.source.syntax import Event
 
 PRINTING_SECONDS = 1.0
 
@@ -196,10 +195,6 @@ class ProofStates:
             answers = self._process.ask("parses", state=state.id, texts=unknown)
             self._parses.update(zip(unknown, answers, strict=True))
         return [text for text in wanted if self._parses[text]]
-
-    def tree(self, state: ProofState, command: str) -> list[Event]:
-        """Of a text that is no part of the file. It is empty if Lean cannot read that here."""
-        return list(self._process.ask("tree", state=state.id, text=command))
 
     def print(self, state: ProofState, term: str, as_proof: bool = False) -> str | None:
         """The term as Lean prints it there, on one line and with the user's notation."""

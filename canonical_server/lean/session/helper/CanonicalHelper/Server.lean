@@ -113,9 +113,6 @@ def query (state : ProofState) (operation : String) (request : Json) (cancel : I
   | "parses" =>
     let texts : Array String ← field request "texts"
     return toJson (texts.map fun text => (Parser.runParserCategory env `tactic text).toBool)
-  | "tree" =>
-    let parsed := Parser.runParserCategory env `command (← field request "text")
-    return .arr (parsed.toOption.map (flatten #[]) |>.getD #[])
   | "own" =>
     let mut (placed, others) := (#[], #[])
     let declared := env.constants.foldStage2 (s := #[]) fun all name info => all.push (name, info)
