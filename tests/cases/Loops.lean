@@ -62,3 +62,25 @@ def summarize (xs : List Nat) : Nat × Nat := Id.run do
   return (p, n)
 
 theorem against_recursion (xs : List Nat) : summarize xs = summary xs := sorry
+
+structure Overflows (limit : Nat) (l : List Nat) : Prop where
+  at_some_point : ∃ n, limit < (l.take n).sum
+
+def spills (limit held : Nat) (l : List Nat) : Bool :=
+  if limit < held then true
+  else match l with
+    | [] => false
+    | x :: xs => spills limit (held + x) xs
+
+theorem with_witness (limit : Nat) (l : List Nat) : spills limit 0 l = true ↔ Overflows limit l :=
+  sorry
+
+def lightsOn (presses : List Unit) : Bool := presses.foldl (fun isOn _ => !isOn) false
+
+theorem by_parity (presses : List Unit) : lightsOn presses = true ↔ presses.length % 2 = 1 := sorry
+
+set_option linter.deprecated false
+
+def mirrored (s : String) : String := String.mk (s.data.foldl (fun acc c => c :: acc) [])
+
+theorem by_old_names (s : String) : (mirrored s).toList = s.toList.reverse := sorry

@@ -58,9 +58,10 @@ _HOLDING_PARTS = (
     "Nat.cast",
 )
 _OF_SETS = ("∀ e, e ∈ x ↔ e ∈ y", "∀ e ∈ x, e ∈ y")
-_OF_MAPS = (*_OF_SETS, "∀ e, x.getD e 0 = y.count e", "∀ e k, x[e]? = some k → y[k]? = some e")
+_OF_MAPS = (*_OF_SETS, "∀ e, x.getD e 0 = y.count e")
 _OF_TABLES = dict.fromkeys(SETS, _OF_SETS) | dict.fromkeys(PLAIN_MAPS, _OF_MAPS)
 """`x` is the set or the map, and `y` a list."""
+_OF_POSITIONS = "∀ e (k : Nat), x[e]? = some k →"
 _LIMITS = ("Array.size", "List.length", "OfNat.ofNat")
 
 
@@ -70,14 +71,15 @@ class ProposalSource(Enum):
     WALK = 0.2
     UNCHANGED = 0.3
     BOUND = 0.5
+    TABLE = 0.6
     BALANCE = 0.7
     PRODUCT = 0.9
+    PARITY = 0.95
     CLAIM = 1.0
     QUANTITY_DONE = 1.1
     QUANTITY_LEFT = 1.3
     HISTORY = 1.4
     HELPER = 1.45
-    TABLE = 1.48
     HYPOTHESIS = 1.5
     ELEMENTS = 1.6
     FRAME = 1.7
@@ -103,6 +105,7 @@ def candidates(progress: Progress, hypotheses: Sequence[Expr]) -> Iterator[Propo
         ProposalSource.HISTORY: _history(progress),
         ProposalSource.HELPER: _helpers(progress),
         ProposalSource.ELEMENTS: _elements(progress),
+        ProposalSource.PARITY: _parities(progress),
         ProposalSource.TABLE: _tables(progress),
         ProposalSource.FRAME: _frames(progress),
         ProposalSource.HYPOTHESIS: (
@@ -252,6 +255,16 @@ def _elements(progress: Progress) -> Iterator[Expr | None]:
         elif held.type == done.type:
             yield write("∀ e, e ∈ x ↔ e ∈ y", held, done)
             yield write("∀ e ∈ x, e ∈ y", held, done)
+            yield write("x = y.reverse", held, done)
+
+
+def _parities(progress: Progress) -> Iterator[Expr | None]:
+    """A flag that each round turns over."""
+    write = progress.write
+    for held in (part.variable for part in progress.carried):
+        if write.kind_of(held) == "Bool":
+            for cursor, remainder in product(progress.cursors, (0, 1)):
+                yield write(f"x = true ↔ y % 2 = {remainder}", held, cursor)
 
 
 def _tables(progress: Progress) -> Iterator[Expr | None]:
@@ -260,6 +273,11 @@ def _tables(progress: Progress) -> Iterator[Expr | None]:
     for held in (part.variable for part in progress.carried):
         for text in _OF_TABLES.get(write.kind_of(held), ()):
             yield from (write(text, held, done) for done in progress.parts_done)
+        if write.kind_of(held) in PLAIN_MAPS:
+            yield from (
+                write(f"{_OF_POSITIONS} y[k]! = e", held, one) for one in progress.indexable
+            )
+            yield from (write(f"{_OF_POSITIONS} k < y", held, at) for at in progress.cursors)
 
 
 def _frames(progress: Progress) -> Iterator[Expr]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache, reduce
 from itertools import combinations, product
 
 from canonical_server.evaluation.sampling import Sampler
@@ -25,11 +26,18 @@ FIRST_STATES, MORE_STATES, QUIET_ROUNDS = 80, 80, 4
 show no fault."""
 OTHER_INPUT = 0.25
 """The share of those states that differ in an input, and not in a part of the state."""
+FOLLOWING_EQUATIONS = 0.6
+"""The share of them that is made to obey the equations that have been chosen."""
 MAX_FAULTS, MAX_CONJUNCTS, MAX_TURNS = 16, 8, 60
 """States that are weighed at once, candidates in an invariant, and changes to one choice."""
 MAX_CONSIDERED, MAX_ADDED = 16, 3
 """Candidates of a kind that may strengthen an invariant, and claims that then do."""
-_SAYING_MORE = (ProposalSource.CLAIM, ProposalSource.HISTORY, ProposalSource.ELEMENTS)
+_SAYING_MORE = (
+    ProposalSource.CLAIM,
+    ProposalSource.HISTORY,
+    ProposalSource.ELEMENTS,
+    ProposalSource.TABLE,
+)
 
 
 @dataclass(eq=False, slots=True)
@@ -71,6 +79,7 @@ class InvariantChooser:
         self._effort = effort
         self._runner, self._sampler, self._runs = runner, sampler, runs
         self._random = sampler.generator.random
+        self._solver = cache(runner.solver)
         self.is_right = self._tester(goal)
         self.rows = [row for run in runs for row in run]
         self._random.shuffle(self.rows)
@@ -100,7 +109,12 @@ class InvariantChooser:
             if all(map(test, self.rows[:FIRST_ROWS])):
                 self.conjuncts.append(Conjunct(candidate, candidate.cost, test))
 
-    def _add_states(self, near: Sequence[tuple[Row, Sequence[Row]]], count: int) -> None:
+    def _add_states(
+        self, near: Sequence[tuple[Row, Sequence[Row]]], count: int, chosen: Sequence[Conjunct] = ()
+    ) -> None:
+        """A change to one part of a state seldom keeps the `chosen` equations, so the others are
+        made to follow."""
+        solvers = list(filter(None, (self._solver(c.candidate.statement) for c in chosen)))
         for _ in range(count):
             row, run = self._random.choice(near)
             with suppress(*CANNOT_TELL):
@@ -110,6 +124,8 @@ class InvariantChooser:
                 else:
                     new = self._runner.nudged(row, run, self._sampler)
                 if new is not None:
+                    if self._random.random() < FOLLOWING_EQUATIONS:
+                        new = reduce(lambda state, solve: solve(state), solvers, new)
                     following = self._runner.step(new)
                     self._states.append(
                         TestedState(new, run, following, self.is_right(new) is False)
@@ -143,7 +159,7 @@ class InvariantChooser:
                 if (quiet := quiet + 1) > QUIET_ROUNDS:
                     return self._fewest(chosen)
                 admitted = [(s.row, s.run) for s in _admitted(self._states, chosen)]
-                self._add_states([*reached, *admitted], MORE_STATES * self._effort**2)
+                self._add_states([*reached, *admitted], MORE_STATES * self._effort**2, chosen)
                 continue
             usable = [c for c in self.conjuncts if c not in dropped and c not in chosen]
             weighed = self._random.sample(faults, min(len(faults), MAX_FAULTS))

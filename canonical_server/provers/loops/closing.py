@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Generator, Iterable, Iterator
 from dataclasses import replace
 
+from canonical_server.evaluation.maps import PLAIN_MAPS
 from canonical_server.kernel.expr import Expr, FVar, Pi, head_name, unapply
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.reduction import is_match
@@ -12,6 +13,7 @@ from canonical_server.kernel.substitution import constants, free_variables, occu
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.bodies import INDEXING, indices_in
+from canonical_server.provers.loops.progress import compared
 from canonical_server.provers.loops.shapes import is_recursion
 from canonical_server.provers.loops.workshop import (
     Workshop,
@@ -20,15 +22,16 @@ from canonical_server.provers.loops.workshop import (
     open_leaf,
     open_states,
 )
+from canonical_server.steps.matching import conclusion
 from canonical_server.steps.running import BRIEF
 from canonical_server.steps.scripts import Script
-from canonical_server.steps.tactics import EVERYWHERE, Form, Tactic
+from canonical_server.steps.tactics import EVERYWHERE, VERBATIM, Form, Tactic
 from canonical_server.steps.vocabulary import BRANCHING
 
 HASTY_SECONDS, HASTY_SHARE, PATIENCE = 0.45, 0.05, 4
 """A first try gets the more of those seconds and that share of the time, and a second one that many
 times as much."""
-MAX_INDICES = 4
+MAX_INDICES, MAX_WITNESSES = 4, 2
 MAX_DEPTH = 4
 """Of the connectives and branches that are taken apart."""
 _OF_PREFIXES: forms.Table = {
@@ -36,6 +39,13 @@ _OF_PREFIXES: forms.Table = {
     ("List.drop",): ("List.drop_eq_getElem_cons", "List.drop_of_length_le"),
 }
 _OF_ORDER: forms.Table = {("List.Pairwise", "List.cons"): ("List.pairwise_cons",)}
+_OF_TAKING = ("List.take_append", "List.take_of_length_le")
+_OF_UPDATES: forms.Table = {
+    ("List.mapIdx",): ("List.mapIdx_append",),
+    **{(f"{name}.alter", f"{name}.getD"): (f"{name}.getD_alter",) for name in PLAIN_MAPS},
+    **{(f"{name}.alter",): (f"{name}.getD_eq_getD_getElem?",) for name in PLAIN_MAPS},
+    ("List.count", "List.filter"): ("List.count_filter",),
+}
 _OF_WALKS = ("List.pairwise_append", "List.nodup_append", "or_imp", "forall_and")
 _ORDER = ("LE.le", "LT.lt", "GE.ge", "GT.gt", "Eq")
 
@@ -101,6 +111,7 @@ class Closer:
         if script is None and depth and (tactic := self._parting()):
             if parted := self._shop.step(self._state, tactic):
                 return (yield from self._below(parted, depth - 1))
+        script = script or (yield from self._first(self._witnessing(), self._seconds))
         script = script or (yield from self._first(self._others(), self._seconds))
         return script or open_leaf(self._state)
 
@@ -167,6 +178,20 @@ class Closer:
         closer = Tactic("simp_all", lemmas=unfolded, then=Tactic("grind"))
         yield Tactic.sequence(*steps, Tactic("induction", quoted(done.name), then=closer))
 
+    def _witnessing(self) -> Iterator[Tactic]:
+        """A loop that ends early has found its witness where it stands."""
+        if head_name(self._target) != "Exists" or head_name(unapply(self._target)[1][0]) != "Nat":
+            return
+        walked = filter(None, (_first_part(h.type) for h in self._hypotheses))
+        places = [f"{quoted(done.name)}.length" for done in walked]
+        context = reversed(self._shop.view(self._state).goal.context)
+        places += (quoted(v.name) for v in context if head_name(v.type) == "Nat")
+        lemmas = self._shop.spelt(self._state, _OF_TAKING)
+        closer = Tactic("simp_all", lemmas=lemmas, then=self._grind(hinted=True))
+        for place in places[:MAX_WITNESSES]:
+            for witness in (place, f"{place} + 1"):
+                yield Tactic.sequence(Tactic("refine", f"⟨{witness}, ?_⟩"), closer)
+
     def _parting(self) -> Tactic | None:
         target, count = self._target, 1
         while head_name(target) == "And":
@@ -190,7 +215,8 @@ class Closer:
         return [n for n in own if not (for_simp and shop.vocabulary.is_well_founded(n))]
 
     def _grind(self, hinted: bool = False) -> Tactic:
-        hints = forms.lemmas_for({**_OF_PREFIXES, **_OF_ORDER}, self._in_sight) if hinted else []
+        table = {**_OF_PREFIXES, **_OF_ORDER, **_OF_UPDATES}
+        hints = forms.lemmas_for(table, self._in_sight) if hinted else []
         return Tactic("grind", lemmas=self._shop.spelt(self._state, [*self._definitions(), *hints]))
 
     def _arithmetic(self) -> Iterator[Tactic]:
@@ -226,6 +252,13 @@ class Closer:
                     pattern=f"_ | _ | {name}",
                     then=simplifying("Nat.mul_add", "Nat.add_mul"),
                 )
+        if head_name(target) == "Eq" and "List.reverse" in map(head_name, compared(target)):
+            # It does not compare two lists by their elements.
+            rule = " ".join(self._shop.spelt(self._state, ["List.ext_getElem"]))
+            yield Tactic("apply", rule, then=grind)
+        for h in filter(_excludes_elements, self._hypotheses):
+            # It does not think of `a[i]` for the `x` of `∀ x, a[i]? = some x → False`.
+            yield Tactic(VERBATIM, f"simp (disch := omega) [getElem?_pos] at {quoted(h.name)}")
         if "List.instMembership" in self._in_sight and not self._in_sight.isdisjoint(INDEXING):
             # It does not think of `l[i]` as a member of `l`.
             yield simplifying("List.mem_iff_getElem", only=True)
@@ -244,6 +277,21 @@ def _growing(statement: Expr) -> FVar | None:
                 case [FVar() as done, rest] if head_name(rest) == "List.cons":
                     return done
     return None
+
+
+def _first_part(statement: Expr) -> FVar | None:
+    """The variable `done` of `whole = done ++ rest`."""
+    joined = unapply(statement)[1][-1] if head_name(statement) == "Eq" else statement
+    match head_name(joined), unapply(joined)[1][-2:]:
+        case "HAppend.hAppend", [FVar() as done, _]:
+            return done
+    return None
+
+
+def _excludes_elements(hypothesis: FVar) -> bool:
+    """As the last alternative of a `match` on `a[i]?` does."""
+    is_negation = head_name(conclusion(hypothesis.type)) == "False"
+    return is_negation and "GetElem?.getElem?" in constants(hypothesis.type)
 
 
 def _is_hiding(statement: Expr, reading: Collection[str]) -> bool:

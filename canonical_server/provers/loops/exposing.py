@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from functools import reduce
 
+from canonical_server.kernel.declarations import Constructor, Inductive
 from canonical_server.kernel.expr import App, Expr, FVar, Pi, head_name
 from canonical_server.kernel.reduction import alternatives, is_match
 from canonical_server.kernel.substitution import constants, open_lambdas, subterms
@@ -45,6 +47,8 @@ def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Ite
     shown = constants(*statements)
     if (tactic := shop.simplifier(state, [target], (), forms.OF_TRIPLES)).lemmas:
         yield tactic
+    if not places[-1][1]:
+        yield from _opening_structures(shop, state, target)
     if isinstance(target, Pi) and any(head_name(e) == RUN and e.loose for e in subterms(target)):
         yield Tactic("intros", form=Form.INTRO)
     tactic = shop.simplifier(state, statements, wrappers, forms.OF_LOOPS, forms.OF_MONADS)
@@ -73,6 +77,26 @@ def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Ite
             yield Tactic("intro", form=Form.INTRO)
         yield shop.simplifier(state, [target], shop.specifications(target), forms.OF_LOOPS)
         yield Tactic("split")
+
+
+def _opening_structures(shop: Workshop, state: ProofState, target: Expr) -> Iterator[Tactic]:
+    """A predicate of the user's that is a structure becomes the conjunction of its fields."""
+    for e in subterms(target):
+        found = shop.env.get(head_name(e))
+        if e.loose or not (isinstance(found, Inductive) and found.is_structure):
+            continue
+        if not (shop.env.is_users(found.name) and shop.logic.kernel.is_proposition(e)):
+            continue
+        constructor = shop.env[found.constructors[0]]
+        assert isinstance(constructor, Constructor)
+        if constructor.fields and (text := shop.text_of(state, e)):
+            *others, last = (f"h.{number + 1}" for number in range(constructor.fields))
+            joined = reduce(lambda rest, one: f"And.intro {one} ({rest})", reversed(others), last)
+            fields = ", ".join(f"h{number + 1}" for number in range(constructor.fields))
+            back = f"fun ⟨{fields}⟩ => ⟨{fields}⟩" if others else "fun h => ⟨h⟩"
+            yield Tactic(
+                "rw", lemmas=(f"{forms.STATED}{text} ↔ _ from ⟨fun h => {joined}, {back}⟩",)
+            )
 
 
 def _has_other_loop(shop: Workshop, statements: list[Expr]) -> bool:

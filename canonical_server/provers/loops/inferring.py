@@ -24,6 +24,7 @@ from canonical_server.kernel.substitution import (
     constants,
     free_variables,
     instantiate,
+    lambdas,
     occurs,
     pis,
     replace,
@@ -36,7 +37,7 @@ from canonical_server.provers.loops.bodies import INDEXING, plain
 from canonical_server.provers.loops.candidates import candidates
 from canonical_server.provers.loops.choosing import FIRST_ROWS, InvariantChooser
 from canonical_server.provers.loops.notation import Operations
-from canonical_server.provers.loops.progress import Progress, compared
+from canonical_server.provers.loops.progress import NUMBERS, Progress, compared
 from canonical_server.provers.loops.running import CANNOT_TELL, Row, Runner
 from canonical_server.provers.loops.shapes import (
     FOR,
@@ -54,6 +55,7 @@ from canonical_server.provers.loops.workshop import Workshop
 
 RUNS, FEWEST_ROWS = 60, 6
 CANDIDATES_IN_A_SLICE = 12
+MAX_PARTS_OF_RESULT = 2
 _FLAGS = ("Option", "Bool", "PUnit", "Unit")
 """A `for` keeps in these how it has ended, so they may well never change while it goes on."""
 
@@ -123,7 +125,7 @@ class Inference:
     def chooser(self) -> Generator[None, None, InvariantChooser | None]:
         """`None` if the loop cannot be run, or the goal is false."""
         asked = self.obligation
-        goal = substitute(asked.claim, {asked.result: asked.loop.general})
+        goal = self._tested_goal()
         chooser = InvariantChooser(self._runner, self._sampler, self._runs, goal, self._shop.effort)
         truths = {chooser.is_right(run[0]) for run in self._runs}
         is_tested = len(chooser.rows) >= FEWEST_ROWS and True in truths and False not in truths
@@ -147,6 +149,17 @@ class Inference:
                 yield
         log.debug("%d candidates hold in %d rounds", len(chooser.conjuncts), len(chooser.rows))
         return chooser
+
+    def _tested_goal(self) -> Expr:
+        """In `h : loop … = some (i, j)`, values that are drawn for `i` and `j` would seldom fit. So
+        it is tested for all small ones, on one result."""
+        asked = self.obligation
+        named = set(free_variables(*(h.type for h in asked.about_result)))
+        named -= {*free_variables(asked.loop.call, *(h.type for h in self._given))}
+        parts = [v for v in self._context if v in named and head_name(v.type) in NUMBERS]
+        if not 0 < len(parts) <= MAX_PARTS_OF_RESULT:
+            return substitute(asked.claim, {asked.result: asked.loop.general})
+        return App(lambdas([asked.result], pis(parts, asked.claim)), (asked.loop.general,))
 
     def _columns(self, terms: Sequence[Expr], rows: Sequence[Row]) -> dict[Expr, list[int]]:
         found, logic = {}, self._shop.logic

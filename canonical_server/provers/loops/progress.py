@@ -118,6 +118,11 @@ class Progress:
         return self._of_kind(unique([*self._held, counted, *used]), "Nat")[:MAX_CURSORS]
 
     @cached_property
+    def indexable(self) -> list[Expr]:
+        """Of the inputs."""
+        return self._of_kind(self._variables, *SIZES)
+
+    @cached_property
     def parts_done(self) -> list[Expr]:
         """The lists that the loop may have been through."""
         if self.loop.walked:

@@ -11,11 +11,12 @@ from itertools import count
 from canonical_server.evaluation.alphabet import Alphabet
 from canonical_server.evaluation.faults import FAULTS
 from canonical_server.evaluation.logic import Logic
+from canonical_server.evaluation.maps import PLAIN_MAPS, table
 from canonical_server.evaluation.plans import Action
 from canonical_server.evaluation.primitives import items, linked
 from canonical_server.evaluation.sampling import Model, Sampler
 from canonical_server.evaluation.values import FAILURES, Data, Meaning, Value, is_first_order
-from canonical_server.kernel.expr import PROP, App, FVar, head_name, unapply
+from canonical_server.kernel.expr import PROP, App, Expr, FVar, head_name, unapply
 from canonical_server.kernel.substitution import replace
 from canonical_server.provers.loops.shapes import (
     FOR,
@@ -173,6 +174,14 @@ class Runner:
         changed = sampler.changed(model, inputs, step.place, value)
         return None if changed is None else (*changed, *row[self._width :])
 
+    def solver(self, statement: Expr) -> Callable[[Row], Row] | None:
+        """If it is `x = t` for a part of the state: what makes that true of a row."""
+        match head_name(statement), unapply(statement)[1]:
+            case "Eq", [_, FVar() as part, term] if part in self.loop.state and not self._proofs:
+                at, value = self.variables.index(part), self.logic.function(self.variables, term)
+                return lambda row: (*row[:at], value(*row), *row[at + 1 :])
+        return None
+
     def nudged(self, row: Row, run: Sequence[Row], sampler: Sampler) -> Row | None:
         """A state near this one, on the same input. Raises `CANNOT_TELL`."""
         random, new = sampler.generator.random, list(row)
@@ -214,4 +223,7 @@ def _near(type_: Meaning, value: Value, sampler: Sampler) -> Value:
         else:
             elements[at] = _near(of_element, elements[at], sampler)
         return linked(elements) if name == "List" else (0, linked(elements))
+    if name in PLAIN_MAPS and isinstance(type_, Data) and value[1].entries:
+        key, held = random.choice(value[1].entries)
+        return 0, table([*value[1].entries, (key, _near(type_.args[1](), held, sampler))])
     return generator.draw(type_, DRAWN_SIZE)

@@ -87,7 +87,7 @@ def guarded(statement: Expr, guards: Sequence[Expr]) -> Iterator[Expr]:
 
 def guards_by(notation: Operations, cursors: Sequence[Expr]) -> list[Expr]:
     """The numbers on one side of a cursor."""
-    texts = ("fun k => k < x", "fun k => x ≤ k", "fun k => x < k")
+    texts = ("fun k => k < x", "fun k => x ≤ k", "fun k => x < k", "fun k => k ≤ x")
     return list(filter(None, (notation(text, cursor) for cursor in cursors for text in texts)))
 
 

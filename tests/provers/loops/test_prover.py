@@ -24,6 +24,14 @@ def test_each_shape_of_loop_is_proved(full, tmp_path):
     assert complaints(file.read_text(encoding="utf-8"), full=True) == []
 
 
+def test_sets_and_maps_get_invariants(full, tmp_path):
+    file = shutil.copy(ROOT / "tests/cases/Tables.lean", tmp_path / "Tables.lean")
+    ran = full.run("prove", file, "--json", "--write", "--timeout", 120)
+    assert ran.status == 0, ran.out
+    assert "∀ e, e ∈ t ↔ e ∈ done" in ran.by_decl["hasDup_iff"]["suggestions"][0]
+    assert complaints(file.read_text(encoding="utf-8"), full=True) == []
+
+
 def test_a_sort_gets_lemmas_about_its_contents_and_order(full, tmp_path):
     file = shutil.copy(ROOT / "tests/cases/Sorting.lean", tmp_path / "Sorting.lean")
     (record,) = full.run("prove", file, "--json", "--write", "--timeout", 120).records

@@ -82,13 +82,18 @@ def onOneLine (text : String) : String := Id.run do
     isAtMargin := c == '\n' || (isAtMargin && c == ' ')
   return line
 
-/-- In the first style that Lean reads back as the same, and on one line unless it has a `do`. -/
+def isBlock : Expr → Bool
+  | .const name@(.str _ last) _ => name == ``Bind.bind || last.startsWith "match_"
+  | _ => false
+
+/-- In the first style that Lean reads back as the same, and on one line unless it has a `do` or a
+`match`: their parts must stay aligned, and a long line is broken at any space. -/
 def faithful (type : Expr) : TermElabM String := do
   for style in styles do
     let setting (options : Options) := ((`pp.proofs, true) :: (`pp.deepTerms, true) :: style).foldl
       (init := options) fun options (name, value) => options.setBool name value
     let printed := (← withOptions setting (ppExpr type)).pretty 1000000
-    let hasBlock := (type.find? (·.isConstOf ``Bind.bind)).isSome
+    let hasBlock := (type.find? isBlock).isSome
     for text in if hasBlock then [printed] else [onOneLine printed, printed].eraseDups do
       let saved ← saveState
       let isSame ← try isDefEq (← elaborated text) type catch _ => pure false
