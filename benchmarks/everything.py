@@ -23,6 +23,7 @@ def runs(given: argparse.Namespace) -> Iterator[Run]:
         twins = [*theorems, "--twins", given.twins]
         yield "Real projects", [*twins, *PEERS, "--plot", plot]
         yield "More time", [*theorems, "--twins", 80, "--timeout", 60, "--lanes", 2]
+        yield "One goal on all workers", [*twins, "--alone"]
         yield "Learning", [*twins, "--learn"]
         yield "The cost of a file", ["overhead", *given.theorems[:3], "--small", 20]
     if given.upgrades:
@@ -30,7 +31,7 @@ def runs(given: argparse.Namespace) -> Iterator[Run]:
     if given.programs:
         yield "Programs", ["goals", *given.programs, "--timeout", 30, "--lanes", 2]
     if given.verified:
-        yield "Verified programs", ["programs", *given.verified, "--lanes", 2]
+        yield "Verified programs", ["programs", *given.verified, "--timeout", 10, "--lanes", 2]
     if given.inductive:
         yield "Inductive problems", ["goals", *given.inductive, "--timeout", 10]
     if given.init:

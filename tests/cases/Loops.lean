@@ -84,3 +84,9 @@ set_option linter.deprecated false
 def mirrored (s : String) : String := String.mk (s.data.foldl (fun acc c => c :: acc) [])
 
 theorem by_old_names (s : String) : (mirrored s).toList = s.toList.reverse := sorry
+
+def bump (steps : List Nat) : StateM Nat Unit := do
+  for _ in steps do
+    modify (· + 2)
+
+theorem final_state (steps : List Nat) : ((bump steps).run 1).2 = 1 + 2 * steps.length := sorry

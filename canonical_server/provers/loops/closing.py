@@ -228,6 +228,8 @@ class Closer:
         shown = [
             name for name in self._definitions(for_simp=True) if name in constants(self._target)
         ]
+        if any(map(_projects_from_pure, subterms(self._target))):
+            shown.append("Pure.pure")
         yield Tactic("simp", lemmas=self._shop.spelt(self._state, shown))
 
     def _others(self) -> Iterator[Tactic]:
@@ -286,6 +288,12 @@ def _first_part(statement: Expr) -> FVar | None:
         case "HAppend.hAppend", [FVar() as done, _]:
             return done
     return None
+
+
+def _projects_from_pure(e: Expr) -> bool:
+    """A pair in `Id`, as a run in `StateM` gives one, is taken apart with no `run` before."""
+    is_projection = head_name(e) in ("Prod.fst", "Prod.snd")
+    return is_projection and "Pure.pure" in map(head_name, unapply(e)[1][-1:])
 
 
 def _excludes_elements(hypothesis: FVar) -> bool:
