@@ -228,8 +228,6 @@ class Closer:
         shown = [
             name for name in self._definitions(for_simp=True) if name in constants(self._target)
         ]
-        if any(map(_projects_from_pure, subterms(self._target))):
-            shown.append("Pure.pure")
         yield Tactic("simp", lemmas=self._shop.spelt(self._state, shown))
 
     def _others(self) -> Iterator[Tactic]:
@@ -258,6 +256,8 @@ class Closer:
             # It does not compare two lists by their elements.
             rule = " ".join(self._shop.spelt(self._state, ["List.ext_getElem"]))
             yield Tactic("apply", rule, then=grind)
+        if any(map(_projects_from_pure, subterms(target))):
+            yield Tactic("simp", lemmas=self._shop.spelt(self._state, ["Pure.pure"]), then=grind)
         for h in filter(_excludes_elements, self._hypotheses):
             # It does not think of `a[i]` for the `x` of `∀ x, a[i]? = some x → False`.
             yield Tactic(VERBATIM, f"simp (disch := omega) [getElem?_pos] at {quoted(h.name)}")
