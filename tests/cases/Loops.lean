@@ -90,3 +90,10 @@ def bump (steps : List Nat) : StateM Nat Unit := do
     modify (· + 2)
 
 theorem final_state (steps : List Nat) : ((bump steps).run 1).2 = 1 + 2 * steps.length := sorry
+
+structure IsTotal (l : List Nat) (n : Nat) : Prop where
+  is_sum : n = l.sum
+  is_bound : ∀ x ∈ l, x ≤ n
+  is_zero : l = [] → n = 0
+
+theorem by_fields (l : List Nat) : IsTotal l (l.foldl (· + ·) 0) := sorry

@@ -14,7 +14,7 @@ from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.bodies import INDEXING, indices_in
 from canonical_server.provers.loops.progress import compared
-from canonical_server.provers.loops.shapes import is_recursion
+from canonical_server.provers.loops.shapes import is_recursion, walks_in
 from canonical_server.provers.loops.workshop import (
     Workshop,
     grafted,
@@ -44,7 +44,6 @@ _OF_UPDATES: forms.Table = {
     ("List.mapIdx",): ("List.mapIdx_append",),
     **{(f"{name}.alter", f"{name}.getD"): (f"{name}.getD_alter",) for name in PLAIN_MAPS},
     **{(f"{name}.alter",): (f"{name}.getD_eq_getD_getElem?",) for name in PLAIN_MAPS},
-    ("List.count", "List.filter"): ("List.count_filter",),
 }
 _OF_WALKS = ("List.pairwise_append", "List.nodup_append", "or_imp", "forall_and")
 _ORDER = ("LE.le", "LT.lt", "GE.ge", "GT.gt", "Eq")
@@ -182,7 +181,7 @@ class Closer:
         """A loop that ends early has found its witness where it stands."""
         if head_name(self._target) != "Exists" or head_name(unapply(self._target)[1][0]) != "Nat":
             return
-        walked = filter(None, (_first_part(h.type) for h in self._hypotheses))
+        walked = dict.fromkeys(done for h in self._hypotheses for done, _ in walks_in(h.type))
         places = [f"{quoted(done.name)}.length" for done in walked]
         context = reversed(self._shop.view(self._state).goal.context)
         places += (quoted(v.name) for v in context if head_name(v.type) == "Nat")
@@ -273,21 +272,9 @@ class Closer:
 
 def _growing(statement: Expr) -> FVar | None:
     """The variable `done` of a `done ++ x :: _` in it."""
-    for e in subterms(statement):
-        if head_name(e) == "HAppend.hAppend":
-            match unapply(e)[1][-2:]:
-                case [FVar() as done, rest] if head_name(rest) == "List.cons":
-                    return done
-    return None
-
-
-def _first_part(statement: Expr) -> FVar | None:
-    """The variable `done` of `whole = done ++ rest`."""
-    joined = unapply(statement)[1][-1] if head_name(statement) == "Eq" else statement
-    match head_name(joined), unapply(joined)[1][-2:]:
-        case "HAppend.hAppend", [FVar() as done, _]:
-            return done
-    return None
+    return next(
+        (done for done, rest in walks_in(statement) if head_name(rest) == "List.cons"), None
+    )
 
 
 def _projects_from_pure(e: Expr) -> bool:

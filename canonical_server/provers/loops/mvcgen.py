@@ -17,10 +17,7 @@ from canonical_server.provers.loops.cursors import CursorWriter
 from canonical_server.provers.loops.exposing import exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
 from canonical_server.provers.loops.lemma import LemmaWriter
-from canonical_server.provers.loops.shapes import (
-    FOR,
-    calls_in,
-)
+from canonical_server.provers.loops.shapes import FOR, calls_in
 from canonical_server.provers.loops.workshop import Workshop, location, open_leaf, open_states
 from canonical_server.steps.running import LONG
 from canonical_server.steps.scripts import Script
@@ -43,10 +40,9 @@ def proposed_invariants(shop: Workshop, root: ProofState) -> Proposals:
         loops, seen = _loops_in(shop, state, frozenset()), set[tuple[str, ...]]()
         are_apart = not any(FOR in constants(*core.args) for _, core in loops)
         for texts in _proposals(shop, state, frozenset()):
-            if texts is not None:
+            if texts is not None and texts not in seen:
                 # The goal does not show in which order two loops run that share nothing.
-                if texts not in seen:
-                    yield from permutations(texts) if are_apart else [texts]
+                yield from permutations(texts) if are_apart else [texts]
                 seen.add(texts)
             yield None
             if len(seen) >= MAX_PROPOSED * len(loops) or shop.is_late:

@@ -148,6 +148,14 @@ def calls_in(logic: Logic, statements: Sequence[Expr]) -> Iterator[tuple[Expr, A
         yield found[core], core
 
 
+def walks_in(statement: Expr) -> Iterator[tuple[FVar, Expr]]:
+    """Each `done ++ rest` that begins with a variable."""
+    for e in subterms(statement):
+        match head_name(e), unapply(e)[1][-2:]:
+            case "HAppend.hAppend", [FVar() as done, rest]:
+                yield done, rest
+
+
 def _within_run(e: Expr) -> Expr | None:
     match head_name(e), unapply(e)[1]:
         case ("Id.run", [_, inner]) | ("StateT.run", [_, _, _, inner, _]):
