@@ -118,6 +118,8 @@ class FileSearch:
         groups = await self._groups(document, every, holes)
         alone = [hole for hole in holes if not any(hole in group.holes for group in groups)]
         spent: dict[Hole, float] = {}
+        # A worker keeps only a few goals open, and a group opens some outside of any search.
+        turns = asyncio.Semaphore(self._width)
         searched, held = set(holes), dict[Hole, Filling]()
 
         def finish(hole: Hole, filling: Filling) -> None:
@@ -158,7 +160,9 @@ class FileSearch:
             search = GroupSearch(
                 self.pipeline, document, group, options, self.fill, self.survey, self._policy.urgent
             )
-            for hole, filling in (await search.run()).items():
+            async with turns:
+                fillings = await search.run()
+            for hole, filling in fillings.items():
                 # A theorem that does without its siblings has the rest of its time yet.
                 if hole in holes and (filling.edits or group.bond != Bond.RECURSION):
                     spent.pop(hole, None)

@@ -96,7 +96,8 @@ class ProposingInvariants(GoalTask):
     """A list of proposals, each with a term for every invariant that `mvcgen` asks for."""
 
     def run(self, context: Context) -> Steps:
-        problem, found = open_goal(context, self.subject).problem, list[tuple[str, ...]]()
+        goal, found = open_goal(context, self.subject), list[tuple[str, ...]]()
+        problem = goal.problem
         deadline = time.monotonic() + problem.options.timeout
         if problem.states is not None and problem.root is not None:
             root = problem.states.named(problem.root)
@@ -106,6 +107,8 @@ class ProposingInvariants(GoalTask):
                     if time.monotonic() > deadline:
                         break
                     yield None
+                    if goal.is_stale:
+                        break  # Other goals have taken its place in this worker meanwhile.
         yield found
         return True
 
