@@ -25,7 +25,7 @@ def runs(given: argparse.Namespace) -> Iterator[Run]:
         yield "More time", [*theorems, "--twins", 80, "--timeout", 60, "--lanes", 2]
         yield "One goal on all workers", [*twins, "--alone"]
         yield "Learning", [*twins, "--learn"]
-        yield "The cost of a file", ["overhead", *given.theorems[:3], "--small", 20]
+        yield "The cost of a file", ["overhead", *given.theorems[:3]]
     if given.upgrades:
         yield "Repair", ["projects", *given.upgrades, "--flag=--statements"]
     if given.programs:
