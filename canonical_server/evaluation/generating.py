@@ -10,7 +10,7 @@ from canonical_server.evaluation import maps
 from canonical_server.evaluation.alphabet import PLAIN_CHARACTERS, Alphabet
 from canonical_server.evaluation.evaluator import Evaluator, Variant
 from canonical_server.evaluation.plans import Action, InvertedConstructor
-from canonical_server.evaluation.primitives import SIGNED_WORDS, WORDS
+from canonical_server.evaluation.primitives import SIGNED_WORDS
 from canonical_server.evaluation.values import (
     NOTHING,
     PROOF,
@@ -25,6 +25,7 @@ from canonical_server.evaluation.values import (
     is_first_order,
 )
 from canonical_server.kernel.declarations import Constructor
+from canonical_server.kernel.literals import WORDS
 
 MAX_FINITE = 256
 MAX_OVERDRAFT = 8

@@ -19,11 +19,11 @@ from canonical_server.evaluation.values import (
 )
 from canonical_server.kernel.declarations import Constructor, Environment, Inductive
 from canonical_server.kernel.expr import Pi
+from canonical_server.kernel.literals import WORDS
 
 MAX_BITS = 1 << 14
 MAX_DECIMAL_BITS = 1 << 12
 MAX_CHARACTERS = 1 << 16
-WORDS = ("UInt8", "UInt16", "UInt32", "UInt64")
 SIGNED_WORDS = ("Int8", "Int16", "Int32", "Int64")
 """Each runs as the unsigned word that has its bits."""
 

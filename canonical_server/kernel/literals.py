@@ -10,6 +10,8 @@ from canonical_server.kernel.expr import Const, Expr, Lit, call
 
 MAX_BITS = 1 << 20
 """Larger results are left unevaluated."""
+WORDS = ("UInt8", "UInt16", "UInt32", "UInt64")
+"""The types of unsigned machine words."""
 
 OPERATIONS: dict[str, Callable[[int, int], int | None]] = {
     "Nat.add": operator.add,

@@ -86,6 +86,8 @@ class MoveKind(_Row):
     SIMP_KEEPING_FOLDED = "leaf.simp", 0.75, 0.75, USUAL
     SIMP_TARGET = "leaf.simp", 1, 0.75
     SIMP_THROUGH_LISTS = "leaf.simp", -0.25, 0, LONG / 2
+    SIMP_ARRAYS_TO_LISTS = "leaf.restating", 0.5, 0.5, USUAL
+    SIMP_WORDS = "leaf.restating", 1, 0.5, USUAL
     SIMP_BEHIND_NOTATION = NOTATION, -0.5, 0.25, USUAL
     SIMP_UNFOLDING_LIBRARY = "leaf.unfolding", 1.5, 1
     SIMP_UNFOLDING_ONE = "leaf.unfolding", 1, 0.75
@@ -158,6 +160,7 @@ class MoveKind(_Row):
     INDUCTION_THAT_UNBLOCKS = "induction.data", 0.875, 0.75
     INDUCTION = "induction.data", 1.5, 1.25
     INDUCTION_ON_IDLE_NUMBER = "induction.data", 2, 1.75
+    INDUCTION_ON_TERM = "induction.data", 1.75, 1
     RULE_INDUCTION = "induction.rules", 1, 0.75
     RULE_INDUCTION_ON_LOOP = "induction.rules", -0.25, 0.75
     WELL_FOUNDED_INDUCTION = "induction.functions", 0.75, 1, USUAL
@@ -272,6 +275,11 @@ class Trait(_Row):
     """For each doubling of the time that the strategy has spent in vain, for each success."""
     HAS_SERVED = -0.125
     """For each doubling of the subgoals that this kind of move has proved."""
+    FAILED_ELSEWHERE = 0.375
+    """For each doubling of the goals on which this very step has failed, if it has worked on none.
+    It counts for a step that names something, which is mostly what is wrong with it."""
+    FAILED_ON_TARGET = 0.75
+    """This very step has failed on the same target, with other hypotheses."""
     ANOTHERS = 0.5, 0.25
     """Another worker has begun it."""
     ANOTHERS_BRANCH = 1.5, 0.75

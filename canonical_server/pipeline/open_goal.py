@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import logging
 import re
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import islice
 
 from canonical_server.kernel import names
-from canonical_server.kernel.declarations import KernelError
+from canonical_server.kernel.declarations import Definition, KernelError
 from canonical_server.kernel.goal import Goal
 from canonical_server.kernel.inference import Kernel
 from canonical_server.kernel.substitution import constants
@@ -29,7 +30,7 @@ from canonical_server.learning.archive import FileArchive
 from canonical_server.learning.neighbours import Experience
 from canonical_server.pipeline.resources import Resources
 from canonical_server.pipeline.subjects import Found, Place, Subject
-from canonical_server.premises.allowance import Allowance
+from canonical_server.premises.allowance import Allowance, owner
 from canonical_server.premises.precedents import Precedents, WrittenTheorems
 from canonical_server.premises.selection import Selector
 from canonical_server.provers.interface import Problem
@@ -51,6 +52,8 @@ PART_SECONDS = 20.0
 LEAST_CHECK_SECONDS, CHECK_MARGIN = 4.0, 3.0
 """A proof's steps have run within the timeout. Its check gets that or those seconds, and so many
 times what its command took with the hole: the kernel may unfold for ever what Lean passed over."""
+SLOW_CHECK_SECONDS = 0.5
+"""A text that takes longer to check is not written another way just to be rid of a warning."""
 _CANNOT_COMPILE = ("noncomputable", "code generator does not support", "failed to compile")
 
 log = logging.getLogger(__name__)
@@ -119,6 +122,7 @@ class OpenHole:
             edits = [Edit(self.hole.start, self.hole.end, text)]
             if filling_fault(self.outline.text, edits):
                 continue
+            started = time.monotonic()
             verdict = self._judge(edits)
             # An error that was there before may be that of a proof about this very data.
             errors = verdict.remaining if is_final and not self.is_proof else verdict.errors
@@ -134,7 +138,7 @@ class OpenHole:
             edits[0] = tidier or without_trailing_space(self.outline.text, edits[0])
             price = cost(rendering, len(warnings))
             found = Found((plain[rendering],), text, tuple(edits), cost=price)
-            if not warnings:
+            if not warnings or time.monotonic() - started > SLOW_CHECK_SECONDS:
                 return found, takes_more
             log.debug("Lean warns of %s: %s", text, warnings[0])
             warned = warned or found
@@ -286,6 +290,13 @@ class OpenGoal:
 
     def basis(self, used: Sequence[str]) -> Basis:
         return self._basis_in(self.problem.goal, used)
+
+    @property
+    def unfinished_definitions(self) -> tuple[str, ...]:
+        """Those with an error or a `sorry` that the statement rests on."""
+        goal, own = self.problem.goal, (*self.subject.proved, self.problem.goal.scope.declaration)
+        found = (n for n in self._stated.admitted if isinstance(goal.env.get(n), Definition))
+        return tuple(sorted({owner(name) for name in found}.difference(own)))
 
     @property
     def is_stale(self) -> bool:

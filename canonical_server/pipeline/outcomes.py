@@ -13,6 +13,7 @@ from protocol_schemas.options import Options
 
 RECENT_SHARE = 0.5
 """A search that proves a subgoal after this share of its time is still getting somewhere."""
+MAX_LISTED = 3
 
 
 def falsity(what: str, counterexample: str) -> str:
@@ -41,6 +42,8 @@ class Outcome:
     """The second of the search at which it last proved a subgoal."""
     refinements: int = 0
     """That the engine has made."""
+    unfinished: tuple[str, ...] = ()
+    """The definitions behind the statement that have an error or a `sorry`."""
 
     @property
     def may_go_on(self) -> bool:
@@ -89,7 +92,11 @@ class Outcome:
         if self.counterexample is not None:
             self.status = "exhausted"
             return self.note(falsity("the goal", self.counterexample))
-        if ended:
+        if self.unfinished:
+            self.status = "exhausted" if ended else "timeout"
+            listed = ", ".join(f"`{name}`" for name in self.unfinished[:MAX_LISTED])
+            self.note(f"no proof was found; first mend the error or fill the `sorry` in {listed}")
+        elif ended:
             self.status = "exhausted"
             limit = "" if is_complete else ", but for branches that a limit cut"
             self.note(

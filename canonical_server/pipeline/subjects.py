@@ -127,6 +127,8 @@ class GoalProfile:
     remark: str = ""
     is_abstract: bool = False
     """Its operations come through a hierarchy of classes, which our own kernel is slow to climb."""
+    unfinished: tuple[str, ...] = ()
+    """The definitions behind its statement that have an error or a `sorry`."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -94,6 +94,7 @@ class Pipeline:
         assert isinstance(opening, GoalProfile)
         options = opening.options
         outcome.note(opening.remark)
+        outcome.unfinished = opening.unfinished
         proofs, failure = await self._recall(opening, policy)
         guesses = policy.guesses if opening.runs_tactics else ()
         stored, raw = proofs.proofs if proofs else [], []

@@ -186,6 +186,7 @@ class OpeningGoal(GoalTask):
             fault,
             remark,
             is_abstract(goal),
+            opened.unfinished_definitions,
         )
         return True
 

@@ -88,7 +88,7 @@ class Tactic:
         words = [self.kind, self._arguments()]
         if self.only:
             words.append("only")
-        if self.lemmas or (self.only and self.kind != "dsimp"):
+        if self.lemmas or (self.only and self.kind not in ("dsimp", "grind")):
             words.append(f"[{', '.join(self.lemmas)}]")
         if self.principle:
             words += ["using", self.principle]

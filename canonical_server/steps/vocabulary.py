@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cache, cached_property, partial
 
 from canonical_server.kernel import names
@@ -34,7 +35,10 @@ LOGIC = frozenset({"Eq", "HEq", "And", "Or", "Iff", "Exists", "True", "False", "
 EVERYDAY = LOGIC | {"LE.le", "LT.lt", "GE.ge", "GT.gt", "HAdd.hAdd", "HSub.hSub", "OfNat.ofNat"}
 """A term with such a head says too little to call for a lemma."""
 BRANCHING = frozenset({"ite", "dite", "cond"})
-_NEVER_UNFOLDED = LOGIC | BRANCHING | {"id", "GE.ge", "GT.gt", "Decidable.decide"}
+CASTS = frozenset({"Nat.cast", "Int.cast", "Rat.cast"})
+STATED = "show "
+"""A lemma that the library lacks begins so, and has its proof with it."""
+_NEVER_UNFOLDED = LOGIC | BRANCHING | CASTS | {"id", "GE.ge", "GT.gt", "Decidable.decide"}
 
 
 class Vocabulary:
@@ -82,6 +86,17 @@ class Vocabulary:
         """The shortest name that means this constant, given the local variables."""
         spelt = quoted(self._spell(name))
         return f"_root_.{names.user_name(name)}" if spelt.partition(".")[0] in shadowed else spelt
+
+    def spell_known(self, lemmas: Iterable[str], shadowed: frozenset[str]) -> tuple[str, ...]:
+        """Those that this Lean has. One may begin with an arrow, or with a sign for `grind`."""
+        found = []
+        for lemma in dict.fromkeys(lemmas):
+            sign, space, name = lemma.rpartition(" ")
+            if lemma.startswith(STATED):
+                found.append(lemma)
+            elif name in self.env:
+                found.append(sign + space + self.spell(name, shadowed))
+        return tuple(found)
 
     def is_users_instance(self, name: str) -> bool:
         return name != UNKNOWN and self.env.is_users(name) and self.is_instance(name)

@@ -15,7 +15,6 @@ from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Form, Tactic
 from canonical_server.writing.quality import warts
 from canonical_server.writing.tactic_scripts import render_script
-from protocol_schemas.options import split_names
 
 STEP_SECONDS, NEEDED_SECONDS = 0.25, 0.5
 STEP_OVERHEAD = 8
@@ -30,7 +29,6 @@ _SIMPLIFIERS = ("simp", "simp_all")
 _DECIDERS = ("rfl", "omega", "decide", "contradiction")
 _APPLYING = ("apply", "exact", "constructor", "assumption", "left", "right", "rfl", "refine")
 _NAME = re.compile(r"[\w.']+")
-_SUGGESTED = re.compile(r"(simp(?:_all)?) only(?:\s*\[(.*)\])?", re.DOTALL)
 
 Work = Generator[None, None, Script | None]
 
@@ -232,12 +230,8 @@ class Shortener:
         is_flexible = bool(cases) and not script.tactic.only
         if not ((is_listed or is_flexible) and script.tactic.is_just(*_SIMPLIFIERS)):
             return script
-        asking = replace(script.tactic, kind=f"{script.tactic.kind}?")
-        step = self._run(script.state, asking, is_needed=True)
-        if step is None or (found := _SUGGESTED.search(step.said)) is None:
+        if (tactic := self._runner.spelt_out(script.state, script.tactic, NEEDED_SECONDS)) is None:
             return script
-        lemmas = sorted(split_names(" ".join((found[2] or "").split())))
-        tactic = replace(script.tactic, lemmas=tuple(lemmas), only=True)
         self._left = max(self._left, STEP_SECONDS)
         return self._continued(script, script.state, tactic) or script
 

@@ -48,6 +48,8 @@ class ProofState:
     is_open: bool
     """It has metavariables."""
     extent: GoalExtent = GoalExtent()  # noqa: RUF009
+    target_key: int | None = None
+    """The same for states whose first goals ask the same of the same variables."""
 
     @staticmethod
     def read(sent: dict[str, Any]) -> ProofState:
@@ -60,6 +62,7 @@ class ProofState:
             sent["size"],
             sent["isOpen"],
             GoalExtent(*sent["extent"]),
+            sent["targetKey"],
         )
 
 

@@ -22,14 +22,17 @@ class Attempts:
             self._unshown.append(conjunct)
 
     def invariants(self) -> Iterator[list[Conjunct] | None]:
-        """`None` is a pause. The least one comes first, then a stronger, then one without the
-        conjunct that has failed."""
+        """`None` is a pause. The least one comes first, then one by equations, then a stronger,
+        then one without the conjunct that has failed."""
         refused: set[Conjunct] = set()
         for _ in range(MAX_CHOICES):
             if (least := (yield from self._chooser.invariant(refused))) is None:
                 return
             self._unshown, self._has_open_exit = [], False
             yield (least := self._chooser.with_limits(least))
+            exact = self._chooser.with_limits(self._chooser.with_definitions(least))
+            if set(exact) != set(least):
+                yield exact
             stronger = self._chooser.strengthened(least, with_claims=self._has_open_exit)
             if len(stronger) > len(least):
                 yield stronger

@@ -22,6 +22,7 @@ from canonical_server.kernel.expr import (
 )
 from canonical_server.kernel.substitution import (
     arrow,
+    constants,
     occurs,
     pis,
     replace,
@@ -35,6 +36,8 @@ from canonical_server.provers.loops.progress import NUMBERS, SIZES, Progress, co
 
 MAX_QUANTITIES = 7
 COST_OF_NODE = 0.01
+COST_OF_DIFFERENCE = 0.6
+"""Lean does better with `x + y = z` than with `x = z - y`, which may be truncated."""
 _COMBINING = {
     "Nat": ("x + y", "x * y", "max x y", "min x y"),
     "Int": ("x + y", "x * y", "max x y", "min x y"),
@@ -62,6 +65,11 @@ _OF_MAPS = (*_OF_SETS, "∀ e, x.getD e 0 = y.count e")
 _OF_TABLES = dict.fromkeys(SETS, _OF_SETS) | dict.fromkeys(PLAIN_MAPS, _OF_MAPS)
 """`x` is the set or the map, and `y` a list."""
 _OF_POSITIONS = "∀ e (k : Nat), x[e]? = some k →"
+_OF_BEST_SO_FAR = (
+    "x = none ↔ y = []",
+    "∀ v, x = some v → v ∈ y",
+    *(f"∀ v, x = some v → ∀ e ∈ y, e {sign} v" for sign in "≤≥"),
+)
 _LIMITS = ("Array.size", "List.length", "OfNat.ofNat")
 
 
@@ -94,7 +102,10 @@ class Proposal(NamedTuple):
 
     @property
     def cost(self) -> float:
-        return self.source.value + COST_OF_NODE * sum(1 for _ in subterms(self.statement))
+        cost = self.source.value + COST_OF_NODE * sum(1 for _ in subterms(self.statement))
+        if "HSub.hSub" in map(head_name, compared(self.statement)):
+            cost += COST_OF_DIFFERENCE
+        return cost
 
 
 def candidates(progress: Progress, hypotheses: Sequence[Expr]) -> Iterator[Proposal]:
@@ -171,7 +182,8 @@ def _from_quantities(progress: Progress) -> Iterator[Proposal]:
             done = [write("x = y", held, part)]
             if write.kind_of(held) == "List":
                 done.append(write("x = y.reverse", held, part))
-            is_awkward = occurs(progress.done, part) and progress.has_own_recursion(part)
+            is_prefix = occurs(progress.done, part) or "List.take" in constants(part)
+            is_awkward = is_prefix and progress.has_own_recursion(part)
             source = (
                 ProposalSource.RECURSION_ON_DONE if is_awkward else ProposalSource.QUANTITY_DONE
             )
@@ -252,6 +264,8 @@ def _elements(progress: Progress) -> Iterator[Expr | None]:
             yield write("x ∈ y", held, done)
             if write.kind_of(held) in NUMBERS:
                 yield from (write(f"∀ e ∈ y, e {sign} x", held, done) for sign in "≤<≥>")
+        elif write.kind_of(held) == "Option" and unapply(held.type)[1][0] == element.type:
+            yield from (write(text, held, done) for text in _OF_BEST_SO_FAR)
         elif held.type == done.type:
             yield write("∀ e, e ∈ x ↔ e ∈ y", held, done)
             yield write("∀ e ∈ x, e ∈ y", held, done)

@@ -211,6 +211,18 @@ class InvariantChooser:
         ]
         return [*self._inductive(invariant, limits)[:1], *invariant]
 
+    def with_definitions(self, invariant: Sequence[Conjunct]) -> list[Conjunct]:
+        """With an equation that says what a part of the state is, for each that has one, in place
+        of what only follows from that. Testing may have been content with too little, and Lean
+        follows an equation through a round more easily than its consequences."""
+        equations: dict[Expr, Conjunct] = {}
+        for conjunct in sorted(self.conjuncts, key=lambda c: (c not in invariant, c.cost)):
+            if self._solver(statement := conjunct.candidate.statement):
+                if conjunct.candidate.source is not ProposalSource.RECURSION_ON_DONE:
+                    equations.setdefault(_sides(statement)[0], conjunct)
+        added = self._inductive(invariant, list(equations.values()))
+        return self._fewest([*invariant, *added], kept=added) if added else list(invariant)
+
     def strengthened(self, invariant: Sequence[Conjunct], with_claims: bool) -> list[Conjunct]:
         """With more that stays true. Lean may need what testing does not: a bound where `a[i]!` is
         harmless out of range, or a claim that follows from the others only by a long argument."""
@@ -229,9 +241,9 @@ class InvariantChooser:
         claims.sort(key=lambda c: c not in cheapest)
         return list(dict.fromkeys([*walks, *bounds, *invariant, *claims[:MAX_ADDED]]))
 
-    def _fewest(self, chosen: list[Conjunct]) -> list[Conjunct]:
+    def _fewest(self, chosen: list[Conjunct], kept: Collection[Conjunct] = ()) -> list[Conjunct]:
         before = len(self._faults(chosen))
-        for conjunct in sorted(chosen, key=lambda c: -c.cost):
+        for conjunct in sorted((c for c in chosen if c not in kept), key=lambda c: -c.cost):
             if len(self._faults(fewer := [c for c in chosen if c is not conjunct])) <= before:
                 chosen = fewer
         bounds = [c for c in chosen if c.candidate.source is ProposalSource.BOUND]

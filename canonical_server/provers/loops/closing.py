@@ -6,13 +6,14 @@ from collections.abc import Collection, Generator, Iterable, Iterator
 from dataclasses import replace
 
 from canonical_server.evaluation.maps import PLAIN_MAPS
-from canonical_server.kernel.expr import Expr, FVar, Pi, head_name, unapply
+from canonical_server.kernel.expr import App, Expr, FVar, Pi, head_name, unapply
 from canonical_server.kernel.names import quoted
 from canonical_server.kernel.reduction import is_match
 from canonical_server.kernel.substitution import constants, free_variables, occurs, subterms
-from canonical_server.lean.session.states import ProofState
+from canonical_server.lean.session.states import Failure, ProofState
 from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.bodies import INDEXING, indices_in
+from canonical_server.provers.loops.exposing import parting
 from canonical_server.provers.loops.progress import compared
 from canonical_server.provers.loops.shapes import is_recursion, walks_in
 from canonical_server.provers.loops.workshop import (
@@ -23,6 +24,7 @@ from canonical_server.provers.loops.workshop import (
     open_states,
 )
 from canonical_server.steps.matching import conclusion
+from canonical_server.steps.normal_forms import Table, lemmas_for
 from canonical_server.steps.running import BRIEF
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import EVERYWHERE, VERBATIM, Form, Tactic
@@ -31,21 +33,30 @@ from canonical_server.steps.vocabulary import BRANCHING
 HASTY_SECONDS, HASTY_SHARE, PATIENCE = 0.45, 0.05, 4
 """A first try gets the more of those seconds and that share of the time, and a second one that many
 times as much."""
-MAX_INDICES, MAX_WITNESSES = 4, 2
+MAX_WITNESSES = 2
 MAX_DEPTH = 4
 """Of the connectives and branches that are taken apart."""
-_OF_PREFIXES: forms.Table = {
+_OF_PREFIXES: Table = {
     ("List.take",): ("List.take_add_one", "List.take_of_length_le"),
     ("List.drop",): ("List.drop_eq_getElem_cons", "List.drop_of_length_le"),
+    ("List.range",): ("List.range_succ",),
+    ("List.range'",): ("List.range'_1_concat",),
 }
-_OF_ORDER: forms.Table = {("List.Pairwise", "List.cons"): ("List.pairwise_cons",)}
+_OF_ORDER: Table = {("List.Pairwise", "List.cons"): ("List.pairwise_cons",)}
 _OF_TAKING = ("List.take_append", "List.take_of_length_le")
-_OF_UPDATES: forms.Table = {
+_OF_UPDATES: Table = {
     ("List.mapIdx",): ("List.mapIdx_append",),
+    ("List.count", "List.filter"): ("List.count_eq_zero",),
     **{(f"{name}.alter", f"{name}.getD"): (f"{name}.getD_alter",) for name in PLAIN_MAPS},
     **{(f"{name}.alter",): (f"{name}.getD_eq_getD_getElem?",) for name in PLAIN_MAPS},
 }
 _OF_WALKS = ("List.pairwise_append", "List.nodup_append", "or_imp", "forall_and")
+_OF_WRITES = ("= Array.getElem!_set!_self", "= Array.getElem!_set!_ne", "= Array.size_set!")
+"""With these alone `grind` is five times as quick on an array that is written in place."""
+_BY_ELEMENTS = ("ne_eq", "List.ext_getElem_iff", "List.getElem_reverse", "List.length_reverse")
+_FEW_GENERATIONS = "(genLocal := 2)"
+"""`grind` goes on for seconds with a hypothesis such as `∀ k, a[k]! = a[n - k]!`, as each of its
+instances gives the next."""
 _ORDER = ("LE.le", "LT.lt", "GE.ge", "GT.gt", "Eq")
 
 Closing = Generator[None, None, Script]
@@ -62,17 +73,23 @@ class Closer:
         self._shop, self._state, self._ignored, view = shop, state, ignored, shop.view(state)
         self._seconds = max(HASTY_SECONDS, HASTY_SHARE * shop.seconds / shop.effort)
         self._target = view.goal.target
+        self._is_slow = False
+        """A first try has run out of time, and so would the like of it."""
         self._hypotheses = [h for h in view.hypotheses if h.name not in ignored]
         self._idle = [h for h in view.hypotheses if h.name in ignored]
         self._statements = [self._target, *(h.type for h in self._hypotheses)]
-        self._in_sight = frozenset(constants(*self._statements))
+        self._values = [v.value for v in view.goal.context if v.value is not None]
+        self._in_sight = frozenset(constants(*self._statements, *self._values))
 
-    def _below(self, script: Script | None, depth: int) -> Closing:
+    def _below(self, script: Script, depth: int) -> Closing:
         proofs = {}
-        for case in open_states(script) if script else ():
+        # `grind` begins by introducing variables, so such a case is nothing new to it.
+        is_new = script.tactic.form is not Form.INTRO
+        for case in open_states(script):
             closer = Closer(self._shop, case, self._ignored, self._unfolds)
-            proofs[case] = yield from closer._closed(depth)
-        return grafted(script, proofs.get) if script else open_leaf(self._state)
+            closer._is_slow = self._is_slow and not is_new
+            proofs[case] = yield from closer._closed(depth, is_new)
+        return grafted(script, proofs.get)
 
     def at_once(self) -> Generator[None, None, Script | None]:
         """By one quick tactic, as a case that asks nothing of a loop is closed."""
@@ -104,14 +121,25 @@ class Closer:
                 return script
         return None
 
-    def _closed(self, depth: int) -> Closing:
+    def _unless_slow(self, tactics: Iterable[Tactic]) -> Generator[None, None, Script | None]:
+        for tactic in tactics:
+            if self._is_slow:
+                break
+            if script := (yield from self._first([tactic], self._seconds)):
+                return script
+            result = self._shop.states.result(self._state, str(tactic))
+            self._is_slow = isinstance(result, Failure) and result.limit is not None
+        return None
+
+    def _closed(self, depth: int, grinds: bool = True) -> Closing:
         script = yield from self._first(self._quick(), BRIEF)
-        script = script or (yield from self._first([self._grind(hinted=True)], self._seconds))
+        if script is None and grinds:
+            script = yield from self._unless_slow(self._grinds())
         if script is None and depth and (tactic := self._parting()):
             if parted := self._shop.step(self._state, tactic):
                 return (yield from self._below(parted, depth - 1))
         script = script or (yield from self._first(self._witnessing(), self._seconds))
-        script = script or (yield from self._first(self._others(), self._seconds))
+        script = script or (yield from self._unless_slow(self._others()))
         return script or open_leaf(self._state)
 
     def patiently(self) -> Generator[None, None, Script | None]:
@@ -123,39 +151,9 @@ class Closer:
             if script := self._shop.step(self._state, clearing):
                 proof = yield from Closer(self._shop, script.cases[0].state, ()).patiently()
                 return proof and replace(script, cases=(proof,))
-        if script := (yield from self._by_instances()):
-            return script
-        tactics = dict.fromkeys([self._grind(hinted=True), *self._others()])
+        unbounded = replace(self._grind(hinted=True), target="")
+        tactics = dict.fromkeys([*self._grinds(), *self._others(), unbounded])
         return (yield from self._first(tactics, PATIENCE * self._seconds))
-
-    def _by_instances(self) -> Generator[None, None, Script | None]:
-        """`grind` may go on for ever with a hypothesis such as `∀ k, a[k]! = a[n - k]!`. It gets
-        the instances at the indices of the goal instead."""
-        shop, state = self._shop, self._state
-        general = [
-            h
-            for h in self._hypotheses
-            if isinstance(h.type, Pi) and head_name(h.type.type) == "Nat"
-        ]
-        values = [v.value for v in shop.view(state).goal.context if v.value is not None]
-        particular = [e for e in self._statements if not isinstance(e, Pi)]
-        indices = [e for e in indices_in(*particular, *values) if not e.loose][:MAX_INDICES]
-        texts = [shop.text_of(state, index) for index in indices]
-        facts = [
-            Tactic("have", f"{quoted(h.name)} {text if text.isidentifier() else f'({text})'}")
-            for h in general
-            for text in filter(None, texts)
-        ]
-        if not facts or not (script := shop.step(state, Tactic.sequence(*facts))):
-            return None
-        yield
-        clearing = Tactic("clear", " ".join(quoted(h.name) for h in general))
-        proof = shop.step(
-            script.cases[0].state,
-            Tactic.sequence(clearing, self._grind()),
-            PATIENCE * self._seconds,
-        )
-        return replace(script, cases=(proof,)) if proof else None
 
     def _by_prefix(self) -> Iterator[Tactic]:
         """A recursion of the user's has no lemma for a list that grows at its end. So what the
@@ -192,11 +190,9 @@ class Closer:
                 yield Tactic.sequence(Tactic("refine", f"⟨{witness}, ?_⟩"), closer)
 
     def _parting(self) -> Tactic | None:
-        target, count = self._target, 1
-        while head_name(target) == "And":
-            target, count = unapply(target)[1][1], count + 1
-        if count > 1:
-            return Tactic("refine", f"⟨{', '.join(['?_'] * count)}⟩")
+        target = self._target
+        if tactic := parting(target):
+            return tactic
         if head_name(target) == "Iff":
             return Tactic("constructor")
         if isinstance(target, Pi):
@@ -208,15 +204,43 @@ class Closer:
         """A loop is unfolded only where the target calls it."""
         shop, shown = self._shop, constants(self._target)
         unfolded = set(shop.specifications(*self._statements)) - set(shown)
-        own = [n for n in shop.definitions(*self._statements) if n not in unfolded]
+        own = [n for n in shop.definitions(*self._statements, *self._values) if n not in unfolded]
         own = [n for n in own if n in shown or not is_recursion(shop.logic, n)]
         own = [n for n in own if self._unfolds or not shop.calls_itself(n)]
         return [n for n in own if not (for_simp and shop.vocabulary.is_well_founded(n))]
 
     def _grind(self, hinted: bool = False) -> Tactic:
         table = {**_OF_PREFIXES, **_OF_ORDER, **_OF_UPDATES}
-        hints = forms.lemmas_for(table, self._in_sight) if hinted else []
-        return Tactic("grind", lemmas=self._shop.spelt(self._state, [*self._definitions(), *hints]))
+        hints = lemmas_for(table, self._in_sight) if hinted else []
+        lemmas = self._shop.spelt(self._state, [*self._definitions(), *hints])
+        feeds_itself = any(_shifts_index(h.type) for h in self._hypotheses)
+        return Tactic("grind", _FEW_GENERATIONS if feeds_itself else "", lemmas)
+
+    def _grinds(self) -> Iterator[Tactic]:
+        """Those that know the fewest lemmas go first, as they are the quickest."""
+        grind = self._grind(hinted=True)
+        if head_name(self._target) == "Eq" and _has_longer_prefix(self._target):
+            lemmas = (*self._shop.spelt(self._state, ["List.take_add_one"]), "*")
+            yield Tactic("simp", "+zetaDelta" if self._values else "", lemmas, then=self._grind())
+        if mirrored := [h for h in self._hypotheses if _is_palindrome(h.type)]:
+            yield self._by_elements(mirrored, _is_palindrome(self._target))
+        elif _is_palindrome(self._target) and not self._in_sight.isdisjoint(INDEXING):
+            yield self._by_elements([], with_target=True)
+        elif "Array.set!" in self._in_sight:
+            yield replace(grind, lemmas=self._shop.spelt(self._state, _OF_WRITES), only=True)
+        elif grind.target:
+            yield replace(grind, lemmas=(), only=True)
+        yield grind
+
+    def _by_elements(self, hypotheses: list[FVar], with_target: bool) -> Tactic:
+        """`grind` does not compare two lists by their elements."""
+        place, then = location(hypotheses, with_target), Tactic("grind", _FEW_GENERATIONS)
+        if not hypotheses and "GetElem?.getElem?" in self._in_sight:
+            if head_name(self._target) == "Eq":
+                rule = " ".join(self._shop.spelt(self._state, ["List.ext_getElem?"]))
+                return Tactic("apply", rule, then=then)
+        lemmas = self._shop.spelt(self._state, _BY_ELEMENTS)
+        return Tactic("simp", lemmas=lemmas, only=True, location=place, then=then)
 
     def _arithmetic(self) -> Iterator[Tactic]:
         if head_name(self._target) in _ORDER:
@@ -227,7 +251,8 @@ class Closer:
         shown = [
             name for name in self._definitions(for_simp=True) if name in constants(self._target)
         ]
-        yield Tactic("simp", lemmas=self._shop.spelt(self._state, shown))
+        equations = [quoted(h.name) for h in self._hypotheses if _defines(h.type, self._target)]
+        yield Tactic("simp", lemmas=(*self._shop.spelt(self._state, shown), *equations))
 
     def _others(self) -> Iterator[Tactic]:
         """Each mends a known weakness of `grind`."""
@@ -263,7 +288,7 @@ class Closer:
         if "List.instMembership" in self._in_sight and not self._in_sight.isdisjoint(INDEXING):
             # It does not think of `l[i]` as a member of `l`.
             yield simplifying("List.mem_iff_getElem", only=True)
-        hints = forms.lemmas_for(_OF_PREFIXES, self._in_sight)[:1]
+        hints = lemmas_for(_OF_PREFIXES, self._in_sight)[:1]
         if "List.cons" in self._in_sight and "HAppend.hAppend" in self._in_sight:
             hints += _OF_WALKS
         spelt = self._shop.spelt(self._state, [*self._definitions(for_simp=True), *hints])
@@ -275,6 +300,37 @@ def _growing(statement: Expr) -> FVar | None:
     return next(
         (done for done, rest in walks_in(statement) if head_name(rest) == "List.cons"), None
     )
+
+
+def _defines(hypothesis: Expr, target: Expr) -> bool:
+    """It says what a variable of the target is, or its value at each argument."""
+    end = conclusion(hypothesis)
+    if head_name(end) not in ("Eq", "Iff"):
+        return False
+    left, right = unapply(end)[1][-2:]
+    if isinstance(left, FVar):
+        return occurs(left, target) and not occurs(left, right)
+    defined = set(free_variables(left)).difference(free_variables(right))
+    return bool(left.loose) and not defined.isdisjoint(free_variables(target))
+
+
+def _shifts_index(hypothesis: Expr) -> bool:
+    """It holds of every index, and also reads at one that is computed from that."""
+    return any(e.loose and isinstance(e, App) for e in indices_in(hypothesis))
+
+
+def _has_longer_prefix(statement: Expr) -> bool:
+    """It speaks of `take (i + 1)`."""
+    counts = (unapply(e)[1][1:2] for e in subterms(statement) if head_name(e) == "List.take")
+    return any(head_name(count) == "HAdd.hAdd" for given in counts for count in given)
+
+
+def _is_palindrome(statement: Expr) -> bool:
+    """It says that a list is, or is not, another in reverse."""
+    if head_name(statement) == "Not":
+        statement = unapply(statement)[1][0]
+    sides = unapply(statement)[1][1:] if head_name(statement) in ("Eq", "Ne") else ()
+    return "List.reverse" in map(head_name, sides)
 
 
 def _projects_from_pure(e: Expr) -> bool:
@@ -290,4 +346,4 @@ def _excludes_elements(hypothesis: FVar) -> bool:
 
 
 def _is_hiding(statement: Expr, reading: Collection[str]) -> bool:
-    return bool(forms.lemmas_for(forms.OF_CLAIMS, {*constants(statement), *reading}))
+    return bool(lemmas_for(forms.OF_CLAIMS, {*constants(statement), *reading}))

@@ -6,19 +6,37 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import reduce
 
+from canonical_server.evaluation.testing import find_counterexample
 from canonical_server.kernel.declarations import Constructor, Inductive
-from canonical_server.kernel.expr import App, Expr, FVar, Pi, head_name
+from canonical_server.kernel.expr import App, Expr, FVar, Pi, head_name, unapply
 from canonical_server.kernel.reduction import alternatives, is_match
 from canonical_server.kernel.substitution import constants, open_lambdas, subterms
 from canonical_server.lean.session.states import ProofState
 from canonical_server.provers.loops import forms
-from canonical_server.provers.loops.shapes import FOR, RUN, calls_in, has_loop, is_loop
-from canonical_server.provers.loops.workshop import Workshop, grafted, location, open_leaf
+from canonical_server.provers.loops.shapes import (
+    FOR,
+    LIBRARY_LOOPS,
+    RUN,
+    calls_in,
+    has_loop,
+    is_loop,
+)
+from canonical_server.provers.loops.workshop import (
+    Workshop,
+    grafted,
+    location,
+    open_leaf,
+    open_states,
+)
+from canonical_server.steps.normal_forms import OF_ITERATORS
 from canonical_server.steps.scripts import Script
-from canonical_server.steps.tactics import Form, Tactic
+from canonical_server.steps.tactics import EVERYWHERE, Form, Tactic
+from canonical_server.steps.vocabulary import STATED
 
 MAX_STEPS = 9
 """On the way to one case."""
+TESTING_SECONDS = 0.05
+_PREPARING = frozenset({"List.map", "List.filter", "List.filterMap", "Array.map", "Array.filter"})
 _RANGE_LISTS = frozenset({"Std.Rco.toList", "Std.Rcc.toList", "Std.Rio.toList"})
 
 
@@ -26,10 +44,30 @@ def exposed(
     shop: Workshop, state: ProofState, ignored: Collection[str], steps: int = MAX_STEPS
 ) -> Script:
     """The hypotheses that are `ignored` belong to a loop around this one."""
-    for tactic in _openers(shop, state, ignored) if steps else ():
-        if script := shop.step(state, tactic):
-            return grafted(script, lambda case: exposed(shop, case, ignored, steps - 1))
+    if not steps:
+        return open_leaf(state)
+    tries = (shop.step(state, tactic) for tactic in _openers(shop, state, ignored))
+    script = None if ignored else _with_plain_input(shop, state)
+    if script := script or next(filter(None, tries), None):
+        return grafted(script, lambda case: exposed(shop, case, ignored, steps - 1))
     return open_leaf(state)
+
+
+def _with_plain_input(shop: Workshop, state: ProofState) -> Script | None:
+    """A list that the program prepares for its loop becomes a variable, if the goal then still
+    survives testing. The invariant is shorter, and `grind` has fewer terms to match."""
+    target = shop.view(state).goal.target
+    arguments = (arg for _, core in calls_in(shop.logic, [target]) for arg in core.args)
+    prepared = next((arg for arg in arguments if head_name(arg) in _PREPARING), None)
+    if prepared is None or (text := shop.text_of(state, prepared)) is None:
+        return None
+    tactic = Tactic("generalize", f"{text} = {shop.fresh(state, 'items')}", location=EVERYWHERE)
+    unfolding = shop.simplifier(state, [target], shop.specifications(target))
+    script = shop.step(state, Tactic.sequence(unfolding, tactic) if unfolding.lemmas else tactic)
+    if script is None or len(script.cases) != 1:
+        return None
+    general = shop.view(script.cases[0].state).goal
+    return script if find_counterexample(general, TESTING_SECONDS) is None else None
 
 
 def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Iterator[Tactic]:
@@ -51,6 +89,9 @@ def _openers(shop: Workshop, state: ProofState, ignored: Collection[str]) -> Ite
         yield from _opening_structures(shop, state, target)
     if isinstance(target, Pi) and any(head_name(e) == RUN and e.loose for e in subterms(target)):
         yield Tactic("intros", form=Form.INTRO)
+    if (tactic := shop.simplifier(state, statements, (), OF_ITERATORS)).lemmas:
+        # The simplifier's own lemmas say what the list of an iterator is.
+        yield replace(tactic, only=False, location=everywhere)
     tactic = shop.simplifier(state, statements, wrappers, forms.OF_LOOPS, forms.OF_MONADS)
     if tactic.lemmas and (wrappers or _has_other_loop(shop, statements)):
         yield replace(tactic, location=everywhere)
@@ -94,17 +135,16 @@ def _opening_structures(shop: Workshop, state: ProofState, target: Expr) -> Iter
             joined = reduce(lambda rest, one: f"And.intro {one} ({rest})", reversed(others), last)
             fields = ", ".join(f"h{number + 1}" for number in range(constructor.fields))
             back = f"fun ⟨{fields}⟩ => ⟨{fields}⟩" if others else "fun h => ⟨h⟩"
-            yield Tactic(
-                "rw", lemmas=(f"{forms.STATED}{text} ↔ _ from ⟨fun h => {joined}, {back}⟩",)
-            )
+            yield Tactic("rw", lemmas=(f"{STATED}{text} ↔ _ from ⟨fun h => {joined}, {back}⟩",))
 
 
 def _has_other_loop(shop: Workshop, statements: list[Expr]) -> bool:
-    """One that is not yet over a list, or none that shows."""
+    """One of the library's that is not yet over a list, or does not show."""
     for e in subterms(*statements):
         if head_name(e) == FOR and isinstance(e, App) and not is_loop(shop.logic, e):
             return True
-    return not any(calls_in(shop.logic, statements))
+    is_of_library = not LIBRARY_LOOPS.isdisjoint(constants(*statements))
+    return is_of_library and not any(calls_in(shop.logic, statements))
 
 
 def with_preconditions(shop: Workshop, state: ProofState) -> Script:
@@ -119,6 +159,26 @@ def with_preconditions(shop: Workshop, state: ProofState) -> Script:
                 if script := shop.step(state, tactic):
                     return grafted(script, lambda case: with_preconditions(shop, case))
     return open_leaf(state)
+
+
+def conjuncts(shop: Workshop, state: ProofState) -> Script | None:
+    """A case for each, if the target is a conjunction once the user's predicates are unfolded."""
+    target = shop.view(state).goal.target
+    unfolding = shop.simplifier(state, [target], shop.specifications(target))
+    script = (shop.step(state, unfolding) if unfolding.lemmas else None) or open_leaf(state)
+    for case in open_states(script):
+        tactic = parting(shop.view(case).goal.target)
+        if tactic and (parted := shop.step(case, tactic)):
+            return grafted(script, {case: parted}.get)
+    return None
+
+
+def parting(target: Expr) -> Tactic | None:
+    """Of a conjunction, into all of its parts."""
+    count = 1
+    while head_name(target) == "And":
+        target, count = unapply(target)[1][1], count + 1
+    return Tactic("refine", f"⟨{', '.join(['?_'] * count)}⟩") if count > 1 else None
 
 
 def _is_about_result(shop: Workshop, hypothesis: FVar) -> bool:
@@ -144,9 +204,12 @@ def _wrappers(shop: Workshop, statements: list[Expr]) -> list[str]:
 
 
 def _has_loop_in_branch(shop: Workshop, statement: Expr) -> bool:
+    """Or one that starts from a value with branches."""
     for e in subterms(statement):
         if isinstance(e, App) and not e.loose:
             name, branches = head_name(e), list[Expr]()
+            if is_loop(shop.logic, e) and "ite" in map(head_name, e.args):
+                return True
             if name in ("ite", "dite"):
                 branches += e.args[3:5]
             elif is_match(name):

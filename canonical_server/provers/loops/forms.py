@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
-
-Table = Mapping[tuple[str, ...], tuple[str, ...]]
-
-STATED = "show "
-"""A lemma that the library lacks begins so, and has its proof with it."""
+from canonical_server.steps.normal_forms import OF_ARRAYS, Table
+from canonical_server.steps.vocabulary import STATED
 
 
 def _same(old: str, new: str) -> str:
@@ -33,6 +29,7 @@ OF_MEMBERS: Table = {("ForIn'.forIn'",): ("← getElem!_pos", "forIn'_eq_forIn")
 """They take the proof of membership out of a `for h : i in …`."""
 OF_RANGE_LISTS = ("Nat.toList_rcc_eq_toList_rco", "Nat.toList_rio_eq_toList_rco", "Nat.sub_zero")
 RANGE_AS_LIST = "(m n : Nat) : (m...n).toList = List.range' m (n - m)"
+_OVER_LISTS = ("List.foldl", "List.foldr", "List.foldlM", "ForIn.forIn")
 OF_LOOPS: Table = {
     ("Array.foldl",): ("← Array.foldl_toList",),
     ("Array.foldr",): ("← Array.foldr_toList", "List.foldr_eq_foldl_reverse"),
@@ -42,9 +39,9 @@ OF_LOOPS: Table = {
     ("ForIn.forIn", "String"): ("String.forIn_eq_forIn_toList",),
     ("Std.Legacy.Range.mk",): _OF_RANGES,
     ("Std.Range.mk",): _OF_RANGES,
-    ("List.range",): ("List.range_eq_range'",),
+    **{("List.range", loop): ("List.range_eq_range'",) for loop in _OVER_LISTS},
 }
-"""They make it a loop over a list. Each row applies where all of its constants are in sight."""
+"""They make it a loop over a list."""
 OF_TRIPLES: Table = {
     ("Std.Do.Triple",): (
         *("Std.Do.Triple.iff", "Std.Do.WP.wp", "Std.Do.PredTrans.apply_Pure_pure"),
@@ -113,23 +110,12 @@ OF_CLAIMS: Table = {
     ("bne",): ("bne_iff_ne",),
     ("Array.instMembership",): ("Array.mem_def",),
     **{("List.Pairwise", access): _BY_INDEX for access in ("GetElem.getElem", "GetElem?.getElem!")},
-    ("Array.foldl",): ("← Array.foldl_toList",),
     ("String.length",): ("← String.length_toList",),
     ("String.ofList",): ("String.toList_ofList",),
     ("String.mk", "String.toList"): (_same("String.mk", "String.ofList"), "String.toList_ofList"),
     ("String.mk", "String.length"): (_same("String.mk", "String.ofList"), "String.toList_ofList"),
     ("String.data",): (_same("String.data", "String.toList"),),
     ("List.asString",): ("List.asString", "String.toList_ofList"),
-    ("Array.sum",): ("← Array.sum_toList",),
-    ("Array.count",): ("← Array.count_toList",),
-    ("Array.countP",): ("← Array.countP_toList",),
-    ("Array.map",): ("← Array.toList_inj", "Array.toList_map"),
-    ("Array.filter",): ("← Array.toList_inj", "Array.toList_filter"),
-    ("Array.reverse",): ("← Array.toList_inj", "Array.toList_reverse"),
+    **OF_ARRAYS,
 }
 """They make propositions of truth values, and lists of arrays."""
-
-
-def lemmas_for(table: Table, in_sight: Collection[str]) -> list[str]:
-    rows = (lemmas for needed, lemmas in table.items() if all(name in in_sight for name in needed))
-    return list(dict.fromkeys(lemma for lemmas in rows for lemma in lemmas))

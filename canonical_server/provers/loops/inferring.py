@@ -154,12 +154,17 @@ class Inference:
         """In `h : loop … = some (i, j)`, values that are drawn for `i` and `j` would seldom fit. So
         it is tested for all small ones, on one result."""
         asked = self.obligation
+        if not (parts := self._parts_of_result()):
+            return substitute(asked.claim, {asked.result: asked.loop.general})
+        return App(lambdas([asked.result], pis(parts, asked.claim)), (asked.loop.general,))
+
+    def _parts_of_result(self) -> list[FVar]:
+        """The numbers that only name what the loop returns, if they are few."""
+        asked = self.obligation
         named = set(free_variables(*(h.type for h in asked.about_result)))
         named -= {*free_variables(asked.loop.call, *(h.type for h in self._given))}
         parts = [v for v in self._context if v in named and head_name(v.type) in NUMBERS]
-        if not 0 < len(parts) <= MAX_PARTS_OF_RESULT:
-            return substitute(asked.claim, {asked.result: asked.loop.general})
-        return App(lambdas([asked.result], pis(parts, asked.claim)), (asked.loop.general,))
+        return parts if len(parts) <= MAX_PARTS_OF_RESULT else []
 
     def _columns(self, terms: Sequence[Expr], rows: Sequence[Row]) -> dict[Expr, list[int]]:
         found, logic = {}, self._shop.logic
@@ -200,9 +205,8 @@ class Inference:
             v for v in others if v.value is None and head_name(v.type) and occurs(v, asked.claim)
         ]
         conditions = [h for h in self._given if any(occurs(v, h.type) for v in free)]
-        claims = dict.fromkeys(
-            [asked.claim, pis([*free, *conditions] if conditions else [], asked.claim)]
-        )
+        general = [*free, *conditions] if conditions else self._parts_of_result()
+        claims = dict.fromkeys([asked.claim, pis(general, asked.claim)])
         for result in dict.fromkeys(self._results()):
             if known.issuperset(free_variables(result)):
                 for claim in claims:

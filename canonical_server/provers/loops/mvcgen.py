@@ -26,6 +26,8 @@ from canonical_server.steps.tactics import VERBATIM, Tactic
 TRIPLE = "Std.Do.Triple"
 MAX_PROPOSED, MAX_LOOPS = 4, 3
 """Proposals for each loop, and loops after each other."""
+FOR_PLAIN_PROOF = 0.8
+"""When only this share of the time is left, the proof goes without `mvcgen`."""
 _IN_USE = "mvcgen invariants\n· ⇓_ => ⌜True⌝"
 """This parses where `mvcgen` is imported and its notation is open."""
 
@@ -124,6 +126,8 @@ def by_mvcgen(shop: Workshop, root: ProofState) -> Generator[None, None, Script 
             script = shop.step(root, Tactic(VERBATIM, steps), LONG)
             if script is not None and script.is_closed:
                 return script
+        if shop.share_left < FOR_PLAIN_PROOF:
+            break
         yield
     return None
 

@@ -174,6 +174,8 @@ class Progress:
             groups.append(self._lists)
         for cursor in self.cursors:
             yield from ([(extent, cursor)] for extent in self._extents)
+            ranges = (e for e in self._fixed_terms if head_name(e) == "List.range")
+            yield from ([(e, write("List.range x", cursor))] for e in ranges)
             if not occurs(self.done, cursor):
                 for group in groups:
                     prefixes = [(one, write("x.take y", one, cursor)) for one in group]

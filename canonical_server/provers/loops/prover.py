@@ -19,7 +19,7 @@ from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.loops.attempts import Attempts
 from canonical_server.provers.loops.closing import Closer
 from canonical_server.provers.loops.contracts import needs_contracts, with_contracts
-from canonical_server.provers.loops.exposing import exposed, with_preconditions
+from canonical_server.provers.loops.exposing import conjuncts, exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
 from canonical_server.provers.loops.lemma import LemmaWriter, Sketch
 from canonical_server.provers.loops.mvcgen import by_mvcgen
@@ -189,7 +189,20 @@ class _Search:
                 found = yield from self._by_invariant(state, whole, core, ignored, nesting)
                 if found and (found.is_closed or not _has_invariant(best)):
                     best = found
+        if loops and nesting == MAX_NESTING and not (best.is_closed or _has_invariant(best)):
+            return (yield from self._by_conjuncts(state, ignored)) or best
         return best
+
+    def _by_conjuncts(
+        self, state: ProofState, ignored: frozenset[str]
+    ) -> Generator[None, None, Script | None]:
+        """No invariant gives the whole goal, but one may give a part of it."""
+        if self._shop.is_late or (script := conjuncts(self._shop, state)) is None:
+            return None
+        proofs = {}
+        for case in open_states(script):
+            proofs[case] = yield from self.prove(case, ignored, MAX_NESTING)
+        return grafted(script, proofs.get)
 
     def _directly(self, state: ProofState, ignored: frozenset[str]) -> Proving:
         script = yield from Closer(self._shop, state, ignored).hastily()

@@ -25,6 +25,7 @@ from canonical_server.provers.loops.choosing import Conjunct
 from canonical_server.provers.loops.shapes import FOLDL, Loop, LoopShape, calls_in
 from canonical_server.provers.loops.workshop import Workshop, grafted, open_leaf
 from canonical_server.steps.matching import binders
+from canonical_server.steps.normal_forms import Table
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import Tactic
 from canonical_server.steps.vocabulary import BRANCHING
@@ -53,10 +54,18 @@ class Rounds:
         self.of_induction: set[str] = set()
 
     def refined(
-        self, state: ProofState, words: Sequence[str], asked_for: Sequence[str]
+        self,
+        state: ProofState,
+        words: Sequence[str],
+        asked_for: Sequence[str],
+        spent: Sequence[str] = (),
     ) -> Script | None:
-        """`asked_for` are the names of the premises that are left open."""
-        script = self._shop.step(state, Tactic("refine" if asked_for else "exact", " ".join(words)))
+        """`asked_for` are the names of the premises that are left open, and `spent` those of the
+        hypotheses that they do without."""
+        tactic = Tactic("refine" if asked_for else "exact", " ".join(words))
+        if asked_for and spent:
+            tactic = replace(tactic, then=Tactic("clear", " ".join(spent)))
+        script = self._shop.step(state, tactic)
         for name, case in zip(asked_for, script.cases if script else (), strict=False):
             if name in self._conjuncts:
                 self.blame[case.state.key] = self._conjuncts[name]
@@ -78,7 +87,7 @@ class Rounds:
     def _local(self, state: ProofState, name: str) -> FVar | None:
         return next((v for v in self._shop.view(state).goal.context if v.name == name), None)
 
-    def _simplified(self, state: ProofState, *tables: forms.Table) -> Script | None:
+    def _simplified(self, state: ProofState, *tables: Table) -> Script | None:
         shop, equation = self._shop, self._local(state, self._equation)
         statement = equation.type if equation else shop.view(state).goal.target
         tactic = shop.simplifier(state, [statement], (), *tables)
@@ -173,7 +182,15 @@ class Rounds:
             else:
                 words.append("?_")
                 asked_for.append(name)
-        return self.refined(state, words, asked_for)
+        return self.refined(state, words, asked_for, self._spent(words))
+
+    def _spent(self, words: Sequence[str]) -> tuple[str, ...]:
+        """The hypotheses that would make `grind` several times as slow: those that hold the whole
+        body of a fold, and one of induction with several quantified premises."""
+        if self._loop.shape is not LoopShape.RECURSION and self._equation in words:
+            return self._hypothesis, self._equation
+        premises = (conjunct.candidate.statement for conjunct in self._conjuncts.values())
+        return (self._hypothesis,) if sum(isinstance(e, Pi) for e in premises) > 1 else ()
 
     def _longer_done(self, state: ProofState, next_round: Expr) -> str:
         """With the elements that lie before the list of the next round."""

@@ -17,7 +17,7 @@ from canonical_server.evaluation.primitives import items, linked
 from canonical_server.evaluation.sampling import Model, Sampler
 from canonical_server.evaluation.values import FAILURES, Data, Meaning, Value, is_first_order
 from canonical_server.kernel.expr import PROP, App, Expr, FVar, head_name, unapply
-from canonical_server.kernel.substitution import replace
+from canonical_server.kernel.substitution import occurs, replace
 from canonical_server.provers.loops.shapes import (
     FOR,
     Loop,
@@ -178,6 +178,8 @@ class Runner:
         """If it is `x = t` for a part of the state: what makes that true of a row."""
         match head_name(statement), unapply(statement)[1]:
             case "Eq", [_, FVar() as part, term] if part in self.loop.state and not self._proofs:
+                if occurs(part, term):
+                    return None
                 at, value = self.variables.index(part), self.logic.function(self.variables, term)
                 return lambda row: (*row[:at], value(*row), *row[at + 1 :])
         return None

@@ -25,9 +25,8 @@ from canonical_server.provers.loops.bodies import LoopBody, read_body
 FOR, FOLDL, RUN = "ForIn.forIn", "List.foldl", "StateT.run"
 FOLDS = {FOLDL: (2, 1, 0), "List.foldlM": (2, 1, 0), FOR: (0, 1, 2)}
 """How far from the last argument the body, the accumulator and the list are."""
-_LIBRARY_LOOPS = frozenset(
-    {*FOLDS, "ForIn'.forIn'", "List.foldr", "Array.foldl", "Array.foldr", "String.foldl"}
-)
+_OTHER_FOLDS = ("List.foldr", "Array.foldl", "Array.foldr", "String.foldl", "Std.Iter.fold")
+LIBRARY_LOOPS = frozenset({*FOLDS, *_OTHER_FOLDS, "ForIn'.forIn'"})
 _PAIRS = ("Prod", "MProd")
 
 
@@ -122,7 +121,7 @@ def has_loop(logic: Logic, statement: Expr) -> bool:
     logic.kernel.renew()
     own = definitions_below(logic, statement)
     used = constants(statement, *map(logic.body, own))
-    return not _LIBRARY_LOOPS.isdisjoint(used) or any(is_recursion(logic, name) for name in own)
+    return not LIBRARY_LOOPS.isdisjoint(used) or any(is_recursion(logic, name) for name in own)
 
 
 def is_loop(logic: Logic, e: Expr) -> bool:

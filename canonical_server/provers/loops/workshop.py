@@ -14,8 +14,8 @@ from canonical_server.kernel.substitution import constants
 from canonical_server.lean.session.states import ProofState, View
 from canonical_server.learning.prices import LOOPS
 from canonical_server.provers.interface import Problem
-from canonical_server.provers.loops import forms
 from canonical_server.provers.loops.shapes import FreshNames, calls_itself
+from canonical_server.steps.normal_forms import Table, lemmas_for
 from canonical_server.steps.running import LEAST_SECONDS, USUAL
 from canonical_server.steps.scripts import Script
 from canonical_server.steps.tactics import SORRY, Tactic
@@ -69,22 +69,22 @@ class Workshop:
 
     def step(self, state: ProofState, tactic: Tactic, seconds: float = USUAL) -> Script | None:
         """With its cases left open. `None` also if it changes nothing."""
-        step = self.runner.attempt(state, tactic, seconds * self.effort)
+        seconds *= self.effort
+        step = self.runner.attempt(state, tactic, seconds)
         if step is None or any(case.key == state.key or case.is_open for case in step.states):
             return None
+        if tactic.is_just("simp") and tactic.only and len(tactic.lemmas) > 1:
+            # Lean warns of each lemma that is not used, and an outline is never shortened.
+            fewer = self.runner.spelt_out(state, tactic, seconds)
+            if fewer and (same := self.runner.attempt(state, fewer, seconds)):
+                if [case.key for case in same.states] == [case.key for case in step.states]:
+                    tactic, step = fewer, same
         return Script(state, tactic, tuple(map(open_leaf, step.states)), step.basis, LOOPS)
 
     def spelt(self, state: ProofState, lemmas: Iterable[str]) -> tuple[str, ...]:
-        """Those that this Lean has. One may begin with an arrow."""
+        """Those that this Lean has."""
         shadowed = frozenset(variable.name for variable in self.view(state).goal.context)
-        found = []
-        for lemma in dict.fromkeys(lemmas):
-            arrow, space, name = lemma.rpartition(" ")
-            if lemma.startswith(forms.STATED):
-                found.append(lemma)
-            elif name in self.env:
-                found.append(arrow + space + self.vocabulary.spell(name, shadowed))
-        return tuple(found)
+        return self.vocabulary.spell_known(lemmas, shadowed)
 
     def fresh(self, state: ProofState, stem: str) -> str:
         return FreshNames([variable.name for variable in self.view(state).goal.context])(stem)
@@ -107,13 +107,13 @@ class Workshop:
         state: ProofState,
         statements: Sequence[Expr],
         unfolded: Sequence[str],
-        *tables: forms.Table,
+        *tables: Table,
         also: Iterable[str] = (),
     ) -> Tactic:
         """A `simp only` that unfolds these definitions, and has the forms for what that shows
         and for what is `also` in sight."""
         in_sight = {*constants(*statements, *map(self.logic.body, unfolded)), *also}
-        lemmas = [lemma for table in tables for lemma in forms.lemmas_for(table, in_sight)]
+        lemmas = [lemma for table in tables for lemma in lemmas_for(table, in_sight)]
         return Tactic("simp", lemmas=self.spelt(state, [*unfolded, *lemmas]), only=True)
 
     def specifications(self, *statements: Expr) -> list[str]:

@@ -24,6 +24,7 @@ from canonical_server.provers.tactics.lemmas import LemmaChooser
 from canonical_server.provers.tactics.moves import Family, Move
 from canonical_server.provers.tactics.notation import has_own_instances, notation_moves
 from canonical_server.provers.tactics.recalling import Recaller
+from canonical_server.provers.tactics.restating import restating_moves
 from canonical_server.provers.tactics.settings import setting_of
 from canonical_server.provers.tactics.structure import (
     facts,
@@ -141,7 +142,7 @@ class Chooser:
             selected = Trait.SELECTED
         elif goal.is_top:
             selected = Trait.SELECTED_BESIDE_DEFINITIONS
-        yield MoveKind.LIST_LEAVES, partial(leaves, offered=self.offered), None
+        yield MoveKind.LIST_LEAVES, self._leaves, None
         yield MoveKind.LIST_STRUCTURE, self._structural_moves, None
         yield MoveKind.LIST_LAYERS, self._layer_moves, None
         if has_own_instances(goal):
@@ -178,6 +179,10 @@ class Chooser:
         except (KernelError, ProblemError, RecursionError) as error:
             log.debug("some moves cannot be listed: %r", error)
         return found
+
+    def _leaves(self, goal: GoalFacts) -> Iterator[Move]:
+        yield from leaves(goal, self.offered)
+        yield from restating_moves(goal)
 
     def _structural_moves(self, goal: GoalFacts) -> Iterator[Move]:
         yield from structural_moves(goal, self.offered)

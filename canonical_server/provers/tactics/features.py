@@ -91,6 +91,9 @@ class GoalFacts:
     def spell_all(self, constants_: list[str]) -> tuple[str, ...]:
         return tuple(map(self.spell, constants_))
 
+    def spell_known(self, lemmas: Sequence[str]) -> tuple[str, ...]:
+        return self.vocabulary.spell_known(lemmas, self._locals)
+
     @cached_property
     def proofs(self) -> list[FVar]:
         """The hypotheses that have a name, the newest first."""

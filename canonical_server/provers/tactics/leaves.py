@@ -15,23 +15,15 @@ from canonical_server.learning.prices import MoveKind, Trait, Traits
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.provers.tactics.moves import Move
 from canonical_server.steps.tactics import EVERYWHERE, Tactic
-from canonical_server.steps.vocabulary import EVERYDAY, LOGIC
+from canonical_server.steps.vocabulary import CASTS, EVERYDAY, LOGIC
 
 _ORDER = frozenset({"LE.le", "LT.lt", "GE.ge", "GT.gt"})
 _RING = frozenset({"HAdd.hAdd", "HMul.hMul", "HSub.hSub", "HPow.hPow", "Neg.neg"})
-_CASTS = frozenset({"Nat.cast", "Int.cast", "Rat.cast"})
 _LATTICE = frozenset({"Max.max", "Min.min"})
 
 TELLING, LIKELY, FAIR, POSSIBLE, UNLIKELY, RARE, LAST_RESORT = 1, 2, 2.5, 3, 4, 5, 6
 """How little the shape of a goal speaks for a library's tactic, in degrees of `UNLIKELY_SHAPE`."""
 FEW_RULES, MAX_HIDING = 5, 2
-_THROUGH_LISTS = {
-    "Std.Iter.fold": ("Std.Iter.foldl_toList", "List.sum_eq_foldl"),
-    "Std.Iter.length": ("Std.Iter.length_toList_eq_length",),
-    "Std.Iter.any": ("Std.Iter.any_toList",),
-    "Std.Iter.all": ("Std.Iter.all_toList",),
-}
-"""Backwards these turn a consumer of an iterator into a function of its list, known to `simp`."""
 _CONNECTIVES = ("False", "And", "Or", "Exists", "Not")
 
 LIBRARY_TACTICS = (
@@ -49,10 +41,9 @@ def simplifier(goal: GoalFacts, lemmas: tuple[str, ...] = ()) -> Tactic:
 def leaves(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
     yield from _deciders(goal, offered)
     yield from _simplifiers(goal)
-    yield from _without_iterators(goal)
     if "BitVec" in goal.symbols and "bv_omega" in offered:
         yield Move(MoveKind.BV_OMEGA, Tactic("bv_omega"))
-    if not _CASTS.isdisjoint(goal.symbols) and "norm_cast" in offered:
+    if not CASTS.isdisjoint(goal.symbols) and "norm_cast" in offered:
         location = EVERYWHERE if goal.hypotheses else ""
         yield Move(MoveKind.NORM_CAST, Tactic("norm_cast", location=location))
     if "grind" in offered:
@@ -148,15 +139,6 @@ def _simplifiers(goal: GoalFacts) -> Iterator[Move]:
         traits = {Trait.LATER_DEFINITION: rank, Trait.OF_USER: goal.env.is_users(name)}
         tactic = simplifier(goal, (goal.spell(name),))
         yield Move(MoveKind.SIMP_UNFOLDING_ONE, tactic, traits | _unfolding(goal, [name]))
-
-
-def _without_iterators(goal: GoalFacts) -> Iterator[Move]:
-    consumers = [name for name in _THROUGH_LISTS if name in goal.in_sight]
-    lemmas = [lemma for name in consumers for lemma in _THROUGH_LISTS[name] if lemma in goal.env]
-    if lemmas:
-        backwards = (f"← {goal.spell(lemma)}" for lemma in lemmas)
-        rules = (*goal.spell_all(goal.simp_definitions), *backwards)
-        yield Move(MoveKind.SIMP_THROUGH_LISTS, simplifier(goal, rules))
 
 
 def _grinds(goal: GoalFacts) -> Iterator[Move]:

@@ -7,9 +7,7 @@ step once, and equal goals are one node, so a subgoal is solved once.
 from __future__ import annotations
 
 import heapq
-import math
 import time
-from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple, Protocol
@@ -22,14 +20,13 @@ from canonical_server.provers.tactics.following import repeating
 from canonical_server.provers.tactics.graph import Branch, Frontier, Subgoal
 from canonical_server.provers.tactics.moves import Family, Move
 from canonical_server.provers.tactics.teamwork import Fate, Team
+from canonical_server.provers.tactics.track_record import TrackRecord
 from canonical_server.steps.running import StepRunner
 from canonical_server.steps.tactics import Tactic
 
 LEVEL = 0.5
 """What the budget grows by. Between two levels a caller may look at what there is."""
 MAX_BUDGET, MAX_DEPTH = 14.0, 60
-WASTED_SECONDS = 0.2
-"""The unit of the time that a strategy has wasted on a hole."""
 REPRICING = 0.125
 """A move whose cost has risen by this since it was listed goes back on the agenda."""
 HASTY_SECONDS, HASTE_MARGIN = 0.12, 2.0
@@ -88,9 +85,7 @@ class TacticSearch:
         self._prices = prices or shipped_prices()
         self.subgoals: dict[int, Subgoal] = {}
         self.observer: Callable[[Effort], None] | None = None
-        self._wasted: defaultdict[str, float] = defaultdict(float)
-        self._successes: Counter[str] = Counter()
-        self._served: Counter[MoveKind] = Counter()
+        self._record = TrackRecord()
         self._hasty_seconds = HASTY_SECONDS
 
     def budgets(self) -> Iterator[float]:
@@ -146,13 +141,7 @@ class TacticSearch:
 
     def _traits(self, goal: Subgoal, move: Move | Family) -> Traits:
         """With what this search has found out about such moves."""
-        strategy = move.kind.strategy
-        wasted = self._wasted[strategy] / (1 + self._successes[strategy]) / WASTED_SECONDS
-        traits = {
-            **move.traits,
-            Trait.WASTEFUL: math.log2(1 + wasted),
-            Trait.HAS_SERVED: math.log2(1 + self._served[move.kind]),
-        }
+        traits = {**move.traits, **self._record.traits(goal.state, move)}
         if isinstance(move, Move) and move.tactic.is_induction:
             traits[Trait.NESTED] = sum(branch.move.tactic.is_induction for branch in goal.above())
         return traits
@@ -220,6 +209,7 @@ class TacticSearch:
             self._plan(goal, replace(move, traits={**move.traits, Trait.SECOND_TRY: 1}))
             self._team.note_fate(state, move, Fate.LEADS_ON)
             return None
+        self._record.note_ending(state, move, isinstance(step, Step))
         if isinstance(step, Failure) or not move.allows(len(step.states)):
             self._team.note_fate(state, move, Fate.FAILS)
             return None
@@ -234,11 +224,10 @@ class TacticSearch:
             result = self._runner.run(state, tactic, seconds)
             taken = time.monotonic() - started
             if self._runner.states.steps > before:
-                if isinstance(result, Step) and not result.states:
-                    self._successes[move.kind.strategy] += 1
+                has_closed = isinstance(result, Step) and not result.states
+                self._record.note_time(move, taken, has_closed)
+                if has_closed:
                     self._hasty_seconds = max(self._hasty_seconds, HASTE_MARGIN * taken)
-                else:
-                    self._wasted[move.kind.strategy] += taken
             if isinstance(result, Step) or not self._adviser.learns_from(tactic, result.message):
                 return tactic, result
         return move.tactic, Failure("Lean refuses it")
@@ -274,7 +263,7 @@ class TacticSearch:
             if goal.proof is not None:
                 continue
             goal.proof = branch.script()
-            self._served[branch.move.kind] += 1
+            self._record.note_proof(branch.move)
             for parent in goal.needed_by:
                 if parent.turn is None:
                     continue

@@ -215,10 +215,13 @@ def _splits(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
         found, text = goal.inductive(goal.kernel.infer(e)), goal.show(e)
         if found and text and not found[0].is_class:
             tactic = eliminate(goal, "cases", text, found[0], goal.fresh("h"))
-            is_recursive = found[0].is_recursive
-            yield Move(
-                MoveKind.SPLIT_ON_RECURSIVE_CALL if is_recursive else MoveKind.SPLIT_ON_CALL, tactic
-            )
+            if not found[0].is_recursive:
+                yield Move(MoveKind.SPLIT_ON_CALL, tactic)
+                continue
+            yield Move(MoveKind.SPLIT_ON_RECURSIVE_CALL, tactic)
+            if found[0].name != "Nat" and occurs(e, goal.target):
+                induction = eliminate(goal, "induction", text, found[0])
+                yield Move(MoveKind.INDUCTION_ON_TERM, induction, may_lose=True)
 
 
 def _truth_values(goal: GoalFacts) -> list[Expr]:

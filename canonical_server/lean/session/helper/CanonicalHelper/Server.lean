@@ -44,8 +44,10 @@ def Server.keep (server : Server) (state : ProofState) (cancel : IO.CancelToken)
   let decl := state.metas.mctx.getDecl goal
   let key := decl.lctx.foldl (init := hash closed) fun key local_ =>
     mixHash key (hash (local_.userName.eraseMacroScopes, local_.userName.hasMacroScopes))
-  let extent ← [(instantiateMVarsCore state.metas.mctx decl.type).1, closed.head!].mapM (·.numObjs)
+  let target := (instantiateMVarsCore state.metas.mctx decl.type).1
+  let extent ← [target, closed.head!].mapM (·.numObjs)
   return Json.mkObj [
+    ("targetKey", toJson (hash target).toNat),
     ("extent", toJson extent), ("id", toJson number), ("key", toJson key.toNat), ("fresh", toJson fresh),
     ("tag", decl.userName.eraseMacroScopes.toString), ("size", toJson state.goals.length),
     ("isOpen", toJson (closed.any (·.hasExprMVar)))]
