@@ -42,12 +42,12 @@ def _read(log: Path) -> dict[str, list[Record]]:
     return found
 
 
-def _validation(by_project: dict[str, list[Record]]) -> str:
+def _validation(by_project: dict[str, list[Record]], prior: dict[str, float]) -> str:
     rows = []
     for project, own in by_project.items():
         others = [r for name, some in by_project.items() if name != project for r in some]
         proved = sum(record["is_proved"] for record in own)
-        rows.append([project, len(own), proved, f"{gain(own, fitted(others)):.2f}"])
+        rows.append([project, len(own), proved, f"{gain(own, fitted(others, prior), prior):.2f}"])
     return table(["left out", "goals", "proved", "gain"], rows)
 
 
@@ -63,7 +63,9 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--timeout", type=float, default=4.0)
     parser.add_argument("--validate", action="store_true", help="leave out each project in turn")
+    parser.add_argument("--afresh", action="store_true", help="and not from the present numbers")
     given = parser.parse_args()
+    prior = {} if given.afresh else json.loads(CORRECTIONS.read_text(encoding="utf-8"))
     given.log.mkdir(parents=True, exist_ok=True)
     cases = sampled(given.files, given.twins, given.seed, range(given.lines[0], given.lines[1] + 1))
     cases += (Case(file.resolve(), read_source(file)) for file in given.holes)
@@ -73,8 +75,8 @@ if __name__ == "__main__":
             pool.map(partial(_record, seconds=given.timeout, seed=given.seed, log=given.log), cases)
         )
     by_project = _read(given.log)
-    corrections = fitted([record for some in by_project.values() for record in some])
+    corrections = fitted([record for some in by_project.values() for record in some], prior)
     CORRECTIONS.write_text(json.dumps(corrections, indent=0) + "\n", encoding="utf-8")
     print(f"{len(corrections)} corrections are in {CORRECTIONS}")
     if given.validate:
-        print(_validation(by_project))
+        print(_validation(by_project, prior))

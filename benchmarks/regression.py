@@ -21,6 +21,8 @@ SLOPE = 1.2
 """One unit of cost divides the rate by e to this power."""
 SPREAD_OF_ROW, SPREAD_OF_PAIR = 0.3, 0.12
 """How far a correction is expected to be from zero: that of one name, and that of two."""
+SPREAD_OF_KNOWN = 0.6
+"""The share of that for one that an earlier fit has found."""
 OVERHEAD_SECONDS, FOLLOW_UP_SECONDS = 0.002, 0.03
 """Added to every effort, and to one that leaves more to do."""
 WEIGHT_OF_SUBGOALS = 0.5
@@ -31,7 +33,7 @@ SAMENESS = 2.0
 """The shape of the gamma distribution of eases. The higher, the more alike goals are."""
 ROUNDS, TINY = 12, 1e-12
 NEGLIGIBLE = 0.1
-"""A correction of less than this share of its spread is left out."""
+"""A change of less than this share of its spread is left out."""
 
 
 class Data:
@@ -110,30 +112,38 @@ def _matrix(
     return _rows(rows, len(columns)), np.array(listed)
 
 
-def fitted(records: Sequence[Record]) -> dict[str, float]:
+def fitted(records: Sequence[Record], prior: Mapping[str, float]) -> dict[str, float]:
+    """Each correction is expected near its `prior`, which is zero for a name that it lacks."""
     columns: dict[str, int] = {}
     data = Data(records, columns)
     spread = np.array([SPREAD_OF_PAIR if ", " in name else SPREAD_OF_ROW for name in columns])
+    centre = np.array([prior.get(name, 0.0) for name in columns])
+    spread[centre != 0] *= SPREAD_OF_KNOWN
     for matrix in (data.costs, data.tolls):
         # A rank counts up to twenty, so each of its units must weigh less.
         mean = abs(matrix).sum(axis=0) / np.maximum((matrix != 0).sum(axis=0), 1)
         spread[: len(mean)] /= np.maximum(mean, 1)
 
     def penalized(scaled: np.ndarray) -> tuple[float, np.ndarray]:
-        loss, gradient = data.loss(scaled * spread, WEIGHT_OF_SUBGOALS)
+        loss, gradient = data.loss(centre + scaled * spread, WEIGHT_OF_SUBGOALS)
         return loss + scaled @ scaled / 2, gradient * spread + scaled
 
     found = optimize.minimize(
         penalized, np.zeros(len(columns)), jac=True, method="L-BFGS-B", tol=1e-6
     )
-    kept = zip(columns, found.x * spread, abs(found.x) >= NEGLIGIBLE, strict=True)
-    return {name: round(float(weight), 3) for name, weight, is_kept in sorted(kept) if is_kept}
+    moved = zip(columns, centre + found.x * spread, abs(found.x) >= NEGLIGIBLE, strict=True)
+    changes = {name: round(float(weight), 3) for name, weight, has_moved in moved if has_moved}
+    return dict(sorted({**prior, **changes}.items()))
 
 
-def gain(records: Sequence[Record], corrections: Mapping[str, float]) -> float:
-    """How many times likelier the corrections make a step of these proofs, on average."""
+def gain(
+    records: Sequence[Record], corrections: Mapping[str, float], prior: Mapping[str, float]
+) -> float:
+    """How many times likelier they make a step of these proofs than the `prior`, on average."""
     columns: dict[str, int] = {}
     data = Data(records, columns)
-    weights = np.array([corrections.get(name, 0.0) for name in columns])
-    before, after = data.loss(0 * weights, 0)[0], data.loss(weights, 0)[0]
+    before, after = (
+        data.loss(np.array([given.get(name, 0.0) for name in columns]), 0)[0]
+        for given in (prior, corrections)
+    )
     return float(np.exp((before - after) / max(data.is_needed.sum(), 1)))

@@ -22,7 +22,6 @@ from canonical_server.kernel.expr import (
 )
 from canonical_server.kernel.substitution import (
     arrow,
-    constants,
     occurs,
     pis,
     replace,
@@ -145,11 +144,13 @@ def _from_claims(progress: Progress) -> Iterator[Proposal]:
         if head_name(part) not in ("And", "Not"):
             is_compound = len(list(weakening.parts_of(part))) > 1
             for variant in progress.variants(part):
-                yield Proposal(
-                    variant, ProposalSource.COMPOUND_CLAIM if is_compound else ProposalSource.CLAIM
-                )
-                if not is_compound:
-                    yield Proposal(call("Not", variant), ProposalSource.HISTORY)
+                if is_compound:
+                    yield Proposal(variant, ProposalSource.COMPOUND_CLAIM)
+                    continue
+                is_awkward = progress.recurses_on_prefix(variant)
+                source = ProposalSource.RECURSION_ON_DONE if is_awkward else ProposalSource.CLAIM
+                yield Proposal(variant, source)
+                yield Proposal(call("Not", variant), ProposalSource.HISTORY)
 
 
 def _operands(e: Expr) -> Sequence[Expr]:
@@ -182,8 +183,9 @@ def _from_quantities(progress: Progress) -> Iterator[Proposal]:
             done = [write("x = y", held, part)]
             if write.kind_of(held) == "List":
                 done.append(write("x = y.reverse", held, part))
-            is_prefix = occurs(progress.done, part) or "List.take" in constants(part)
-            is_awkward = is_prefix and progress.has_own_recursion(part)
+            is_awkward = progress.recurses_on_prefix(part) or (
+                occurs(progress.done, part) and progress.has_own_recursion(part)
+            )
             source = (
                 ProposalSource.RECURSION_ON_DONE if is_awkward else ProposalSource.QUANTITY_DONE
             )

@@ -81,6 +81,9 @@ class Closer:
         self._values = [v.value for v in view.goal.context if v.value is not None]
         self._in_sight = frozenset(constants(*self._statements, *self._values))
 
+    def _spelt(self, lemmas: Iterable[str]) -> tuple[str, ...]:
+        return self._shop.spelt(self._state, lemmas)
+
     def _below(self, script: Script, depth: int) -> Closing:
         proofs = {}
         # `grind` begins by introducing variables, so such a case is nothing new to it.
@@ -183,7 +186,7 @@ class Closer:
         places = [f"{quoted(done.name)}.length" for done in walked]
         context = reversed(self._shop.view(self._state).goal.context)
         places += (quoted(v.name) for v in context if head_name(v.type) == "Nat")
-        lemmas = self._shop.spelt(self._state, _OF_TAKING)
+        lemmas = self._spelt(_OF_TAKING)
         closer = Tactic("simp_all", lemmas=lemmas, then=self._grind(hinted=True))
         for place in places[:MAX_WITNESSES]:
             for witness in (place, f"{place} + 1"):
@@ -212,7 +215,7 @@ class Closer:
     def _grind(self, hinted: bool = False) -> Tactic:
         table = {**_OF_PREFIXES, **_OF_ORDER, **_OF_UPDATES}
         hints = lemmas_for(table, self._in_sight) if hinted else []
-        lemmas = self._shop.spelt(self._state, [*self._definitions(), *hints])
+        lemmas = self._spelt([*self._definitions(), *hints])
         feeds_itself = any(_shifts_index(h.type) for h in self._hypotheses)
         return Tactic("grind", _FEW_GENERATIONS if feeds_itself else "", lemmas)
 
@@ -220,14 +223,17 @@ class Closer:
         """Those that know the fewest lemmas go first, as they are the quickest."""
         grind = self._grind(hinted=True)
         if head_name(self._target) == "Eq" and _has_longer_prefix(self._target):
-            lemmas = (*self._shop.spelt(self._state, ["List.take_add_one"]), "*")
+            lemmas = (*self._spelt(["List.take_add_one"]), "*")
             yield Tactic("simp", "+zetaDelta" if self._values else "", lemmas, then=self._grind())
+        if _weakens_pairwise(self._target, self._hypotheses):
+            then = Tactic("grind", lemmas=self._spelt(["List.Pairwise.imp"]))
+            yield Tactic("simp_all", lemmas=self._spelt(["List.pairwise_append"]), then=then)
         if mirrored := [h for h in self._hypotheses if _is_palindrome(h.type)]:
             yield self._by_elements(mirrored, _is_palindrome(self._target))
         elif _is_palindrome(self._target) and not self._in_sight.isdisjoint(INDEXING):
             yield self._by_elements([], with_target=True)
         elif "Array.set!" in self._in_sight:
-            yield replace(grind, lemmas=self._shop.spelt(self._state, _OF_WRITES), only=True)
+            yield replace(grind, lemmas=self._spelt(_OF_WRITES), only=True)
         elif grind.target:
             yield replace(grind, lemmas=(), only=True)
         yield grind
@@ -237,9 +243,9 @@ class Closer:
         place, then = location(hypotheses, with_target), Tactic("grind", _FEW_GENERATIONS)
         if not hypotheses and "GetElem?.getElem?" in self._in_sight:
             if head_name(self._target) == "Eq":
-                rule = " ".join(self._shop.spelt(self._state, ["List.ext_getElem?"]))
+                rule = " ".join(self._spelt(["List.ext_getElem?"]))
                 return Tactic("apply", rule, then=then)
-        lemmas = self._shop.spelt(self._state, _BY_ELEMENTS)
+        lemmas = self._spelt(_BY_ELEMENTS)
         return Tactic("simp", lemmas=lemmas, only=True, location=place, then=then)
 
     def _arithmetic(self) -> Iterator[Tactic]:
@@ -252,14 +258,14 @@ class Closer:
             name for name in self._definitions(for_simp=True) if name in constants(self._target)
         ]
         equations = [quoted(h.name) for h in self._hypotheses if _defines(h.type, self._target)]
-        yield Tactic("simp", lemmas=(*self._shop.spelt(self._state, shown), *equations))
+        yield Tactic("simp", lemmas=(*self._spelt(shown), *equations))
 
     def _others(self) -> Iterator[Tactic]:
         """Each mends a known weakness of `grind`."""
         grind, target = self._grind(), self._target
 
         def simplifying(*lemmas: str, only: bool = False) -> Tactic:
-            spelt = self._shop.spelt(self._state, lemmas)
+            spelt = self._spelt(lemmas)
             return Tactic("simp", lemmas=spelt, only=only, location=EVERYWHERE, then=grind)
 
         if not {"HMul.hMul", "HPow.hPow"}.isdisjoint(constants(target)):
@@ -278,20 +284,22 @@ class Closer:
                 )
         if head_name(target) == "Eq" and "List.reverse" in map(head_name, compared(target)):
             # It does not compare two lists by their elements.
-            rule = " ".join(self._shop.spelt(self._state, ["List.ext_getElem"]))
+            rule = " ".join(self._spelt(["List.ext_getElem"]))
             yield Tactic("apply", rule, then=grind)
         if any(map(_projects_from_pure, subterms(target))):
-            yield Tactic("simp", lemmas=self._shop.spelt(self._state, ["Pure.pure"]), then=grind)
+            yield Tactic("simp", lemmas=self._spelt(["Pure.pure"]), then=grind)
         for h in filter(_excludes_elements, self._hypotheses):
             # It does not think of `a[i]` for the `x` of `∀ x, a[i]? = some x → False`.
             yield Tactic(VERBATIM, f"simp (disch := omega) [getElem?_pos] at {quoted(h.name)}")
+        if {"List.instMembership", "List.take"} <= self._in_sight:
+            yield simplifying("List.mem_take_iff_getElem", only=True)
         if "List.instMembership" in self._in_sight and not self._in_sight.isdisjoint(INDEXING):
             # It does not think of `l[i]` as a member of `l`.
             yield simplifying("List.mem_iff_getElem", only=True)
         hints = lemmas_for(_OF_PREFIXES, self._in_sight)[:1]
         if "List.cons" in self._in_sight and "HAppend.hAppend" in self._in_sight:
             hints += _OF_WALKS
-        spelt = self._shop.spelt(self._state, [*self._definitions(for_simp=True), *hints])
+        spelt = self._spelt([*self._definitions(for_simp=True), *hints])
         yield Tactic("simp_all", lemmas=spelt, then=grind)
 
 
@@ -323,6 +331,14 @@ def _has_longer_prefix(statement: Expr) -> bool:
     """It speaks of `take (i + 1)`."""
     counts = (unapply(e)[1][1:2] for e in subterms(statement) if head_name(e) == "List.take")
     return any(head_name(count) == "HAdd.hAdd" for given in counts for count in given)
+
+
+def _weakens_pairwise(target: Expr, hypotheses: Iterable[FVar]) -> bool:
+    """It is a `Pairwise` that is known with another relation, which `grind` does not compare."""
+    if head_name(target) != "List.Pairwise":
+        return False
+    known = (unapply(h.type)[1][1] for h in hypotheses if head_name(h.type) == "List.Pairwise")
+    return any(relation != unapply(target)[1][1] for relation in known)
 
 
 def _is_palindrome(statement: Expr) -> bool:

@@ -84,7 +84,10 @@ class LemmaWriter:
         using, proving = (case.state for case in lemma.cases)
         values = ["[]"] * len(self._walked) + ["_"] * len(data) + ["?_"] * len(self._premises)
         words = [self._name, *values, *conclusion.arguments]
-        start = self._rounds.refined(using, words, list(self._conjuncts))
+        is_heavy = self._loop.shape is not LoopShape.RECURSION and conclusion.equation is not None
+        is_quantified = any(isinstance(premise.type, Pi) for premise in self._premises)
+        spent = [self._name] if is_heavy and is_quantified else []
+        start = self._rounds.refined(using, words, list(self._conjuncts), spent)
         induction = shop.step(proving, self._induction(proving), LONG)
         if start is None or induction is None:
             return None

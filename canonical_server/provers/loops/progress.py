@@ -77,6 +77,11 @@ class Progress:
     def has_own_recursion(self, e: Expr) -> bool:
         return any(name in self._recursions for name in constants(e))
 
+    def recurses_on_prefix(self, root: Expr) -> bool:
+        """A recursion of the user's is applied to a `take` in it."""
+        calls = (e for e in subterms(root) if head_name(e) in self._recursions)
+        return any("List.take" in map(head_name, unapply(e)[1]) for e in calls)
+
     @cached_property
     def functions(self) -> list[Expr]:
         """The user's recursions, and the sums that are taken below a quantifier, each without its
@@ -191,6 +196,5 @@ class Progress:
         if weakening.has_bounded_access(statement):
             renamings = [r for r in renamings if not any(old in self._extents for old in r)]
         found = [statement, *(weakening.renamed(statement, renaming) for renaming in renamings)]
-        if weakening.quantifies_numbers(statement):
-            found += weakening.guarded(statement, self.guards)
+        found += weakening.guarded(statement, self.guards)
         return list(filter(self.is_of_state, unique(found)))

@@ -20,6 +20,7 @@ from canonical_server.kernel.expr import (
 from canonical_server.kernel.substitution import (
     arrow,
     beta,
+    free_variables,
     instantiate,
     lambdas,
     pis,
@@ -65,24 +66,32 @@ def renamed(root: Expr, renaming: Renaming) -> Expr:
 
 def _opened(binder: Pi | Lam) -> tuple[FVar, Expr]:
     """The usual name, `i`, is mostly that of the cursor."""
-    number = FVar("k", binder.type)
+    is_second = any(variable.name == "k" for variable in free_variables(binder))
+    number = FVar("m" if is_second else "k", binder.type)
     return number, instantiate(binder.body, [number])
 
 
 def guarded(statement: Expr, guards: Sequence[Expr]) -> Iterator[Expr]:
-    """With each of these predicates as a condition on the number that it quantifies over."""
+    """With each of these predicates as a condition on a number that it quantifies over: the
+    first, the second of two in a row, or one on the right of `→` or `↔`."""
+    head, args = unapply(statement)
     if isinstance(statement, Pi) and head_name(statement.type) == "Nat":
         number, body = _opened(statement)
         for guard in guards:
             yield pis([number], arrow(beta(guard, [number]), body))
+        if isinstance(body, Pi) and head_name(body.type) == "Nat":
+            yield from (pis([number], inner) for inner in guarded(body, guards))
+    elif isinstance(statement, Pi) and not statement.body.loose:
+        yield from (arrow(statement.type, inner) for inner in guarded(statement.body, guards))
+    elif head_name(statement) == "Iff":
+        yield from (apply(head, args[0], inner) for inner in guarded(args[1], guards))
     elif head_name(statement) == "Exists":
-        head, (type_, predicate) = unapply(statement)
+        type_, predicate = args
         if head_name(type_) == "Nat" and isinstance(predicate, Lam):
             number, body = _opened(predicate)
             for guard in guards:
-                yield apply(
-                    head, type_, lambdas([number], call("And", beta(guard, [number]), body))
-                )
+                condition = beta(guard, [number])
+                yield apply(head, type_, lambdas([number], call("And", condition, body)))
 
 
 def guards_by(notation: Operations, cursors: Sequence[Expr]) -> list[Expr]:
@@ -95,12 +104,6 @@ def guards_between(notation: Operations, cursors: Sequence[Expr]) -> list[Expr]:
     texts = ("fun k => x ≤ k ∧ k ≤ y", "fun k => x ≤ k ∧ k < y")
     pairs = permutations(cursors, 2)
     return list(filter(None, (notation(text, *pair) for pair in pairs for text in texts)))
-
-
-def quantifies_numbers(statement: Expr) -> bool:
-    if head_name(statement) == "Exists":
-        return head_name(unapply(statement)[1][0]) == "Nat"
-    return isinstance(statement, Pi) and head_name(statement.type) == "Nat"
 
 
 def has_bounded_access(statement: Expr) -> bool:
