@@ -21,7 +21,7 @@ SLOPE = 1.2
 """One unit of cost divides the rate by e to this power."""
 SPREAD_OF_ROW, SPREAD_OF_PAIR = 0.3, 0.12
 """How far a correction is expected to be from zero: that of one name, and that of two."""
-SPREAD_OF_KNOWN = 0.6
+SPREAD_OF_KNOWN = 0.25
 """The share of that for one that an earlier fit has found."""
 OVERHEAD_SECONDS, FOLLOW_UP_SECONDS = 0.002, 0.03
 """Added to every effort, and to one that leaves more to do."""

@@ -10,7 +10,6 @@ from canonical_server.lean.source.tokens import tokenize
 from protocol_schemas.files import Lifted, Suggestion
 
 MAX_REMEMBERED = 32
-_LEADING = ("by", "·", "(")
 
 
 class Lemmas:
@@ -18,9 +17,10 @@ class Lemmas:
         self._searcher = searcher
 
     def note(self, buffer: Buffer, text: str, found: Suggestion) -> Outline | None:
-        """If it begins with a lemma, remember it, and give `text` with it in place."""
-        words = [token.text for token in tokenize(found.text)[0] if token.text not in _LEADING]
-        if words[:1] != ["have"] or ":=" in words[1:3]:
+        """If it states a lemma, remember it, and give `text` with it in place."""
+        words = [token.text for token in tokenize(found.text)[0]]
+        following = (words[at + 1 : at + 3] for at, word in enumerate(words) if word == "have")
+        if all(":=" in pair for pair in following):
             return None
         buffer.invented.add(found.text)
         return Outline(edited_source(text, found.edits))

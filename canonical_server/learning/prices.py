@@ -229,6 +229,8 @@ class Trait(_Row):
     USERS = 1
     SELECTED_BESIDE_DEFINITIONS = 1
     SELECTED_FOR_SUBGOAL_BESIDE_DEFINITIONS = 2
+    SELECTED_ONCE_UNFOLDED = 0.75
+    """For a subgoal with none of the goal's definitions left, which is about what they call."""
 
     # How it fits.
     UNFOLDED_BELOW_TOP = 1

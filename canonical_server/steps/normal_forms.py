@@ -26,16 +26,12 @@ OF_ARRAYS: Table = {
     ("Array.reverse",): ("← Array.toList_inj", "Array.toList_reverse"),
 }
 """They make lists of arrays."""
-_BITWISE = [f"{word}.{name}" for word in WORDS for name in ("xor", "land", "lor")]
+ON_BITS = [f"{word}.{name}" for word in WORDS for name in ("xor", "land", "lor")]
 TO_BITS: Table = {
     **{(word,): (f"← {word}.toBitVec_inj",) for word in WORDS},
-    **{(function,): (function,) for function in _BITWISE},
+    **{(function,): (function,) for function in ON_BITS},
 }
-TO_NUMBERS: Table = {
-    (word,): (f"← {word}.toNat_inj", f"{word}.le_iff_toNat_le", f"{word}.lt_iff_toNat_lt")
-    for word in WORDS
-}
-"""These two compare machine words by their bits, and by their values."""
+"""They compare machine words by their bits, which `grind` does not."""
 
 
 def lemmas_for(table: Table, in_sight: Collection[str]) -> list[str]:

@@ -6,7 +6,7 @@ This only writes texts. Lean decides which of them, if any, is offered.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from canonical_server.kernel.names import IDENTIFIER
@@ -18,8 +18,8 @@ from canonical_server.lean.source.tokens import CLOSERS, OPENERS, Token, spaced
 from protocol_schemas.files import Lifted, Span
 
 _DECLARATIONS = ("Term.letIdDecl", "Term.haveIdDecl")
-_BINDS = frozenset({"∀", "∃", "fun", "λ"})
 _SORTS = frozenset({"Type", "Sort"})
+_BINDS = frozenset({"∀", "∃", "fun", "λ"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,9 +42,20 @@ class Have:
 @dataclass(frozen=True, slots=True)
 class _Binder:
     bracket: str
-    names: frozenset[str]
+    names: Sequence[str]
     type: Sequence[Token]
     inside: str
+
+    @property
+    def is_of_types(self) -> bool:
+        return bool(_SORTS & _mentioned(self.type)) or (self.bracket == "{" and not self.type)
+
+    def only(self, names: Collection[str]) -> str:
+        """Implicit, so that the lemma is used as the `have` was."""
+        if self.bracket == "[":
+            return f" [{self.inside}]"
+        kept = " ".join(name for name in self.names if name in names)
+        return f" {{{kept} :{self.inside.partition(':')[2]}}}" if self.type else f" {{{kept}}}"
 
 
 def haves(outline: Outline, command: Command) -> Iterator[Have]:
@@ -88,9 +99,8 @@ def _binders(text: str, tokens: Sequence[Token]) -> list[_Binder]:
             words = [token.text for token in inner]
             unnamed = 0 if tokens[opened].text == "[" else len(words)
             colon = words.index(":") if ":" in words else unnamed
-            names = frozenset(words[:colon])
             inside = text[tokens[opened].end : tokens[at].start]
-            found.append(_Binder(tokens[opened].text, names, inner[colon:], inside))
+            found.append(_Binder(tokens[opened].text, words[:colon], inner[colon:], inside))
     return found
 
 
@@ -113,34 +123,53 @@ def _free(text: str, have: Have) -> set[str]:
     return _mentioned(statement) - bound
 
 
-def _parameters(text: str, binders: Sequence[_Binder], have: Have) -> str | None:
-    """The theorem's types and instances that the lemma needs. `None` if it needs anything else."""
-    free, types, written = _free(text, have), set[str](), ""
+def _needed(binders: Sequence[_Binder], words: Collection[str]) -> set[str]:
+    """The theorem's variables among these words, and those in their types."""
+    needed = set(words)
+    for binder in reversed(binders):
+        if not needed.isdisjoint(binder.names):
+            needed |= _mentioned(binder.type)
+    return needed.intersection(name for binder in binders for name in binder.names)
+
+
+def _parameters(binders: Sequence[_Binder], needed: set[str]) -> str:
+    """Those variables, and the instances about them."""
+    written = ""
     for binder in binders:
-        is_type = _SORTS & _mentioned(binder.type) or (binder.bracket == "{" and not binder.type)
-        if binder.bracket == "[":
-            written += f" [{binder.inside}]" if types & _mentioned(binder.type) else ""
-        elif is_type and binder.names & free:
-            types |= binder.names & free
-            needed = " ".join(word for word in binder.inside.split(":")[0].split() if word in free)
-            sort = binder.inside.partition(":")[2]
-            written += f" {{{needed} :{sort}}}" if sort else f" {{{needed}}}"
-        elif binder.names & free:
-            return None
+        is_instance = binder.bracket == "[" and not needed.isdisjoint(_mentioned(binder.type))
+        if is_instance or not needed.isdisjoint(binder.names):
+            written += binder.only(needed)
     return written
 
 
+def _ways(text: str, binders: Sequence[_Binder], have: Have) -> Iterator[tuple[str, str | None]]:
+    """The lemma's parameters, and what it is applied to in place of the `have`, if that stays.
+    Automation may need it in the context, and its own proof may need the theorem's hypotheses."""
+    stated = _needed(binders, _free(text, have))
+    yield _parameters(binders, stated), None
+    values = [name for b in binders if not b.is_of_types for name in b.names if name in stated]
+    yield _parameters(binders, stated), _by_name(values)
+    about = (b for b in binders if b.bracket == "(" and _mentioned(b.type).intersection(values))
+    assumed = [name for binder in about for name in binder.names if name not in stated]
+    if assumed:
+        more = _needed(binders, [*stated, *assumed])
+        given = (name for binder in binders for name in binder.names if name in more)
+        yield _parameters(binders, more), _by_name(given)
+
+
+def _by_name(variables: Iterable[str]) -> str:
+    return "".join(f" ({name} := {name})" for name in variables)
+
+
 def liftings(outline: Outline, command: Command, have: Have) -> Iterator[Lifted]:
-    """The ways to lift it, the tidiest first. There is none unless it is closed."""
+    """The ways to lift it, the tidiest first."""
     text, first = outline.text, have.tokens[0]
     heading = command.heading_at(first.start)
     body = body_start(outline, heading, command.end) if heading else None
     if heading is None or body is None:
         return
     signature = outline.between(heading.keyword.end, body.start)
-    parameters = _parameters(text, _binders(text, signature), have)
-    if parameters is None:
-        return
+    ways = list(_ways(text, _binders(text, signature), have))
     newline = "\r\n" if "\r\n" in text else "\n"
     line, margin = outline.lines.position(command.start)
     while line and outline.lines.line(line - 1).lstrip().startswith("--"):
@@ -161,14 +190,15 @@ def liftings(outline: Outline, command: Command, have: Have) -> Iterator[Lifted]
     for name in (have.name, f"{own}_{have.name}"):
         if name.rpartition(".")[2] in taken or name == own:
             continue
-        lemma = f"{' ' * margin}{'private ' * is_private}{keyword} {name}{parameters}{stated}"
-        edits = [Edit(above, above, lemma + newline * 2)]
         uses = (token for token in inside if token.text.partition(".")[0] == have.name)
-        edits += [Edit(use.start, use.start + len(have.name), name) for use in uses]
-        # Automation that took the lemma from the context still needs it there.
-        for replacement in (
-            Edit(first.start, inside[0].start, ""),
-            Edit(first.start, have.tokens[-1].end, f"have := @{name}"),
-        ):
-            lifted = apply_edits(text[: command.end], [*edits, replacement])
+        renamings = [Edit(use.start, use.start + len(have.name), name) for use in uses]
+        for parameters, arguments in ways:
+            lemma = f"{' ' * margin}{'private ' * is_private}{keyword} {name}{parameters}{stated}"
+            edits = [Edit(above, above, lemma + newline * 2), *renamings]
+            if arguments is None:
+                edits.append(Edit(first.start, inside[0].start, ""))
+            else:
+                step = f"have {name} := {name}{arguments}" if arguments else f"have := @{name}"
+                edits.append(Edit(first.start, have.tokens[-1].end, step))
+            lifted = apply_edits(text[: command.end], edits)
             yield Lifted(name=name, text=lifted, changed=Span(start=above, end=len(lifted)))

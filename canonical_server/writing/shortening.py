@@ -30,8 +30,6 @@ _DECIDERS = ("rfl", "omega", "decide", "contradiction")
 _APPLYING = ("apply", "exact", "constructor", "assumption", "left", "right", "rfl", "refine")
 _NAME = re.compile(r"[\w.']+")
 
-Work = Generator[None, None, Script | None]
-
 
 def _size(script: Script) -> int:
     return sum(len(str(step.tactic)) + STEP_OVERHEAD for step in script.steps())
@@ -101,6 +99,9 @@ class Shortener:
                     return whole
         if is_flat and len({case.tactic for case in cases}) > 1:
             script = yield from self._levelled(script)
+        if script.tactic.then is not None and script.tactic.then.kind == "clear":
+            plain = replace(script.tactic, then=None)
+            script = self._continued(script, script.state, plain) or script
         if whole := self._without_induction(script):
             return whole
         if script.tactic.is_just("refine") and script.tactic.target.count("?_") == len(cases):
@@ -197,6 +198,8 @@ class Shortener:
             leaves = closed[::-1]
             return True
 
+        if leaves[0].tactic.then is not None:
+            attempt(replace(leaves[0].tactic, then=None), is_needed=True)
         if leaves[0].tactic.is_just("apply") and len(leaves) == 1:
             attempt(Tactic("exact", leaves[0].tactic.target))
         if not leaves[0].tactic.is_just(*_SIMPLIFIERS, "grind") or leaves[0].tactic.only:

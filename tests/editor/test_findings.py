@@ -24,6 +24,12 @@ def totalFrom : List Nat → Nat → Nat
 theorem totalFrom_zero (l : List Nat) : totalFrom l 0 = total l := by
   sorry
 """
+SCANS = """def largest (a : Array Nat) : Nat := go 0 0
+where go (i best : Nat) : Nat := if i < a.size then go (i + 1) (max best a[i]!) else best
+
+theorem le_largest (a : Array Nat) : ∀ k, k < a.size → a[k]! ≤ largest a := by
+  sorry
+"""
 
 
 @pytest.fixture(scope="module")
@@ -101,6 +107,15 @@ async def test_an_invented_lemma_is_lifted(warm, folder):
         above, _, theorem = lifted.partition("/-- The loop")
         assert ("theorem " in above, "have " in theorem) == (True, False)
         assert lifted.count("\n") == lifted.count("\r\n")
+        assert complaints(lifted, full=True) == []
+
+
+@pytest.mark.toolchain
+async def test_an_invariant_is_lifted_with_the_inputs_that_it_speaks_of(warm, folder):
+    async with editor_on(warm, folder, SCANS, timeout=60) as session:
+        await session.invoke((await session.actions())["Suggest proof"])
+        lifted = await session.invoke(await session.action("Lift `", at="le_largest"))
+        assert "theorem go_spec {a : Array Nat} " in lifted
         assert complaints(lifted, full=True) == []
 
 

@@ -22,14 +22,21 @@ def searches(rng, count):
 
 def test_the_move_that_serves_a_goal_becomes_the_cheaper_there():
     rng = random.Random(26)
-    corrections = fitted(list(searches(rng, 400)))
+    corrections = fitted(list(searches(rng, 400)), {})
     cost = Prices(corrections).cost
     for shape, better, worse in (
         ("inequality", MoveKind.OMEGA, MoveKind.RFL),
         ("equation", MoveKind.RFL, MoveKind.OMEGA),
     ):
         assert cost(better, {}, (shape,)) + 0.5 < cost(worse, {}, (shape,))
-    assert gain(list(searches(rng, 100)), corrections) > 1.2
+    assert gain(list(searches(rng, 100)), corrections, {}) > 1.2
+
+
+def test_a_refit_keeps_what_its_searches_say_nothing_of_and_moves_the_rest_a_little():
+    prior = {"cost GRIND": 0.4, "cost leaf.omega, inequality": 0.5}
+    corrections = fitted(list(searches(random.Random(26), 400)), prior)
+    assert corrections["cost GRIND"] == 0.4
+    assert 0.25 < corrections["cost leaf.omega, inequality"] < 0.5
 
 
 def test_each_shipped_correction_is_named_for_rows_that_exist():

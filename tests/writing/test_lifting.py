@@ -62,8 +62,15 @@ def test_a_name_that_the_file_uses_is_avoided(texts):
     assert texts(THEOREM + "\ndef aux := 2")[0] == LIFTED.replace("aux", "twice_aux")
 
 
-def test_a_statement_about_the_theorems_variables_is_not_lifted(texts):
-    assert texts(THEOREM.replace("(xs ys :", "(ys :")) == []
+def test_the_theorems_variables_become_parameters_and_last_its_hypotheses_too(texts):
+    text = (
+        "theorem t {α : Type} (xs ys : List α) (h : R xs) (n : Nat) : P xs := by\n"
+        "  have aux (zs : List α) : Q xs zs := by grind\n  exact aux _"
+    )
+    tidy, _, with_hypotheses = texts(text)[:3]
+    assert tidy.startswith("theorem aux {α : Type} {xs : List α} (zs : List α) : Q xs zs := by")
+    assert with_hypotheses.startswith("theorem aux {α : Type} {xs : List α} {h : R xs} (zs")
+    assert "  have aux := aux (α := α) (xs := xs) (h := h)\n  exact aux _" in with_hypotheses
 
 
 def test_a_lemma_ends_where_lean_says_whatever_its_layout(stated):

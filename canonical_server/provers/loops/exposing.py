@@ -161,20 +161,20 @@ def with_preconditions(shop: Workshop, state: ProofState) -> Script:
     return open_leaf(state)
 
 
-def conjuncts(shop: Workshop, state: ProofState) -> Script | None:
+def by_conjuncts(shop: Workshop, state: ProofState) -> Script | None:
     """A case for each, if the target is a conjunction once the user's predicates are unfolded."""
     target = shop.view(state).goal.target
     unfolding = shop.simplifier(state, [target], shop.specifications(target))
     script = (shop.step(state, unfolding) if unfolding.lemmas else None) or open_leaf(state)
     for case in open_states(script):
-        tactic = parting(shop.view(case).goal.target)
+        tactic = all_conjuncts(shop.view(case).goal.target)
         if tactic and (parted := shop.step(case, tactic)):
             return grafted(script, {case: parted}.get)
     return None
 
 
-def parting(target: Expr) -> Tactic | None:
-    """Of a conjunction, into all of its parts."""
+def all_conjuncts(target: Expr) -> Tactic | None:
+    """It takes a conjunction apart in one step."""
     count = 1
     while head_name(target) == "And":
         target, count = unapply(target)[1][1], count + 1

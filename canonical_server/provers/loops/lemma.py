@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from canonical_server.kernel import names
-from canonical_server.kernel.expr import Expr, FVar, Pi, call, head_name, unapply
+from canonical_server.kernel.expr import Expr, FVar, Pi, apply, call, head_name, unapply
 from canonical_server.kernel.substitution import (
     children,
     constants,
@@ -77,6 +77,8 @@ class LemmaWriter:
 
     def sketch(self) -> Sketch | None:
         shop, asked, conclusion = self._shop, self._asked, self._conclusion()
+        if (equation := self._as_equation(conclusion)) and (found := self._rewriting(equation)):
+            return found
         data = [*self._loop.state, *filter(None, [conclusion.result])]
         bound = [*self._walked, *data, *self._premises, *filter(None, [conclusion.equation])]
         if (lemma := stated(shop, asked.state, self._name, bound, conclusion.statement)) is None:
@@ -94,6 +96,33 @@ class LemmaWriter:
         script = replace(lemma, cases=(start, grafted(induction, self._rounds.followed)))
         idle = {self._name, self._equation, *(h.name for h in asked.about_result)}
         return Sketch(script, self._rounds.blame, frozenset(idle | self._rounds.of_induction))
+
+    def _as_equation(self, conclusion: Conclusion) -> Expr | None:
+        """For `acc + sum rest = total → loop rest acc = total`, a person states just
+        `loop rest acc = acc + sum rest`."""
+        if len(self._premises) != 1 or conclusion.equation or self._walked:
+            return None
+        invariant, claim = self._premises[0].type, conclusion.statement
+        if head_name(invariant) != "Eq" or head_name(claim) != "Eq":
+            return None
+        _, gathered, whole = unapply(invariant)[1]
+        head, (type_, left, right) = unapply(claim)
+        if whole not in (left, right) or any(occurs(v, whole) for v in self._loop.state):
+            return None
+        return apply(head, type_, right if whole == left else left, gathered)
+
+    def _rewriting(self, equation: Expr) -> Sketch | None:
+        shop, rounds = self._shop, self._rounds
+        lemma = stated(shop, self._asked.state, self._name, self._loop.state, equation)
+        if lemma is None:
+            return None
+        using, proving = (case.state for case in lemma.cases)
+        start = shop.step(using, Tactic("simp", lemmas=(self._name,), only=True))
+        induction = shop.step(proving, self._induction(proving), LONG)
+        if start is None or induction is None:
+            return None
+        script = replace(lemma, cases=(start, grafted(induction, rounds.rewritten)))
+        return Sketch(script, {}, frozenset({self._name, *rounds.of_induction}))
 
     def _conclusion(self) -> Conclusion:
         loop, result, claim = self._loop, self._asked.result, self._asked.claim

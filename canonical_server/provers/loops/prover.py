@@ -19,7 +19,7 @@ from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.loops.attempts import Attempts
 from canonical_server.provers.loops.closing import Closer
 from canonical_server.provers.loops.contracts import needs_contracts, with_contracts
-from canonical_server.provers.loops.exposing import conjuncts, exposed, with_preconditions
+from canonical_server.provers.loops.exposing import by_conjuncts, exposed, with_preconditions
 from canonical_server.provers.loops.inferring import Inference
 from canonical_server.provers.loops.lemma import LemmaWriter, Sketch
 from canonical_server.provers.loops.mvcgen import by_mvcgen
@@ -190,14 +190,14 @@ class _Search:
                 if found and (found.is_closed or not _has_invariant(best)):
                     best = found
         if loops and nesting == MAX_NESTING and not (best.is_closed or _has_invariant(best)):
-            return (yield from self._by_conjuncts(state, ignored)) or best
+            return (yield from self._part_by_part(state, ignored)) or best
         return best
 
-    def _by_conjuncts(
+    def _part_by_part(
         self, state: ProofState, ignored: frozenset[str]
     ) -> Generator[None, None, Script | None]:
         """No invariant gives the whole goal, but one may give a part of it."""
-        if self._shop.is_late or (script := conjuncts(self._shop, state)) is None:
+        if self._shop.is_late or (script := by_conjuncts(self._shop, state)) is None:
             return None
         proofs = {}
         for case in open_states(script):

@@ -72,6 +72,17 @@ class Rounds:
         return script
 
     def followed(self, case: ProofState) -> Script:
+        return grafted(self._opened(case), lambda state: self._follow(state, MAX_STEPS))
+
+    def rewritten(self, case: ProofState) -> Script:
+        """For a lemma that is an equation with no premise."""
+        opened = self._opened(case)
+        if not self._hypothesis:
+            return opened
+        tactic = Tactic("rw", lemmas=(self._hypothesis,))
+        return grafted(opened, lambda state: self._shop.step(state, tactic))
+
+    def _opened(self, case: ProofState) -> Script:
         opened = None
         if self._loop.shape is LoopShape.RECURSION:
             self._hypothesis = next((n for n in reversed(case.fresh) if n.startswith("ih")), "")
@@ -82,7 +93,7 @@ class Rounds:
             self._tail = self._hypothesis = ""
             opened = self._simplified(case, forms.OF_LAST_ROUND, forms.OF_MONADS)
         self.of_induction.add(self._hypothesis)
-        return grafted(opened or open_leaf(case), lambda state: self._follow(state, MAX_STEPS))
+        return opened or open_leaf(case)
 
     def _local(self, state: ProofState, name: str) -> FVar | None:
         return next((v for v in self._shop.view(state).goal.context if v.name == name), None)

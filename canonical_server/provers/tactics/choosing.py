@@ -138,10 +138,13 @@ class Chooser:
         self, state: ProofState, goal: GoalFacts
     ) -> Iterator[tuple[MoveKind, Lister, Trait | None]]:
         lemmas, selected = self.lemmas, Trait.SELECTED_FOR_SUBGOAL_BESIDE_DEFINITIONS
-        if self.features(self._root).relies_on_lemmas:
+        root = self.features(self._root)
+        if root.relies_on_lemmas:
             selected = Trait.SELECTED
         elif goal.is_top:
             selected = Trait.SELECTED_BESIDE_DEFINITIONS
+        elif goal.symbols.keys().isdisjoint(root.own_stated) and not goal.predicates:
+            selected = Trait.SELECTED_ONCE_UNFOLDED
         yield MoveKind.LIST_LEAVES, self._leaves, None
         yield MoveKind.LIST_STRUCTURE, self._structural_moves, None
         yield MoveKind.LIST_LAYERS, self._layer_moves, None

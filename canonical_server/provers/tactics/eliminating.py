@@ -25,7 +25,7 @@ from canonical_server.steps import matching
 from canonical_server.steps.tactics import Form, Tactic
 from canonical_server.steps.vocabulary import BRANCHING, LOGIC
 
-MAX_CALLS = 6
+MAX_CALLS, MAX_TERMS = 6, 2
 NUMBERS = ("Int", "Fin", "BitVec", "String", "Char", "Rat", "Real")
 _POWERS = frozenset({"HPow.hPow", "HSMul.hSMul"})
 _PRINCIPLES = ("cons_induction", "induction_on", "inductionOn")
@@ -210,6 +210,15 @@ def on_data(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
         earlier[Trait.LATER_SUBJECT] += 1
 
 
+def on_terms(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
+    """A recursion may run over `s.toList`, of which a variable's own cases say nothing."""
+    for e in goal.recursed_on[:MAX_TERMS]:
+        found = goal.inductive(goal.kernel.infer(e))
+        if found and found[0].is_recursive and (text := goal.show(e)):
+            tactic = eliminate(goal, "induction", text, found[0])
+            yield Move(MoveKind.INDUCTION_ON_TERM, tactic, may_lose=True)
+
+
 def _kind_of_cases(goal: GoalFacts, type_: Inductive, blocks: bool) -> MoveKind:
     if type_.name == "Int" and not _POWERS.isdisjoint(goal.symbols):
         return MoveKind.CASES_ON_EXPONENT
@@ -304,7 +313,8 @@ def on_calls(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]:
         traits = {Trait.LATER_SUBJECT: rank}
         if not is_recursive:
             tactic = Tactic("fun_cases", text, form=Form.ALTERNATIVES)
-            yield Move(MoveKind.FUNCTION_CASES, tactic, traits)
+            # With one case it only unfolds, as the simplifier does.
+            yield Move(MoveKind.FUNCTION_CASES, tactic, traits, min_cases=2)
             continue
         kind = MoveKind.FUNCTION_INDUCTION if is_own else MoveKind.LIBRARY_FUNCTION_INDUCTION
         if vocabulary.is_well_founded(name):

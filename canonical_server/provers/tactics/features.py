@@ -221,6 +221,14 @@ class GoalFacts:
         shown = (part for args in self._changing for arg in args for part in self._fields(arg))
         return {part for part in shown if isinstance(part, FVar) and part in self.data}
 
+    @cached_property
+    def recursed_on(self) -> list[Expr]:
+        """Of those arguments, the calls that the target has more than once."""
+        uses = Counter(arg for e in subterms(self.target) for arg in unapply(e)[1])
+        changed = dict.fromkeys(arg for args in self._changing for arg in args)
+        calls = (e for e in changed if isinstance(e, App) and not self.begins_with_constructor(e))
+        return [e for e in calls if uses[e] > 1]
+
     def _fields(self, e: Expr) -> Sequence[Expr]:
         """What a constructor is applied to, or else the term itself."""
         found = self.env.get(head_name(e)) if head_name(e) != UNKNOWN else None

@@ -20,6 +20,7 @@ class Move:
     """Its subgoals say just what the goal did, more simply. If it works, no more are listed."""
     may_lose: bool = False
     """Its subgoals may be false although the goal is true."""
+    min_cases: int = 1
     max_cases: int = MAX_CASES
     sequel: tuple[Move, ...] = ()
     """What comes next in the proof that it is taken from. Each of its cases gets these."""
@@ -27,7 +28,8 @@ class Move:
     """It and all that follows it in that proof, as one step."""
 
     def allows(self, cases: int) -> bool:
-        return cases == 0 or (self.kind.toll is not None and cases <= self.max_cases)
+        may_lead_on = self.kind.toll is not None
+        return cases == 0 or (may_lead_on and self.min_cases <= cases <= self.max_cases)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

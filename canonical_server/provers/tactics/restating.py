@@ -1,4 +1,4 @@
-"""The moves that carry a goal over to lists, bits or numbers."""
+"""The moves that carry a goal over to lists or to bits."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from canonical_server.provers.tactics.moves import Move
 from canonical_server.steps import normal_forms
 from canonical_server.steps.tactics import Tactic
 
+_BITWISE = frozenset({"HAnd.hAnd", "HOr.hOr", "HXor.hXor", *normal_forms.ON_BITS})
+
 
 def restating_moves(goal: GoalFacts) -> Iterator[Move]:
     if tactic := _by(goal, normal_forms.OF_ITERATORS):
@@ -20,9 +22,8 @@ def restating_moves(goal: GoalFacts) -> Iterator[Move]:
         yield Move(MoveKind.SIMP_THROUGH_LISTS, replace(tactic, only=True))
     if "Array.toList" in goal.symbols and (tactic := _by(goal, normal_forms.OF_ARRAYS)):
         yield Move(MoveKind.SIMP_ARRAYS_TO_LISTS, tactic)
-    for table in (normal_forms.TO_NUMBERS, normal_forms.TO_BITS):
-        if tactic := _by(goal, table):
-            yield Move(MoveKind.SIMP_WORDS, tactic)
+    if not _BITWISE.isdisjoint(goal.in_sight) and (tactic := _by(goal, normal_forms.TO_BITS)):
+        yield Move(MoveKind.SIMP_WORDS, tactic)
 
 
 def _by(goal: GoalFacts, table: normal_forms.Table) -> Tactic | None:

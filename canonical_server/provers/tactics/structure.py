@@ -36,6 +36,7 @@ from canonical_server.provers.tactics.eliminating import (
     on_data,
     on_hypotheses,
     on_quotients,
+    on_terms,
     on_wrappers,
 )
 from canonical_server.provers.tactics.features import UNFOLDING_SECONDS, GoalFacts, has_branches
@@ -83,6 +84,7 @@ def structural_moves(goal: GoalFacts, offered: frozenset[str]) -> Iterator[Move]
         on_hypotheses,
         _instantiations,
         on_data,
+        on_terms,
         _laws,
         on_wrappers,
         on_quotients,
@@ -215,13 +217,10 @@ def _splits(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
         found, text = goal.inductive(goal.kernel.infer(e)), goal.show(e)
         if found and text and not found[0].is_class:
             tactic = eliminate(goal, "cases", text, found[0], goal.fresh("h"))
-            if not found[0].is_recursive:
-                yield Move(MoveKind.SPLIT_ON_CALL, tactic)
-                continue
-            yield Move(MoveKind.SPLIT_ON_RECURSIVE_CALL, tactic)
-            if found[0].name != "Nat" and occurs(e, goal.target):
-                induction = eliminate(goal, "induction", text, found[0])
-                yield Move(MoveKind.INDUCTION_ON_TERM, induction, may_lose=True)
+            is_recursive = found[0].is_recursive
+            yield Move(
+                MoveKind.SPLIT_ON_RECURSIVE_CALL if is_recursive else MoveKind.SPLIT_ON_CALL, tactic
+            )
 
 
 def _truth_values(goal: GoalFacts) -> list[Expr]:

@@ -24,6 +24,29 @@ def test_each_shape_of_loop_is_proved(full, tmp_path):
     assert complaints(file.read_text(encoding="utf-8"), full=True) == []
 
 
+def test_indices_that_mirror_each_other_and_options_as_state(full, tmp_path):
+    file = shutil.copy(ROOT / "tests/cases/Indices.lean", tmp_path / "Indices.lean")
+    ran = full.run("prove", file, "--json", "--write", "--timeout", 120)
+    assert ran.status == 0, ran.out
+    assert "generalize" in ran.by_decl["prepared_input"]["suggestions"][0]
+    assert complaints(file.read_text(encoding="utf-8"), full=True) == []
+
+
+def test_a_conjunct_gets_its_invariant_although_the_other_has_none(full, tmp_path):
+    text = (
+        "def peaks (l : List Int) : List Int × Int :=\n"
+        "  l.foldl (fun (out, run) x => (max x (run + x) :: out, max x (run + x))) ([], 0)\n"
+        "theorem t (l : List Int) : (peaks l).1.length = l.length ∧ ∀ v ∈ (peaks l).1,\n"
+        "    v ∈ (List.range l.length).flatMap fun i =>\n"
+        "      (List.range l.length).map fun n => ((l.drop i).take (n + 1)).sum := sorry\n"
+    )
+    (file := tmp_path / "Parts.lean").write_text(text, encoding="utf-8")
+    (record,) = full.run("prove", file, "--json", "--timeout", 15).records
+    assert "have loop_spec" in record["outline"]
+    (goal,) = record["open_goals"]
+    assert "flatMap" in goal.rpartition("⊢")[2]
+
+
 def test_sets_and_maps_get_invariants(full, tmp_path):
     file = shutil.copy(ROOT / "tests/cases/Tables.lean", tmp_path / "Tables.lean")
     ran = full.run("prove", file, "--json", "--write", "--timeout", 120)
@@ -39,6 +62,16 @@ def test_a_sort_gets_lemmas_about_its_contents_and_order(full, tmp_path):
     assert "have place_perm" in proof
     assert "have place_pairwise" in proof
     assert complaints(file.read_text(encoding="utf-8"), full=True) == []
+
+
+def test_an_accumulator_gets_an_equation_with_no_premise(full, tmp_path):
+    (file := tmp_path / "Power.lean").write_text(
+        "def times (b : Nat) : Nat → Nat → Nat | 0, m => m | n + 1, m => times b n (m * b)\n"
+        "theorem t (b e : Nat) : times b e 1 = b ^ e := sorry\n",
+        encoding="utf-8",
+    )
+    (record,) = full.run("prove", file, "--json", "--timeout", 120, "--without", "lemmas").records
+    assert "(n m : Nat) : times b n m = m * b ^ n := by" in record["suggestions"][0]
 
 
 def test_a_wrong_loop_gets_a_counterexample(full, tmp_path):

@@ -41,6 +41,16 @@ def test_a_guard_is_a_premise_of_all_and_a_conjunct_of_some():
     ]
 
 
+def test_a_guard_reaches_a_second_quantifier_and_one_behind_a_condition():
+    m, guards = FVar("m", NAT), [lambdas([K], call("lt", K, CURSOR))]
+    second = pis([K, m], arrow(call("lt", m, CURSOR), call("P", K, m)))
+    assert second in list(guarded(pis([K, m], call("P", K, m)), guards))
+    every = pis([K], call("P", K))
+    (some,) = guarded(every, guards)
+    assert list(guarded(arrow(Const("R"), every), guards)) == [arrow(Const("R"), some)]
+    assert list(guarded(call("Iff", Const("R"), every), guards)) == [call("Iff", Const("R"), some)]
+
+
 def test_no_name_is_given_twice_or_hides_one_of_the_goal():
     namer = FreshNames(["i"])
     assert [namer("__s", "i", "j") for _ in range(3)] == ["j", "i'", "i''"]

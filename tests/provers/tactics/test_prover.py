@@ -113,6 +113,26 @@ def test_a_failure_offers_an_outline_that_is_not_written(full, tmp_path):
     assert all(re.search(r"⊢ .*\b(claim|hard)\b", goal) for goal in record["open_goals"])
 
 
+def test_a_failure_names_the_definition_that_has_an_error(prove):
+    record = prove(
+        "def filled (n : Nat) : Array Nat := Array.noSuchFunction n\n"
+        "def size (n : Nat) : Nat := (filled n).size\n"
+        "theorem t (n : Nat) : size n = n := sorry -- canonical 0.5\n"
+    )["t"]
+    assert record["message"].endswith("first mend the error or fill the `sorry` in `filled`")
+
+
+def test_words_are_compared_by_their_bits_and_a_term_is_inducted_on(prove):
+    records = prove(
+        "theorem bits (a b : UInt32) : (a &&& b) ||| (a &&& ~~~b) = a := sorry\n"
+        "def dots : List Char → Nat | [] => 0 | c :: r => (if c = '.' then 1 else 0) + dots r\n"
+        "theorem term (s : String) : dots s.toList ≤ s.toList.length := sorry\n",
+        *("--without", "lemmas"),
+    )
+    assert "toBitVec_inj" in records["bits"]["suggestions"][0]
+    assert "induction s.toList" in records["term"]["suggestions"][0]
+
+
 def test_by_goes_on_the_line_of_the_statement(full, tmp_path):
     (file := tmp_path / "Layout.lean").write_bytes(
         "\ufefftheorem t (x y : Nat) (h : 2 * x = 2 * y + 1) : False :=\r\n  sorry\r\n".encode()

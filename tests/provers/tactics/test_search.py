@@ -10,6 +10,7 @@ import pytest
 from canonical_server.learning.prices import MoveKind, Trait
 from canonical_server.learning.pricing import Prices
 from canonical_server.premises.allowance import Allowance
+from canonical_server.provers.tactics import track_record
 from canonical_server.provers.tactics.following import followed_moves
 from canonical_server.provers.tactics.moves import Family, Move
 from canonical_server.provers.tactics.outlining import outline
@@ -34,7 +35,7 @@ MOVES = [
 @pytest.fixture(autouse=True)
 def no_time_is_wasted(monkeypatch):
     """A pause of the machine would change the prices."""
-    monkeypatch.setattr("canonical_server.provers.tactics.search.WASTED_SECONDS", float("inf"))
+    monkeypatch.setattr(track_record, "WASTED_SECONDS", float("inf"))
 
 
 class SameMoves:
@@ -87,6 +88,13 @@ def test_the_cheapest_proof_is_found_and_no_dearer_move_is_run():
     graph = Graph({(0, "split"): [1], (1, "omega"): [], (0, "left"): []})
     assert proof(graph) == ["split", "omega"]
     assert (0, "left") not in graph.ran
+
+
+def test_a_split_into_too_few_cases_is_dropped():
+    split = Move(MoveKind.FUNCTION_CASES, Tactic("fun_cases"), min_cases=2)
+    edges = {(1, "omega"): [], (2, "omega"): []}
+    assert proof(Graph(edges | {(0, "fun_cases"): [1]}), at_root=[split]) is None
+    assert proof(Graph(edges | {(0, "fun_cases"): [1, 2]}), at_root=[split]) is not None
 
 
 def test_a_correction_changes_the_order():
