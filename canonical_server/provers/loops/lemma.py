@@ -43,6 +43,10 @@ class Sketch:
     idle: frozenset[str]
     """The hypotheses that only serve the induction."""
 
+    @property
+    def lemma(self) -> ProofState:
+        return self.script.cases[1].state
+
 
 class Conclusion(NamedTuple):
     """A round with branches of its own is followed within an equation that names the result."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from canonical_server.evaluation.logic import logic_of
+from canonical_server.evaluation.testing import find_counterexample
 from canonical_server.evaluation.values import FAILURES
 from canonical_server.kernel.declarations import Theorem
 from canonical_server.kernel.expr import App, Expr, head_name
@@ -17,6 +18,8 @@ from canonical_server.lean.session.states import ProofState, ProofStates
 from canonical_server.learning.timetable import AFTER_FIRST_INVARIANTS, BESIDE_USERS_LEMMA
 from canonical_server.provers.interface import Attempt, Problem, StateSearch
 from canonical_server.provers.loops.attempts import Attempts
+from canonical_server.provers.loops.candidates import ProposalSource
+from canonical_server.provers.loops.choosing import Conjunct
 from canonical_server.provers.loops.closing import Closer
 from canonical_server.provers.loops.contracts import needs_contracts, with_contracts
 from canonical_server.provers.loops.exposing import by_conjuncts, exposed, with_preconditions
@@ -40,6 +43,8 @@ FOR_OPEN_CASES = 0.6
 """When only this share of the time is left, no other invariant is tried."""
 SECOND_EFFORT, FOR_SECOND_TRY, SECOND_TRY_SECONDS = 3, 0.6, 4.0
 """A second try begins when that share of the time is left, if it is more than those seconds."""
+MAX_TESTED, TESTING_SECONDS = 4, 0.06
+"""Of the statements in an unfinished proof, and for each."""
 
 Proving = Generator[None, None, Script]
 Sketching = Generator[Script | None, None, Script | None]
@@ -146,6 +151,11 @@ def _has_invariant(script: Script) -> bool:
     return any(step.tactic.form is Form.HAVE for step in script.steps())
 
 
+def _says_something(invariant: list[Conjunct]) -> bool:
+    """With no more than how far the loop has come, the lemma only restates the goal."""
+    return any(conjunct.candidate.source is not ProposalSource.WALK for conjunct in invariant)
+
+
 def _own_work(shop: Workshop, statements: list[Expr]) -> list[tuple[Expr, App]]:
     """The loops within another. A fold that the invariant speaks of only says what that does."""
 
@@ -201,7 +211,9 @@ class _Search:
             return None
         proofs = {}
         for case in open_states(script):
-            proofs[case] = yield from self.prove(case, ignored, MAX_NESTING)
+            proofs[case] = yield from self._directly(case, ignored)
+            if not proofs[case].is_closed:
+                proofs[case] = yield from self.prove(case, ignored, MAX_NESTING)
         return grafted(script, proofs.get)
 
     def _directly(self, state: ProofState, ignored: frozenset[str]) -> Proving:
@@ -224,11 +236,22 @@ class _Search:
                 log.debug("an invariant of %d conjuncts cannot be stated", len(invariant))
             else:
                 script = yield from self._filled(sketch, ignored, nesting, attempts)
-                if best is None or len(open_states(script)) < len(open_states(best)):
+                if script.is_closed:
+                    return script
+                is_better = best is None or len(open_states(script)) < len(open_states(best))
+                if is_better and _says_something(invariant) and self._may_work(sketch, script):
                     best = script
-                if best.is_closed or self._shop.share_left < FOR_OPEN_CASES:
+                if self._shop.share_left < FOR_OPEN_CASES:
                     break
         return best
+
+    def _may_work(self, sketch: Sketch, script: Script) -> bool:
+        """The states that chose the invariant lay near those of runs. These tests may be anywhere,
+        so that nobody is left with a false lemma or a false case to prove."""
+        tested = [sketch.lemma, *open_states(script)][:MAX_TESTED]
+        goals = (self._shop.view(state).goal for state in tested)
+        found = (find_counterexample(goal, TESTING_SECONDS, None, presume=True) for goal in goals)
+        return all(values is None for values in found)
 
     def _filled(
         self, sketch: Sketch, ignored: frozenset[str], nesting: int, attempts: Attempts
