@@ -24,7 +24,7 @@ def runs(given: argparse.Namespace) -> Iterator[Run]:
         yield "Real projects", [*twins, *PEERS, "--plot", plot]
         yield "More time", [*theorems, "--twins", 80, "--timeout", 60, "--lanes", 2]
         yield "One goal on all workers", [*twins, "--alone"]
-        yield "Learning", [*twins, "--learn"]
+        yield "Without similar proofs", [*twins, "--options=-learned"]
         yield "The cost of a file", ["overhead", *given.theorems[:3]]
     if given.upgrades:
         yield "Repair", ["projects", *given.upgrades, "--flag=--statements"]
@@ -51,7 +51,6 @@ def runs(given: argparse.Namespace) -> Iterator[Run]:
     yield "Load", ["load"]
     yield "Memory", ["memory", "--seconds", 30]
     yield "A large library", ["size"]
-    yield "Recorded steps", ["lookup"]
 
 
 def main(given: argparse.Namespace) -> int:

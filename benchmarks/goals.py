@@ -19,7 +19,7 @@ from pathlib import Path
 
 from benchmarks import twins
 from benchmarks.ablation import Ablation
-from benchmarks.harness import fresh_daemon, learn, prove, table
+from benchmarks.harness import fresh_daemon, prove, table
 from benchmarks.peers import ONE_LINE, PeerRun, run_peer
 from benchmarks.plotting import plot
 from benchmarks.sharing import Sharing
@@ -153,8 +153,6 @@ async def run(cases: Sequence[Case], arguments: argparse.Namespace) -> None:
     async def lane(client: Client) -> None:
         # The helper is compiled and the library indexed once for each toolchain, not for each file.
         await prove(client, cases[0].file.with_name("Warming.lean"), text=WARMING)
-        if arguments.learn:
-            print(await learn(client, [case.file for case in cases]))
         while waiting:
             await measure(client, case := waiting.pop(), options, peers, arguments.left)
             if arguments.ablate:
@@ -187,7 +185,6 @@ def flags(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--timeout", type=float, default=5.0)
     parser.add_argument("--options", default="", help="as in a hole's comment")
     parser.add_argument("--without", action="append", default=[], help="a prover or a strategy")
-    parser.add_argument("--learn", action="store_true", help="the files and their imports, first")
     parser.add_argument(
         "--ablate",
         nargs="?",

@@ -6,7 +6,6 @@ import asyncio
 import contextlib
 import os
 import sys
-import time
 from collections.abc import AsyncIterator, Iterable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,7 +15,7 @@ from canonical_server.daemon.home import Home
 from canonical_server.lean.library.cache import INDEXES
 from protocol_schemas import methods
 from protocol_schemas.client import Client
-from protocol_schemas.files import FileParams, ProveParams, ProveResult
+from protocol_schemas.files import ProveParams, ProveResult
 
 ROOT = Path(__file__).parent.parent
 LEAN_FILES = Path(__file__).parent / "lean"
@@ -51,19 +50,6 @@ async def fresh_daemon(*flags: str, is_installed: bool = False) -> AsyncIterator
 async def prove(client: Client, file: Path, **params: object) -> ProveResult:
     fields = {"file": str(file), "environment": access.lean_environment(), **params}
     return await client.request(methods.PROVE, ProveParams.model_validate(fields))
-
-
-async def learn(client: Client, files: Sequence[Path]) -> str:
-    """As `canonical-server learn` does. The result says what it took."""
-    started, lanes = time.monotonic(), asyncio.Semaphore(os.cpu_count() or 1)
-
-    async def steps_of(file: Path) -> int:
-        params = FileParams(file=str(file), environment=access.lean_environment())
-        async with lanes:
-            return (await client.request(methods.LEARN, params)).steps
-
-    steps = sum(await asyncio.gather(*map(steps_of, files)))
-    return f"Learnt {steps} steps, and those of the imports, in {time.monotonic() - started:.0f} s"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

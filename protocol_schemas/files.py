@@ -236,10 +236,8 @@ class RefineResult(Message):
 
 
 class LearnResult(Message):
-    """Of the file itself. Its imports have been learnt too."""
-
     proofs: int
-    """The finished declarations whose steps are now known."""
+    """The finished declarations whose past is now known."""
     new: int
     """Those of them that were not known before."""
     failing: int

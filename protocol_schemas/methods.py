@@ -58,7 +58,7 @@ LIFT = Method(
     "canonical/lift", files.LiftParams, files.LiftResult, "Make lemmas of a proof's `have`s."
 )
 LEARN = Method(
-    "canonical/learn", files.FileParams, files.LearnResult, "Record the steps of finished proofs."
+    "canonical/learn", files.FileParams, files.LearnResult, "Record the past of finished proofs."
 )
 GOAL = Method("canonical/goal", goals.GoalParams, goals.GoalResult, "Search a goal sent as data.")
 METHODS = (

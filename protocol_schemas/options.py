@@ -43,7 +43,7 @@ class Options(Message):
     tactics: bool = True
     """Use Lean's own tactics, where the file has them."""
     learned: bool = True
-    """Use the steps that were recorded from the user's finished proofs."""
+    """Follow the user's own proofs of similar theorems."""
     classical: bool = True
     """Allow a proof that rests on choice."""
     admitted: bool = False

@@ -39,8 +39,6 @@ class DaemonStatus(Hello):
     """How many pieces of declarations have been translated."""
     store: str
     """The store's file, or why it is not in use."""
-    files_to_learn: int = 0
-    """Those that wait to be learnt from in idle time, with their imports."""
 
 
 class Stopping(Message):

@@ -84,7 +84,7 @@ def learn(
     as_json: Json = False,
     connect: Connect = None,
 ) -> None:
-    """Record the finished proofs of files, folders or a project now, and not in idle time."""
+    """Record the finished proofs of files, folders or a project, for a later `repair`."""
     from canonical_server.cli import learn as command
 
     finish(lambda output: command.learn(paths or [Path()], as_json, connect, output))

@@ -29,7 +29,7 @@ from canonical_server.lean.session.states import Failure
 from canonical_server.lean.source.holes import find_holes
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import read_source
-from canonical_server.learning.archive import OF_COMMAND, OF_MODULE
+from canonical_server.learning.past import OF_GREEN_COMMAND
 from canonical_server.premises.summaries import IS_COMPILED, UNCOMPILED
 from canonical_server.store.database import FORMAT, stored_format
 from canonical_server.writing.counting import counted
@@ -163,11 +163,9 @@ def _describe_learnt(path: Path) -> str:
     # The line for the store says what is wrong with it.
     with suppress(sqlite3.Error), closing(_read_only(path)) as database:
         counts.update(database.execute("SELECT kind, count(*) FROM entries GROUP BY kind"))
-    if OF_COMMAND not in counts:
-        return "no proofs yet; the daemon learns when idle, and `canonical-server learn` at once"
-    modules = counts.get(OF_MODULE, 0)
-    declarations = counted(counts[OF_COMMAND], "declaration")
-    return f"the steps of {declarations}, and {counted(modules, 'module')} for their importers"
+    if OF_GREEN_COMMAND not in counts:
+        return "no proofs yet; `canonical-server learn` records them for a later `repair`"
+    return f"the past of {counted(counts[OF_GREEN_COMMAND], 'declaration')}"
 
 
 def _read_only(path: Path) -> sqlite3.Connection:

@@ -12,10 +12,9 @@ from canonical_server.pipeline.tasks import together
 from canonical_server.repair.project import ProjectFile, find_sources
 from canonical_server.writing.counting import counted
 from protocol_schemas import methods
-from protocol_schemas.base import ErrorCode, Message, Params
+from protocol_schemas.base import ErrorCode, Params
 from protocol_schemas.client import Client, RpcError
 from protocol_schemas.files import FileParams, LearnResult
-from protocol_schemas.service import Progress
 
 
 def _summary(name: str, results: Sequence[LearnResult]) -> str:
@@ -35,15 +34,14 @@ async def learn(paths: Sequence[Path], as_json: bool, address: str | None, outpu
     results: list[LearnResult] = []
     faults: list[ProjectFile] = []
 
-    def listen(event: Message) -> None:
-        if isinstance(event, Progress):
-            output.progress(event.message, len(results) + len(faults), len(files))
-
     async def one(client: Client, lanes: asyncio.Semaphore, file: ProjectFile) -> None:
         params = FileParams(file=str(file.path), environment=access.lean_environment())
         try:
             async with lanes:
-                results.append(result := await client.request(methods.LEARN, params, listen))
+                output.progress(
+                    f"learning from {file.name}", len(results) + len(faults), len(files)
+                )
+                results.append(result := await client.request(methods.LEARN, params))
         except RpcError as error:
             if error.code != ErrorCode.SETUP:
                 raise

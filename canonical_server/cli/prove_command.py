@@ -40,7 +40,7 @@ def prove(
     ] = None,
     library: Annotated[bool | None, _switch("library", "Select from the imports too.")] = None,
     tactics: Annotated[bool | None, _switch("tactics", "Use Lean's automation.")] = None,
-    learned: Annotated[bool | None, _switch("learned", "Use steps of your own proofs.")] = None,
+    learned: Annotated[bool | None, _switch("learned", "Follow your own similar proofs.")] = None,
     classical: Annotated[bool | None, _switch("classical", "Allow choice.")] = None,
     admitted: Annotated[
         bool | None, _switch("admitted", "Use theorems that still rest on `sorry`.")

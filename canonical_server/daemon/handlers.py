@@ -14,7 +14,7 @@ from pathlib import Path
 from pygls.exceptions import JsonRpcException
 
 from canonical_server.daemon.connection import Connection, refusal
-from canonical_server.daemon.learning import Learner
+from canonical_server.daemon.learning import learn
 from canonical_server.daemon.projects import describe_projects
 from canonical_server.daemon.proving import Proving
 from canonical_server.daemon.state import State
@@ -55,7 +55,7 @@ from protocol_schemas.goals import Candidate, GoalParams, GoalResult, VerdictPar
 from protocol_schemas.methods import Method, P, R
 from protocol_schemas.options import OptionError, parse_options
 from protocol_schemas.problems import Inhabitant, SolveParams, SolveResult
-from protocol_schemas.service import DaemonStatus, Hello, HelloParams, Progress, Stopping
+from protocol_schemas.service import DaemonStatus, Hello, HelloParams, Stopping
 
 MAX_ACTIVE = 512
 """Requests in flight, from all clients. Batch work may take up half."""
@@ -164,8 +164,6 @@ class Handlers:
     ) -> Proving:
         if params.scheduler is not None and not self.connection.is_local:
             raise refusal(ErrorCode.FORBIDDEN, "a TCP client cannot choose the scheduler")
-        if self.connection.is_local and params.options.learned and params.sources is None:
-            self.state.learning.note(document.source, params.environment)
         reporter = Reporter(self.connection, request, params.file, document.outline.lines)
         return Proving(await self.state.pipeline_on(params.scheduler), document, params, reporter)
 
@@ -186,20 +184,10 @@ class Handlers:
         async with self._open(params) as document:
             return LiftResult(lemmas=await lifted_lemmas(document, params.offset, params.proofs))
 
-    async def learn(self, request: RequestId, params: FileParams) -> LearnResult:
-        state, variables, told = self.state, self._variables(params), set()
-
-        async def tell(file: Path) -> None:
-            if file not in told:
-                told.add(file)
-                progress = Progress(request=request, message=f"learning from {file}")
-                self.connection.notify(methods.PROGRESS, progress)
-
-        source = await state.workspace.source(
-            self._path(params.file), params.text, variables, self._confine
-        )
-        learner = Learner(state.pipeline, state.workspace, variables, self._confine, tell)
-        return await learner.learn(source, is_saved=params.text is None)
+    async def learn(self, _request: RequestId, params: FileParams) -> LearnResult:
+        file, variables = self._path(params.file), self._variables(params)
+        source = await self.state.workspace.source(file, params.text, variables, self._confine)
+        return await learn(self.state.pipeline, source)
 
     async def project(self, _request: RequestId, params: ProjectParams) -> ProjectResult:
         files, variables = list(map(self._path, params.files)), self._variables(params)
@@ -228,8 +216,6 @@ class Handlers:
         runs_tactics = options.tactics and self.connection.is_local
         place = await place_of_call(state.workspace, params) if runs_tactics else None
         subject = Subject(state.pipeline.home, options, place, params)
-        if place is not None and params.call is not None and options.learned:
-            state.learning.note(place.source, {"CANONICAL_LEAN": params.call.lean})
 
         async def judge(renderings: Sequence[Rendering]) -> Rendering | None:
             verdict = self._verdicts[request] = asyncio.get_running_loop().create_future()

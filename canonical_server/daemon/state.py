@@ -14,7 +14,6 @@ import psutil
 from canonical_server import __version__
 from canonical_server.daemon.connection import Connection
 from canonical_server.daemon.home import Home
-from canonical_server.daemon.idle_learning import IdleLearning
 from canonical_server.daemon.workspace import Workspace
 from canonical_server.pipeline.background import BackgroundThread
 from canonical_server.pipeline.suggesting import Pipeline
@@ -55,10 +54,9 @@ class State:
         self._clusters: dict[str, Cluster] = {}
         self._connecting = asyncio.Lock()
         self.workspace = Workspace(Path(home.file("build")), self.thread, self.pipeline)
-        self.learning = IdleLearning(self.pipeline, self.workspace, self._idle_for)
         self.connections: set[Connection] = set()
         self.active = self.served = 0
-        self.started = self.last_busy = self._last_served = time.monotonic()
+        self.started = self.last_busy = time.monotonic()
         self.stopping = asyncio.Event()
         self.stop_by = float("inf")
 
@@ -70,9 +68,6 @@ class State:
     def draining(self) -> bool:
         return self.stopping.is_set()
 
-    def _idle_for(self) -> float:
-        return 0.0 if self.active else time.monotonic() - self._last_served
-
     def stop(self, grace: float) -> None:
         """Take no more work, and give what is in flight this many seconds."""
         self.stop_by = min(self.stop_by, time.monotonic() + grace)
@@ -81,7 +76,7 @@ class State:
     def finish_request(self) -> None:
         self.active -= 1
         self.served += 1
-        self.last_busy = self._last_served = time.monotonic()
+        self.last_busy = time.monotonic()
 
     async def pipeline_on(self, scheduler: str | None) -> Pipeline:
         """The same pipeline and caches, with the searches sent to this cluster."""
@@ -116,11 +111,9 @@ class State:
             cache_hits=counts["cache_hits"],
             cache_misses=counts["cache_misses"],
             store=self.store.description,
-            files_to_learn=self.learning.files_waiting,
         )
 
     async def close(self) -> None:
-        await self.learning.close()
         await asyncio.gather(*(s.close() for s in self.schedulers), self.workspace.close())
         self.thread.close()
         self.store.close()

@@ -22,7 +22,6 @@ from canonical_server.lean.project.building import (
     Confine,
     PlainSources,
     Sources,
-    source_beside,
     source_root,
 )
 from canonical_server.lean.project.lake import Lake
@@ -112,13 +111,6 @@ class Workspace:
         """For workers alone. No file that is warm has to make room for it."""
         outline = await self._outline(file, text)
         return Source.of(file, await self._setup(file, outline, variables, None, confine), outline)
-
-    async def locate(self, importer: Source, module: str) -> Path | None:
-        """The source of one of the user's own modules."""
-        toolchain, root = importer.setup.toolchain, lake_root(importer.file)
-        if root is not None and toolchain.lake:
-            return await self._lake(toolchain, root).locate(module)
-        return source_beside(importer.file, module)
 
     async def lake_of(self, root: Path, variables: Mapping[str, str] | None) -> Lake | None:
         """`None` on the bare runtime."""

@@ -13,8 +13,6 @@ from canonical_server.steps.running import BRIEF, GLANCE, LONG, USUAL
 
 PRECEDENTS = "precedents"
 """The strategy of the steps that come from the file's own proofs."""
-LEARNED = "learned"
-"""That of the steps that were recorded on similar goals."""
 LOOPS = "loops"
 """That of the steps of a proof by an invariant."""
 REPEATING = "repeating"
@@ -59,7 +57,6 @@ class MoveKind(_Row):
     LIST_REWRITES = "listing.rewrites", 0.75
     LIST_PRECEDENTS = "listing.precedents", 0.5
     LIST_BORROWED = "listing.borrowed", 0.5
-    LIST_RECALLED = "listing.learned", 0.25
     COMPOSE = "terms", 1.25
     COMPOSE_PATIENTLY = "terms", 2.5
     COMPOSE_AT_LENGTH = "terms", 4
@@ -199,10 +196,6 @@ class MoveKind(_Row):
     FOLLOWED_START = PRECEDENTS, 0.5, 0.5, USUAL
     FOLLOWED_STEP = PRECEDENTS, -0.5, 0.125, USUAL
     FOLLOWED_REST = PRECEDENTS, 0, None, USUAL
-    RECALLED_CLOSER = LEARNED, 0, 0.875, USUAL
-    RECALLED_STEP = LEARNED, 0.125, 0.5, USUAL
-    RECALLED_INDUCTION = LEARNED, 0.25, 0.625, USUAL
-    RECALLED_BLOCK = LEARNED, 0.5, 0.75, USUAL
     REPEATED_CLOSER = REPEATING, -0.25, 1, USUAL
     REPEATED_STEP = REPEATING, 0.25, 0.375
 
@@ -262,15 +255,6 @@ class Trait(_Row):
     LATER_DEFINITION = 1 / 4, 1 / 4
     LATER_INSTANCE = 1 / 2
     DOUBLED_RANK = 0, 0.25
-
-    # Of a recorded step. Distances, ranks and uses count by doublings.
-    FAR_GOAL = 0.5, 0.25
-    LATER_RECALLED = 0.25, 0.0625
-    OFTEN_RECALLED = -0.125, -0.0625
-    MISCAST = 0.5
-    """For how far a variable is from the role that it takes, from 0 to 1."""
-    NAMES_NOTHING = 0.25, 0.25
-    FROM_IMPORT = 0.125
 
     # What the search has seen on this hole.
     WASTEFUL = 0.375

@@ -1,4 +1,4 @@
-"""Recording the steps of a file's finished proofs, in a worker."""
+"""Recording the past of a file's finished proofs, in a worker."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from canonical_server.lean.session.live import LiveSession
 from canonical_server.lean.source.syntax import Offsets
-from canonical_server.learning.archive import finished_commands
+from canonical_server.learning.past import finished_commands
 from canonical_server.learning.recording import record
 from canonical_server.pipeline.resources import Resources
 from canonical_server.pipeline.subjects import Subject
@@ -15,7 +15,7 @@ from canonical_server.workers.tasks import Context, Steps
 
 @dataclass(frozen=True, slots=True)
 class RecordingFile:
-    """It answers with the key and the steps of each command that is not `known`, or with why this
+    """It answers with the key and the past of each command that is not `known`, or with why this
     Lean can record none."""
 
     subject: Subject

@@ -26,8 +26,6 @@ from canonical_server.lean.source.holes import body_start, guessed_measure
 from canonical_server.lean.source.outline import Header
 from canonical_server.lean.source.text import Edit
 from canonical_server.lean.source.tokens import tokenize
-from canonical_server.learning.archive import FileArchive
-from canonical_server.learning.neighbours import Experience
 from canonical_server.pipeline.resources import Resources
 from canonical_server.pipeline.subjects import Found, Place, Subject
 from canonical_server.premises.allowance import Allowance, owner
@@ -260,29 +258,19 @@ class OpenGoal:
             cache(self._precedents),
             whole,
             subject.place is not None and subject.place.calls_siblings,
-            cache(self._experience),
             subject.old_steps,
         )
 
     def _precedents(self) -> Precedents:
         hole, problem = self.hole, self.problem
-        if hole is None or not problem.selects or hole.file.outline is not hole.outline:
+        if not (problem.selects and problem.options.learned):
+            return Precedents()
+        if hole is None or hole.file.outline is not hole.outline:
             return Precedents()
         with problem.host.off_the_clock():
             if hole.file.theorems is None:
                 hole.file.theorems = WrittenTheorems(hole.outline, hole.session)
         return hole.file.theorems.precedents(hole.hole, problem.goal)
-
-    def _experience(self) -> Experience:
-        hole, problem = self.hole, self.problem
-        if hole is None or hole.file.outline is not hole.outline:
-            return Experience()
-        if not (problem.selects and problem.options.learned):
-            return Experience()
-        with problem.host.off_the_clock():
-            if hole.file.archive is None:
-                hole.file.archive = FileArchive(hole.outline, hole.session.library, problem.memory)
-            return hole.file.archive.experience(hole.hole.command.start, problem.options.library)
 
     @staticmethod
     def _basis_in(goal: Goal, used: Sequence[str]) -> Basis:

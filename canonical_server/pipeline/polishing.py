@@ -11,7 +11,7 @@ from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Axiom, KernelError, Theorem
 from canonical_server.kernel.expr import Expr, head_name
 from canonical_server.kernel.substitution import constants
-from canonical_server.learning.prices import LEARNED, LOOPS, NOTATION, PRECEDENTS
+from canonical_server.learning.prices import LOOPS, NOTATION, PRECEDENTS
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.tactics.prover import state_search
 from canonical_server.steps.running import StepRunner
@@ -32,7 +32,7 @@ PATIENCE = 3
 LONG_TERM = 10
 """A term of so many lines, like one with a raw recursor, gets the rest of the goal's time."""
 TRYING_SECONDS = 0.5
-_WORDY = (PRECEDENTS, LEARNED, LOOPS, NOTATION)
+_WORDY = (PRECEDENTS, LOOPS, NOTATION)
 """An author may not have tried the automation that there is, and an invariant or a `change` may be
 needless."""
 _PLUMBING = ("Eq.", "congr", "of_eq", "eq_self", "eq_true", "eq_false", "iff_self", "Iff.", "And.")

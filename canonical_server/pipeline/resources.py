@@ -22,7 +22,6 @@ from canonical_server.lean.session.probed import ProbedSession
 from canonical_server.lean.session.probing import has_tactics
 from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Outline
-from canonical_server.learning.archive import FileArchive
 from canonical_server.pipeline.subjects import Source
 from canonical_server.premises.precedents import WrittenTheorems
 from canonical_server.store.database import Store
@@ -57,7 +56,6 @@ class OpenFile:
     holes: dict[int, Hole] = field(default_factory=dict)
     notes: dict[Hashable, Any] = field(default_factory=dict)
     theorems: WrittenTheorems | None = None
-    archive: FileArchive | None = None
     is_closed: bool = False
 
 
@@ -99,7 +97,7 @@ class Resources:
         self._files.move_to_end(source.session)
         if known.source != source:
             known.source, known.outline = source, outline
-            known.theorems = known.archive = None
+            known.theorems = None
             known.holes = {hole.start: hole for hole in find_holes(outline)}
         return known
 

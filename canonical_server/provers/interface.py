@@ -12,7 +12,6 @@ from canonical_server.kernel.expr import Expr
 from canonical_server.kernel.goal import Goal
 from canonical_server.lean.session.interface import Denial
 from canonical_server.lean.session.states import ProofState, ProofStates
-from canonical_server.learning.neighbours import Experience
 from canonical_server.premises.allowance import Allowance
 from canonical_server.premises.memory import Memory
 from canonical_server.premises.precedents import Precedents
@@ -101,7 +100,6 @@ class Problem:
     """If the goal lacks variables that a proof may not use, the one that has them."""
     calls_siblings: bool = False
     """A proof may use the theorems of its `mutual` block."""
-    experience: Callable[[], Experience] = Experience
     old_steps: Sequence[str] = ()
     """Those of a broken proof that the hole stands for."""
     notes: dict[Hashable, Any] = field(default_factory=dict)

@@ -10,8 +10,7 @@ from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.session.interface import Replayed, Resumption
 from canonical_server.lean.source.outline import Command
 from canonical_server.lean.source.text import Edit, edited_offset, original_offset, shared_length
-from canonical_server.learning.archive import command_key
-from canonical_server.learning.past import OF_GREEN_COMMAND, Past
+from canonical_server.learning.past import OF_GREEN_COMMAND, Past, command_key
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
 from canonical_server.repair.failures import BrokenProof, in_order, tightened

@@ -127,10 +127,6 @@ class Store:
 
         return self._use(read)
 
-    def has(self, kind: str, key: str) -> bool:
-        query, place = "SELECT 1 FROM entries WHERE kind = ? AND key = ?", (kind, _digest(key))
-        return bool(self._use(lambda database: database.execute(query, place).fetchone()))
-
     def put(self, kind: str, key: str, value: object) -> None:
         data = zlib.compress(json.dumps(value, separators=(",", ":")).encode(), 1)
 

@@ -11,8 +11,6 @@ from canonical_server.workers.remote import LocalWorker
 from canonical_server.workers.scheduler import Scheduler
 
 WEIGHING_SECONDS = 2.0
-NICENESS = 4
-"""Workers fill every core, and must not slow the daemon or the editor."""
 
 log = logging.getLogger(__name__)
 
@@ -22,9 +20,9 @@ def usable_cores() -> int:
 
 
 class Pool(Scheduler):
-    def __init__(self, size: int | None = None, niceness: int = NICENESS) -> None:
+    def __init__(self, size: int | None = None) -> None:
         super().__init__()
-        self._local = [LocalWorker(niceness) for _ in range(size or usable_cores())]
+        self._local = [LocalWorker() for _ in range(size or usable_cores())]
         self.workers += self._local
         self._weighing: asyncio.Task[None] | None = None
 

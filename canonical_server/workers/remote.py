@@ -59,15 +59,14 @@ class Worker(ABC):
 
 
 class LocalWorker(Worker):
-    def __init__(self, niceness: int) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._niceness = niceness
         self.process: asyncio.subprocess.Process | None = None
 
     async def start(self) -> asyncio.subprocess.Process:
         if self.process is None:
             self.process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-m", "canonical_server.workers.worker", str(self._niceness)),
+                *(sys.executable, "-m", "canonical_server.workers.worker"),
                 stdin=asyncio.subprocess.PIPE,
                 stdout=asyncio.subprocess.PIPE,
                 cwd=Path(canonical_server.__file__).parent.parent,

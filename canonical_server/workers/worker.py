@@ -16,6 +16,8 @@ from canonical_server.workers.slices import RECURSION_LIMIT, STACK_BYTES, Slices
 
 LENGTH_BYTES = 4
 
+NICENESS = 4
+"""Workers fill every core, and must not slow the daemon or the editor."""
 GC_THRESHOLDS = (50_000, 20, 1000)
 
 
@@ -51,7 +53,7 @@ def _work(inbox: queue.SimpleQueue[Any], cancelled: set[str], verbose: bool) -> 
 def main() -> None:
     """This thread only reads, so that a task hears of its end in the middle of a slice."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.nice(int(sys.argv[1]))
+    os.nice(NICENESS)
     sys.setrecursionlimit(RECURSION_LIMIT)
     gc.set_threshold(*GC_THRESHOLDS)
     threading.stack_size(STACK_BYTES)

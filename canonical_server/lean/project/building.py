@@ -42,7 +42,7 @@ def source_root(file: Path, imports: Sequence[str]) -> Path:
     return file.parent
 
 
-def source_beside(file: Path, module: str) -> Path | None:
+def _source_beside(file: Path, module: str) -> Path | None:
     """Below the nearest folder above a file. It is that file itself only if there is no other."""
     paths = (module_path(folder, module, ".lean") for folder in file.parents)
     return min(filter(Path.is_file, paths), key=lambda path: path == file, default=None)
@@ -71,7 +71,7 @@ class PlainSources:
     async def locate(self, module: str) -> Path | None:
         if find_module(self.setup.search_path, module):
             return None
-        return source_beside(self.file, module)
+        return _source_beside(self.file, module)
 
     async def configure(self, file: Path, module: str | None, built: tuple[str, ...]) -> Setup:
         return replace(self.setup, module=module or self.setup.module)

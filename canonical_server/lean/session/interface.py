@@ -13,7 +13,6 @@ from canonical_server.kernel.levels import Level
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.setup import Setup
-from canonical_server.lean.session.finished import ProofPart, SeenProof
 from canonical_server.lean.session.signatures import may_change, signature_fault
 from canonical_server.lean.session.states import ProofState, ProofStates
 from canonical_server.lean.source.holes import Hole
@@ -121,6 +120,16 @@ class Replayed:
     goals: Goals | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class SeenProof:
+    """What Lean saw in a finished command."""
+
+    targets: Sequence[tuple[int, str]]
+    """The number of a tactic, and what it had to prove."""
+    constants: Sequence[str]
+    """Those that its text names."""
+
+
 class Session(ABC):
     """Its texts all have the same imports."""
 
@@ -151,10 +160,13 @@ class Session(ABC):
         return None
 
     def seen_in(
-        self, outline: Outline, offsets: Offsets, parts: Sequence[ProofPart]
+        self,
+        outline: Outline,
+        offsets: Offsets,
+        command: Command,
+        tactics: Sequence[tuple[int, int]],
     ) -> SeenProof | None:
-        """At these parts of one command, which differ in their extent. `None` also if the command
-        has an error."""
+        """The tactics are given by their start and end. `None` also if the command has an error."""
         return None
 
     @abstractmethod

@@ -16,7 +16,6 @@ from canonical_server.lean.library.imports import Library
 from canonical_server.lean.processes import LEAN_SECONDS
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.setup import Setup
-from canonical_server.lean.session.finished import ProofPart, SeenProof, read_seen_proof
 from canonical_server.lean.session.helper_build import Helper
 from canonical_server.lean.session.helper_process import (
     HelperLost,
@@ -33,6 +32,7 @@ from canonical_server.lean.session.interface import (
     Listing,
     Replayed,
     Resumption,
+    SeenProof,
     Session,
     objections,
 )
@@ -158,15 +158,21 @@ class LiveSession(Session):
         return answer and _read_replayed(answer, sent, column)
 
     def seen_in(
-        self, outline: Outline, offsets: Offsets, parts: Sequence[ProofPart]
+        self,
+        outline: Outline,
+        offsets: Offsets,
+        command: Command,
+        tactics: Sequence[tuple[int, int]],
     ) -> SeenProof | None:
-        sent = [(offsets.to_byte(p.start), (offsets.to_byte(p.end), p.is_term)) for p in parts]
-        place = _place(outline.lines, parts[0].start)
+        sent = [(offsets.to_byte(start), offsets.to_byte(end)) for start, end in tactics]
+        place = _place(outline.lines, command.headings[0].keyword.start)
         try:
             answer = self._on(outline).ask("record", patient=False, place=place, parts=sent)
         except Refused:
             return None
-        return answer and read_seen_proof(answer, offsets)
+        if answer is None:
+            return None
+        return SeenProof([*map(tuple, answer["targets"])], read_names(answer["constants"]))
 
     def _hole(
         self, outline: Outline, hole: Hole, thorough: bool = False, granted: Collection[str] = ()

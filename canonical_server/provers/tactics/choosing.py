@@ -11,7 +11,7 @@ from canonical_server.engine.syntax import ProblemError
 from canonical_server.evaluation.testing import find_counterexample
 from canonical_server.kernel.declarations import KernelError
 from canonical_server.lean.session.states import ProofState
-from canonical_server.learning.prices import LEARNED, PRECEDENTS, MoveKind, Trait
+from canonical_server.learning.prices import PRECEDENTS, MoveKind, Trait
 from canonical_server.learning.pricing import Setting
 from canonical_server.provers.interface import Problem
 from canonical_server.provers.tactics.applying import hypothesis_moves, is_of_induction, open_moves
@@ -23,7 +23,6 @@ from canonical_server.provers.tactics.leaves import LIBRARY_TACTICS, deciding_wh
 from canonical_server.provers.tactics.lemmas import LemmaChooser
 from canonical_server.provers.tactics.moves import Family, Move
 from canonical_server.provers.tactics.notation import has_own_instances, notation_moves
-from canonical_server.provers.tactics.recalling import Recaller
 from canonical_server.provers.tactics.restating import restating_moves
 from canonical_server.provers.tactics.settings import setting_of
 from canonical_server.provers.tactics.structure import (
@@ -65,16 +64,8 @@ class Chooser:
         self._simplified_with: dict[int, set[str]] = {}
         self._features: dict[int, GoalFacts] = {}
         self._left_out = tuple(w.removeprefix("tactics.") + "." for w in problem.options.without)
-        self._recaller = Recaller(problem, self.is_wanted(LEARNED))
-        self.lemmas = LemmaChooser(
-            problem,
-            self.features(self._root),
-            hints,
-            self.offered,
-            self.is_wanted,
-            self._recaller.lemmas,
-        )
-
+        root = self.features(self._root)
+        self.lemmas = LemmaChooser(problem, root, hints, self.offered, self.is_wanted)
         self._composer = Composer(self._vocabulary, self.lemmas.is_usable)
         self._is_testing = self.is_wanted("testing") and not self._vocabulary.is_abstract
         self._testing_credit = TESTING_CREDIT
@@ -161,8 +152,6 @@ class Chooser:
             yield MoveKind.LIST_UNFOLDED, partial(lemmas.unfolded_moves, source=selected), selected
         for kind in TERMS:
             yield kind, partial(self._term_moves, state, kind), None
-        if self._recaller.experience:
-            yield MoveKind.LIST_RECALLED, self._recaller.moves, None
         if old_steps := self._problem.old_steps:
             yield MoveKind.LIST_PRECEDENTS, lambda _: resumed_moves(old_steps), None
         if self.is_wanted(PRECEDENTS):

@@ -45,9 +45,8 @@ WORST_RANK_OF_SWAP = 2
 """Selection cannot tell when a goal is a lemma with its operands swapped."""
 BEFORE_PRECEDENTS, AMONG_PRECEDENTS = 2, 12
 """So many selected lemmas go before the first few of the precedents', and before the rest."""
-FEW_RECALLED = 4
-"""So many of the lemmas that were used on similar goals go with those first few, and so many that
-the project's own selector suggests."""
+FEW_SUGGESTED = 4
+"""So many of the lemmas that the project's own selector suggests go with those first few."""
 MAX_APPLICABLE, MAX_UNFOLDED, MAX_FOLLOWED, MAX_SORTED = 3, 2, 8, 2
 """In one `simp`: lemmas that apply at once beside later ones, definitions, and lemmas of the
 precedents. Last, the operations whose operands it may sort."""
@@ -64,10 +63,7 @@ class LemmaChooser:
         hints: Sequence[str],
         offered: frozenset[str],
         is_wanted: Callable[[str], bool],
-        recalled: Callable[[GoalFacts], list[str]],
     ) -> None:
-        """`recalled` gives the lemmas that were used on goals like this one."""
-        self._recalled = recalled
         self._problem, self._root, self._offered = problem, root, offered
         self._env, self._vocabulary = problem.goal.env, root.vocabulary
         self._selects = problem.selects and is_wanted("lemmas")
@@ -183,10 +179,9 @@ class LemmaChooser:
             problem.selector.imported(problem.goal)
         ranked = problem.selector.rank(goal.view.goal, 1.0 if goal.is_top else BREADTH_BELOW)
         followed, found = self._followed, [candidate.name for candidate in ranked[:LOOKED_AT]]
-        recalled = self._recalled(goal)[:MANY_LEMMAS]
         suggested = self._suggested
-        first = [*followed[:FEW_LEMMAS], *recalled[:FEW_RECALLED], *suggested[:FEW_RECALLED]]
-        later = [*followed[FEW_LEMMAS:], *recalled[FEW_RECALLED:], *suggested[FEW_RECALLED:]]
+        first = [*followed[:FEW_LEMMAS], *suggested[:FEW_SUGGESTED]]
+        later = [*followed[FEW_LEMMAS:], *suggested[FEW_SUGGESTED:]]
         best, good = found[:BEFORE_PRECEDENTS], found[:AMONG_PRECEDENTS]
         found = list(dict.fromkeys([*best, *first, *good, *later, *found]))
         is_simp = {candidate.name for candidate in ranked if candidate.signals.simp}

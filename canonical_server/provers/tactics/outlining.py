@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from canonical_server.lean.session.states import ProofState
-from canonical_server.learning.prices import LEARNED, PRECEDENTS, REPEATING, MoveKind, Trait
+from canonical_server.learning.prices import PRECEDENTS, REPEATING, MoveKind, Trait
 from canonical_server.provers.tactics.applying import is_of_induction
 from canonical_server.provers.tactics.graph import Branch, Subgoal
 from canonical_server.steps.scripts import Script
@@ -19,7 +19,7 @@ OF_INDUCTION, OF_CASES, OF_ONE_CASE = 0.9, 0.6, 0.99
 cases that merely close."""
 _RESTATING = ("rw", "unfold", "apply")
 _IDLE = (MoveKind.INDUCTION, MoveKind.INDUCTION_ON_IDLE_NUMBER)
-_NOT_SHOWN = ("leaf.", "lemmas.", "hypotheses.", LEARNED, PRECEDENTS, REPEATING)
+_NOT_SHOWN = ("leaf.", "lemmas.", "hypotheses.", PRECEDENTS, REPEATING)
 
 
 class PartialProof(NamedTuple):

@@ -288,5 +288,5 @@ def _delay(move: Move | Family, fate: Fate) -> Traits:
 
 
 def _yields_to_safe(move: Move | Family) -> bool:
-    is_authors = move.kind in (MoveKind.LIST_PRECEDENTS, MoveKind.LIST_RECALLED)
+    is_authors = move.kind is MoveKind.LIST_PRECEDENTS
     return not is_authors and (isinstance(move, Family) or move.is_safe)

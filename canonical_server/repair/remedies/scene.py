@@ -11,7 +11,7 @@ from canonical_server.lean.source import steps
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, apply_edits
-from canonical_server.learning.archive import token_number
+from canonical_server.learning.past import token_number
 from canonical_server.repair.causes import OTHER, cause_of, gone_name
 from canonical_server.repair.failures import BrokenProof, leaves_goals
 from canonical_server.repair.vocabulary import LibraryNames

@@ -165,3 +165,5 @@ def test_the_proof_of_a_similar_theorem_is_carried_over(prove):
     record = prove(text)["right_positive"]
     assert record["strategies"] == ["precedents"]
     assert record["suggestions"] == [proof.format("right").strip()]
+    unlearned = prove(text.replace("(polish := 0)", "1 -learned"))["right_positive"]
+    assert "precedents" not in unlearned.get("strategies", [])

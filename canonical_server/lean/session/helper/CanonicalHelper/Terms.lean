@@ -28,8 +28,6 @@ def readName (parts : Json) : Name :=
 structure Table where
   rows : Array Json := #[]
   exprs : Std.HashMap ExprStructEq Json := {}
-  /-- Each free variable gets a row of its own. -/
-  namesLocals : Bool := false
 
 def row (fields : Array Json) : StateM Table Json :=
   modifyGet fun table => (toJson table.rows.size, { table with rows := table.rows.push (.arr fields) })
@@ -59,7 +57,7 @@ partial def addExpr (e : Expr) : StateM Table Json := do
     | .lit (.strVal s) => row #["str", s]
     | .proj type index of => row #["proj", spell type, toJson index, ← addExpr of]
     | .mdata _ inner => addExpr inner
-    | .fvar _ => if (← get).namesLocals then row #["fvar"] else row #["const", "?", .arr #[]]
+    | .fvar _ => row #["const", "?", .arr #[]]
     | .mvar _ => row #["const", "?", .arr #[]]
   modify fun table => { table with exprs := table.exprs.insert ⟨e⟩ number }
   return number
