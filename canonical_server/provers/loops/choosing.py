@@ -6,6 +6,7 @@ round breaks one. A candidate for which that cannot be had is dropped, as Houdin
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Collection, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -32,6 +33,9 @@ MAX_FAULTS, MAX_CONJUNCTS, MAX_TURNS = 16, 8, 60
 """States that are weighed at once, candidates in an invariant, and changes to one choice."""
 MAX_CONSIDERED, MAX_ADDED = 16, 3
 """Candidates of a kind that may strengthen an invariant, and claims that then do."""
+SLOW_SECONDS = 0.03
+"""A candidate that takes longer on the first rows strengthens no invariant. That tests each in
+thousands of states, with no pause."""
 _SAYING_MORE = (
     ProposalSource.CLAIM,
     ProposalSource.HISTORY,
@@ -56,6 +60,7 @@ class Conjunct:
     candidate: Proposal
     cost: float
     test: Callable[[Row], bool | None]
+    is_slow: bool
     is_confirmed: bool = False
     _known: dict[tuple[TestedState, bool], bool] = field(default_factory=dict)
 
@@ -105,9 +110,10 @@ class InvariantChooser:
     def consider(self, candidate: Proposal) -> None:
         if candidate.statement not in self._seen:
             self._seen.add(candidate.statement)
-            test = self._tester(candidate.statement)
+            test, started = self._tester(candidate.statement), time.thread_time()
             if all(map(test, self.rows[:FIRST_ROWS])):
-                self.conjuncts.append(Conjunct(candidate, candidate.cost, test))
+                is_slow = time.thread_time() - started > SLOW_SECONDS
+                self.conjuncts.append(Conjunct(candidate, candidate.cost, test, is_slow))
 
     def _add_states(
         self, near: Sequence[tuple[Row, Sequence[Row]]], count: int, chosen: Sequence[Conjunct] = ()
@@ -184,7 +190,8 @@ class InvariantChooser:
     def _inductive(self, invariant: Sequence[Conjunct], more: Sequence[Conjunct]) -> list[Conjunct]:
         """As many of these as stay true together with the invariant."""
         states = _admitted(self._states, invariant)
-        cheapest = sorted((c for c in more if c not in invariant), key=lambda c: c.cost)
+        added = (c for c in more if c not in invariant and not c.is_slow)
+        cheapest = sorted(added, key=lambda c: c.cost)
         found = [c for c in cheapest[:MAX_CONSIDERED] if self._is_confirmed(c)]
         while True:
             admitted = _admitted(states, found)
