@@ -14,22 +14,25 @@ def count (a : Array Nat) (i n : Nat) : Nat := if i < a.size then count a (i + 1
 """
 
 
-def test_each_shape_of_loop_is_proved(full, tmp_path):
-    file = shutil.copy(ROOT / "tests/cases/Loops.lean", tmp_path / "Loops.lean")
+def filled(full, folder, name):
+    """Every hole of that case is solved, and Lean accepts the file that is written."""
+    file = shutil.copy(ROOT / "tests/cases" / name, folder / name)
     ran = full.run("prove", file, "--json", "--write", "--timeout", 120)
     assert ran.status == 0, ran.out
+    assert complaints(file.read_text(encoding="utf-8"), full=True) == []
+    return ran
+
+
+def test_each_shape_of_loop_is_proved(full, tmp_path):
+    ran = filled(full, tmp_path, "Loops.lean")
     records = ran.by_decl
     assert {records[name]["prover"] for name in ("by_index", "with_early_exit")} == {"loops"}
     assert "have scaled_spec (i acc : Nat)" in records["by_index"]["suggestions"][0]
-    assert complaints(file.read_text(encoding="utf-8"), full=True) == []
 
 
 def test_indices_that_mirror_each_other_and_options_as_state(full, tmp_path):
-    file = shutil.copy(ROOT / "tests/cases/Indices.lean", tmp_path / "Indices.lean")
-    ran = full.run("prove", file, "--json", "--write", "--timeout", 120)
-    assert ran.status == 0, ran.out
+    ran = filled(full, tmp_path, "Indices.lean")
     assert "generalize" in ran.by_decl["prepared_input"]["suggestions"][0]
-    assert complaints(file.read_text(encoding="utf-8"), full=True) == []
 
 
 def test_a_conjunct_gets_its_invariant_although_the_other_has_none(full, tmp_path):
@@ -48,11 +51,8 @@ def test_a_conjunct_gets_its_invariant_although_the_other_has_none(full, tmp_pat
 
 
 def test_sets_and_maps_get_invariants(full, tmp_path):
-    file = shutil.copy(ROOT / "tests/cases/Tables.lean", tmp_path / "Tables.lean")
-    ran = full.run("prove", file, "--json", "--write", "--timeout", 120)
-    assert ran.status == 0, ran.out
+    ran = filled(full, tmp_path, "Tables.lean")
     assert "∀ e, e ∈ t ↔ e ∈ done" in ran.by_decl["hasDup_iff"]["suggestions"][0]
-    assert complaints(file.read_text(encoding="utf-8"), full=True) == []
 
 
 def test_a_sort_gets_lemmas_about_its_contents_and_order(full, tmp_path):
