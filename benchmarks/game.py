@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 import asyncio
+import os
 import re
 import sys
 from pathlib import Path
 
+from benchmarks.ablation import Ablation
 from benchmarks.harness import LEAN_FILES, fresh_daemon, prove, table
 from canonical_server.lean.source.holes import find_holes
 from canonical_server.lean.source.outline import Outline
@@ -50,6 +52,11 @@ async def main(arguments: argparse.Namespace, text: str) -> None:
     async with fresh_daemon() as client:
         run = without_lists if arguments.no_lists else with_lists
         results = await run(client, arguments.file, text, arguments.timeout)
+        if arguments.ablate:
+            ablation = Ablation(os.cpu_count() or 1, with_strategies=False)
+            options = Options(timeout=arguments.timeout, tactics=False)
+            await ablation.add(client, arguments.file, text, results, options)
+            print(ablation.table())
     groups: dict[str, list[HoleResult]] = {}
     for result in results:
         headings = re.findall(
@@ -70,7 +77,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", type=lambda name: Path(name).resolve(), default=GAME)
     parser.add_argument("--timeout", type=float, default=15.0)
-    parser.add_argument("--no-lists", action="store_true", help="select among the earlier levels")
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument("--no-lists", action="store_true", help="select among the earlier levels")
+    kinds.add_argument("--ablate", action="store_true", help="leave out each stage in turn")
     parser.add_argument("--show", action="store_true", help="print the proofs")
     given = parser.parse_args()
     asyncio.run(main(given, given.file.read_text("utf-8")))

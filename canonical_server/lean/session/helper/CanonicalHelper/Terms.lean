@@ -57,8 +57,7 @@ partial def addExpr (e : Expr) : StateM Table Json := do
     | .lit (.strVal s) => row #["str", s]
     | .proj type index of => row #["proj", spell type, toJson index, ← addExpr of]
     | .mdata _ inner => addExpr inner
-    | .fvar _ => row #["const", "?", .arr #[]]
-    | .mvar _ => row #["const", "?", .arr #[]]
+    | .fvar _ | .mvar _ => row #["const", "?", .arr #[]]
   modify fun table => { table with exprs := table.exprs.insert ⟨e⟩ number }
   return number
 
