@@ -22,6 +22,7 @@ Kind = Literal[
     "deprecation",
     "transparency",
     "instance",
+    "command",
 ]
 
 
@@ -123,7 +124,8 @@ class HoleResult(Message):
     span: Span
     kind: Kind = "sorry"
     """`statement`: an error outside of any proof, which is left. `duplicate`, `renaming`,
-    `transparency` and `instance` come with `statements`, and `deprecation` with `deprecations`."""
+    `transparency`, `instance` and `command` come with `statements`, and `deprecation` with
+    `deprecations`."""
     status: Status
     seconds: float
     suggestions: list[Suggestion] = []

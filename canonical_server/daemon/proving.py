@@ -13,7 +13,7 @@ from canonical_server.lean.source.holes import Hole, find_holes
 from canonical_server.lean.source.outline import Command
 from canonical_server.lean.source.outline import Span as Part
 from canonical_server.lean.source.text import Edit
-from canonical_server.pipeline.combining import combine, is_admitted
+from canonical_server.pipeline.combining import combine
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
 from canonical_server.pipeline.filling import Filling
@@ -102,8 +102,9 @@ class Proving:
         outline, results = self.document.outline, self.reporter.results
         filled = {r.span.start for r in results if r.suggestions and _edits_of(r)[0] in edits}
         left_open = {hole.command for hole in find_holes(outline) if hole.start not in filled}
-        admitted = (outline.command_at(r.span.start) for r in results if is_admitted(r))
-        left_open.update(filter(None, admitted))
+        # Lean puts a `sorry` in place of what fails, which is in the report as that.
+        broken = (r for r in results if r.kind != "sorry" and not r.suggestions)
+        left_open.update(filter(None, (outline.command_at(r.span.start) for r in broken)))
         end = None if self.params.combine else self._part()[1]
         for warning in await unlisted_sorries(self.document, edits, end, left_open):
             command = outline.command_at(warning.start)

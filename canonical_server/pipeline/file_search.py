@@ -21,6 +21,7 @@ from canonical_server.pipeline.file_tasks import (
     ComparingSignatures,
     Coupling,
     Declaring,
+    ListingOldWays,
     Replaying,
 )
 from canonical_server.pipeline.filling import Filling, HoleRequest, fill, survey
@@ -53,6 +54,7 @@ class FileSearch:
         )
         self._slots = asyncio.Semaphore(self._width)
         self._deadline = None if params.budget is None else time.monotonic() + params.budget
+        self._old_ways: list[str] | None = None
         self.proved: set[str] = set()
         """The theorems that no longer need their `sorry`, and so serve later holes."""
 
@@ -99,6 +101,17 @@ class FileSearch:
             Replaying(subject, resumption), subject, self._policy.urgent
         )
         return found if isinstance(found, Replayed) else None
+
+    async def old_ways(self, document: Document) -> list[str]:
+        """Lean's `backward` options, each with the value that keeps the old behaviour."""
+        if self._old_ways is None:
+            self._old_ways = []
+            if document.setup.toolchain.library is not None:
+                subject = self._subject(Place(document.source, 0), is_sticky=True)
+                task = ListingOldWays(subject)
+                found = await self.pipeline.ask(task, subject, self._policy.urgent)
+                self._old_ways = found if isinstance(found, list) else []
+        return self._old_ways
 
     async def declared(
         self, document: Document, command: Command, edits: Sequence[Edit]

@@ -78,6 +78,11 @@ class Replaying(FileTask):
         return file.session.replay(file.outline, command, self.resumption) or False
 
 
+class ListingOldWays(FileTask):
+    def answer(self, file: OpenFile, place: Place) -> object:
+        return file.session.old_ways(file.outline)
+
+
 @dataclass(frozen=True, slots=True)
 class Declaring(FileTask):
     """The type of each declaration, by name, once a command that is no theorem is edited."""

@@ -61,6 +61,9 @@ class Draft:
     async def declared(self, command: Command, edits: Sequence[Edit]) -> Mapping[str, Expr]:
         return await self.search.declared(*await self._moved(command, edits))
 
+    async def old_ways(self) -> list[str]:
+        return await self.search.old_ways(self._above[2] if self._above else self.document)
+
     async def past(self, command: Command | None) -> Past:
         """What `learn` has kept of the command, as it was given."""
         if command is None or not command.headings:

@@ -1,22 +1,23 @@
-"""An error outside of any proof. Only a declaration that the imports now have can be mended."""
+"""A declaration whose name the imports now have. It goes, or a theorem takes another name."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
+from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Inductive
 from canonical_server.kernel.expr import Const, Expr
 from canonical_server.kernel.substitution import replace
-from canonical_server.lean.project.compiling import Diagnostic, blame
-from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
+from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command
 from canonical_server.lean.source.proofs import body_of
 from canonical_server.lean.source.text import Edit
-from canonical_server.pipeline.filling import Filling
-from canonical_server.pipeline.outcomes import Outcome
+from canonical_server.repair.commands import removal
 from canonical_server.repair.drafts import Draft
-from canonical_server.repair.failures import DECLARED_TWICE, heading_of, is_about_instance
+from canonical_server.repair.failures import DECLARED_TWICE
 from canonical_server.repair.findings import WAS, Findings
-from protocol_schemas.files import ProveParams
+from canonical_server.repair.lessons import Lessons, renaming
 
 _DECLARED = re.compile(rf"[`'](\S+)[`'] has {DECLARED_TWICE}")
 _OWN = "_canonical_own"
@@ -24,32 +25,61 @@ _SAME = "means the same"
 _TYPES = ("structure", "class", "inductive")
 _DERIVATIONS = ("@{}", "by intros; apply {} <;> assumption")
 """The second allows for the binders in another order, and for a more general lemma."""
-_BLANK_LINES = re.compile(r"(?:[ \t]*\r?\n)*")
 
 
-async def settle(draft: Draft, error: Diagnostic, params: ProveParams, findings: Findings) -> None:
-    outline = draft.document.outline
-    command = blame(outline, error)
-    heading = heading_of(command, error)
-    outcome = Outcome("error")
-    outcome.note(f"not repairable, as the error is outside of any proof: {error.summary}")
+async def mend(
+    draft: Draft,
+    command: Command,
+    errors: Sequence[Diagnostic],
+    lessons: Lessons,
+    findings: Findings,
+) -> list[Diagnostic]:
+    """Gives the errors that the command then has."""
+    error = next((error for error in errors if imported_name(draft, error)), None)
+    if error is None or len(command.headings) > 1:
+        return list(errors)
+    declared = imported_name(draft, error)
+    if relation := await _relation(draft, command, declared):
+        edit, after = removal(draft.document.outline, command), list[Diagnostic]()
+        fate = (
+            f"Lean confirms that the imported one {relation}, "
+            "so this one goes, with its attributes, docstring and comments"
+        )
+    elif primed := await _primed(draft, command, declared):
+        edit, after = primed
+        lessons.learn([renaming(names.last(declared), names.last(declared) + edit.text)])
+        fate = f"the imported one says something else, so this one becomes `{declared}{edit.text}`"
+    else:
+        return list(errors)
+    draft.edits.append(edit)
+    findings.reporter.expect(1, "mending")
+    findings.beyond_a_proof(declared, "duplicate", edit, f"{WAS}{error.summary}; {fate}")
+    return after
+
+
+def imported_name(draft: Draft, error: Diagnostic) -> str:
+    """The one that the error says is declared twice, if the imports have it."""
     said = _DECLARED.search(error.message)
-    if command and said and len(command.headings) <= 1 and said[1] in draft.document.library:
-        if not params.statements:
-            outcome.note("the imports have it; `--statements` removes it if it means the same")
-        elif relation := await _relation(draft, command, said[1]):
-            draft.edits.append(edit := _removal(outline, command))
-            message = (
-                f"{WAS}{error.summary}; Lean confirms that the imported one {relation}, "
-                "so this one goes, with its attributes, docstring and comments"
-            )
-            return findings.beyond_a_proof(said[1], "duplicate", edit, message)
-        else:
-            outcome.note("Lean does not confirm that the imported one means the same")
-    if is_about_instance(error) and not params.statements:
-        outcome.note("`--statements` makes it a `theorem` or a `def`")
-    label = heading.label if heading else ""
-    findings.reporter.finish(error.start, error.end, label, "statement", Filling(outcome))
+    return said[1] if said and said[1] in draft.document.library else ""
+
+
+async def _primed(
+    draft: Draft, command: Command, declared: str
+) -> tuple[Edit, list[Diagnostic]] | None:
+    """With the errors that it then has. A definition keeps its name, or else the statements about
+    it would come to be about the imported one."""
+    outline = draft.document.outline
+    if not command.headings or command.headings[0].keyword.text not in PROOF_KEYWORDS:
+        return None
+    name = outline.tokens[outline.token_index(command.headings[0].keyword.end)]
+    if command.headings[0].name != declared or name.text.endswith("»"):
+        return None
+    primes = "'"
+    while declared + primes in draft.document.library or outline.declares(declared + primes):
+        primes += "'"
+    edit = Edit(name.end, name.end, primes)
+    after = await draft.errors_of(command, [edit])
+    return None if any(DECLARED_TWICE in error.message for error in after) else (edit, after)
 
 
 async def _relation(draft: Draft, command: Command, declared: str) -> str:
@@ -117,14 +147,3 @@ async def _is_same_type(draft: Draft, command: Command, renamed: Edit, declared:
 
 def _bare(word: str) -> str:
     return word.removeprefix("_root_.")
-
-
-def _removal(outline: Outline, command: Command) -> Edit:
-    """With its lines, and the blank ones below it, if nothing else is on them."""
-    row, column = outline.lines.position(command.start)
-    below = _BLANK_LINES.match(outline.text, command.end)
-    if below and below[0] and not outline.lines.line(row)[:column].strip():
-        is_apart = row == 0 or not outline.lines.line(row - 1).strip()
-        end = below.end() if is_apart else outline.text.index("\n", command.end) + 1
-        return Edit(command.start - column, end, "")
-    return Edit(command.start, command.end, "")

@@ -74,14 +74,17 @@ class ProofEditor:
         self._asked_for: Edited | None = None
         """The first after which the failing step runs, by an edit that the error asked for."""
 
-    async def run(self) -> None:
-        """Leaves in the failure the edits that each took an error away."""
+    async def run(self, until: float) -> None:
+        """Leaves in the failure the edits that each took an error away. It takes up no further
+        error after that time."""
         failure, started = self._failure, time.monotonic()
         for _ in range(MAX_EDITS):
             self._deadline, self.furthest = time.monotonic() + self._seconds, None
             state, self._asked_for = Edited(failure.edits, failure.errors), None
             better = await self._mend_first(state, state.errors[1:], MAX_GUESSES, _MENDING)
             if (better := better or self._asked_for) is None or not self._adopt(better):
+                break
+            if time.monotonic() >= until:
                 break
         failure.seconds += time.monotonic() - started
 
@@ -199,7 +202,7 @@ class ProofEditor:
         """Off the clock."""
         started = time.monotonic()
         if tier is _Tier.STOPGAPS:
-            remedies = order.stopgaps(scene)
+            remedies = order.stopgaps(scene, await self._draft.old_ways())
         else:
             remedies = await asyncio.to_thread(order.for_a_proof, scene, tier is _Tier.LARGE)
             remedies = self._lessons.sorted(scene, remedies)

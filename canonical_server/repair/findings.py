@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.source.guarding import keeping_comments, mending_fault
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Edit, apply_edits
@@ -14,10 +15,11 @@ from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.subjects import Found
 from canonical_server.repair.failures import BrokenProof
+from canonical_server.repair.stopgaps import Stopgap
 from protocol_schemas.files import Kind
 
 WAS = "Lean's error was: "
-STOPGAP = "this is a stopgap: the option keeps an old behaviour, which a later Lean will drop"
+STOPGAP = "this is a stopgap: the option raises a limit, or keeps an old behaviour for now"
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +63,10 @@ class Findings:
         error = failure.first_error or failure.errors[0]
         filling = Filling(_with_error(failure, outcome))
         self.reporter.finish(error.start, error.end, failure.heading.label, "failure", filling)
+
+    def put_off(self, label: str, stopgap: Stopgap, error: Diagnostic) -> None:
+        message = f"{WAS}{error.summary}; {STOPGAP}; it is set for {stopgap.reach}"
+        self.beyond_a_proof(label, "command", stopgap.edit, message)
 
     def beyond_a_proof(self, label: str, kind: Kind, edit: Edit, message: str) -> None:
         """An edit that has had a check of its own. It needs a flag, or changes only white space."""

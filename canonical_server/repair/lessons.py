@@ -9,6 +9,8 @@ from canonical_server.lean.source.syntax import IDENT
 from canonical_server.repair.remedies.scene import Remedy, Scene
 from protocol_schemas.files import MAX_LESSONS, Lesson
 
+_RENAMED = "the theorem took another name"
+
 
 class Lessons:
     def __init__(self, earlier: Iterable[Lesson]) -> None:
@@ -26,7 +28,7 @@ class Lessons:
         subject = _subject(scene)
         ideas = {lesson.remedy for lesson in own if lesson.subject == subject}
         ranked = sorted(remedies, key=lambda r: r.name not in ideas)
-        return [*_repeated(scene, own), *ranked]
+        return [*_renamed(scene, self.all()), *_repeated(scene, own), *ranked]
 
 
 def lesson_of(scene: Scene, remedy: Remedy) -> Lesson:
@@ -38,6 +40,25 @@ def lesson_of(scene: Scene, remedy: Remedy) -> Lesson:
         old=old,
         new=remedy.edit.text,
     )
+
+
+def renaming(old: str, new: str) -> Lesson:
+    """Of the last component of a theorem's name."""
+    return Lesson(cause=_RENAMED, subject="", remedy="rename", old=old, new=new)
+
+
+def _renamed(scene: Scene, lessons: list[Lesson]) -> Iterator[Remedy]:
+    """The old name now means an imported theorem. The uses nearest to the error go first."""
+    new = {lesson.old: lesson.new for lesson in lessons if lesson.cause == _RENAMED}
+    if not new:
+        return
+    words = (n for n in scene.failure.body.tree.walk() if n.kind == IDENT)
+    earlier = [word for word in words if word.start < scene.error.end]
+    for word in sorted(earlier, key=lambda word: abs(word.start - scene.error.start)):
+        parts = scene.text(word).split(".")
+        if not new.keys().isdisjoint(parts):
+            text = ".".join(new.get(part, part) for part in parts)
+            yield scene.put("rename", word, text, is_likely=True)
 
 
 def _subject(scene: Scene) -> str:

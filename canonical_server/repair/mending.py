@@ -16,18 +16,28 @@ from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
+from canonical_server.pipeline.filling import Filling
+from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.tasks import together
 from canonical_server.repair import (
+    commands,
     demoting,
     deprecations,
     duplicates,
     gone,
     indenting,
+    stopgaps,
     transparency,
 )
 from canonical_server.repair.drafts import Draft
-from canonical_server.repair.failures import BrokenProof, classify, is_among
+from canonical_server.repair.failures import (
+    BrokenProof,
+    classify,
+    heading_of,
+    is_about_instance,
+    is_among,
+)
 from canonical_server.repair.findings import Findings
 from canonical_server.repair.lessons import Lessons
 from canonical_server.repair.one_proof import ProofMender
@@ -128,18 +138,25 @@ class Mender:
             if command is not None:
                 now = await indenting.indent(draft, command, now, self._findings)
             if command is not None and self._params.statements:
-                now = await gone.rename(draft, command, now, self._vocabulary, self._findings)
-                now = await demoting.demote(draft, command, now, self._findings)
+                now = await self._beyond_proofs(command, now)
             for found in classify(self._outline, now):
                 self._seen.add(command)
                 self._reporter.expect(1, "mending")
                 await self._settle(found)
         return len(draft.edits) > before
 
+    async def _beyond_proofs(self, command: Command, errors: list[Diagnostic]) -> list[Diagnostic]:
+        """Gives the errors that the command then has."""
+        draft, findings = self._draft, self._findings
+        errors = await commands.mend(draft, command, errors, findings)
+        errors = await duplicates.mend(draft, command, errors, self.lessons, findings)
+        errors = await gone.rename(draft, command, errors, self._vocabulary, findings)
+        return await demoting.demote(draft, command, errors, findings)
+
     async def _settle(self, found: BrokenProof | Diagnostic) -> None:
         draft, params = self._draft, self._params
         if isinstance(found, Diagnostic):
-            return await duplicates.settle(draft, found, params, self._findings)
+            return await self._settle_outside(found)
         found.past = await draft.past(found.command)
         mender = ProofMender(draft, found, params, self._vocabulary, self.lessons, self._deadline)
         outcome, edits = await mender.run()
@@ -148,8 +165,36 @@ class Mender:
             draft.unseen_below.update(edits)
         if edits:
             self._findings.mended(self._outline, found, "failure", outcome, edits)
-        else:
+        if mender.stopgap is not None and found.first_error is not None:
+            self._reporter.expect(bool(edits), "mending")
+            draft.edits.append(mender.stopgap.edit)
+            self._findings.put_off(found.heading.label, mender.stopgap, found.first_error)
+        elif not edits:
             self._findings.left(found, outcome)
+
+    async def _settle_outside(self, error: Diagnostic) -> None:
+        """An error that is in no proof."""
+        draft, params = self._draft, self._params
+        command = blame(self._outline, error)
+        heading = heading_of(command, error)
+        label, is_imported = (
+            heading.label if heading else "",
+            duplicates.imported_name(draft, error),
+        )
+        has_time = self._deadline is None or time.monotonic() < self._deadline
+        if command and params.statements and has_time and not (params.within or is_imported):
+            if found := await stopgaps.find(draft, command, (), [error], params.options.timeout):
+                draft.edits.append(found.edit)
+                return self._findings.put_off(label, found, error)
+        outcome = Outcome("error")
+        outcome.note(f"not repairable, as the error is outside of any proof: {error.summary}")
+        if is_imported and params.statements:
+            outcome.note("Lean does not confirm that the imported one means the same")
+        elif is_imported:
+            outcome.note("the imports have it; `--statements` removes it if it means the same")
+        elif is_about_instance(error) and not params.statements:
+            outcome.note("`--statements` makes it a `theorem` or a `def`")
+        self._reporter.finish(error.start, error.end, label, "statement", Filling(outcome))
 
     async def minimize(self) -> None:
         """Search for each working proof anew, and keep what is shorter."""

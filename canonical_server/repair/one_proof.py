@@ -10,6 +10,7 @@ from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.file_search import DATA_LEFT_ALONE
 from canonical_server.pipeline.outcomes import Outcome, falsity
+from canonical_server.repair import stopgaps
 from canonical_server.repair.admitting import admitted
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.editing import ProofEditor
@@ -27,6 +28,9 @@ LATER_PART_SHARE = 0.4
 """Of the timeout, for each part after the first. That and the whole proof get all of it."""
 MAX_SEARCHED = 8
 """Faults of one proof."""
+PATIENCE = 12.0
+"""In timeouts. After that no further fault of a proof is taken up, since in one that is slow to
+check each may cost many times the timeout."""
 
 
 class ProofMender:
@@ -44,6 +48,10 @@ class ProofMender:
         seconds = params.options.timeout * EDIT_SHARE
         if deadline is not None:
             seconds = min(seconds, deadline - time.monotonic())
+        self._seconds, self._until = seconds, time.monotonic() + seconds * PATIENCE
+        self._may_leave_the_proof = params.statements and not params.within
+        self.stopgap: stopgaps.Stopgap | None = None
+        """One outside of the proof, which the edits then need."""
         parts = ProofParts(draft, failure.is_theorem or params.definitions)
         self._editor = ProofEditor(draft, failure, vocabulary, lessons, seconds, parts)
         self._outcome = Outcome("solved")
@@ -73,8 +81,10 @@ class ProofMender:
     async def _mend_faults(self) -> None:
         failure = self._failure
         for _ in range(MAX_SEARCHED):
-            await self._editor.run()
-            if not (failure.errors and await self._search_part() and failure.errors):
+            await self._editor.run(self._until)
+            if not failure.errors or time.monotonic() >= self._until:
+                return
+            if not (await self._search_part() and failure.errors):
                 return
 
     def _plans(self) -> Iterator[list[Edit]]:
@@ -124,9 +134,15 @@ class ProofMender:
         edits, errors = failure.edits, failure.errors
         while failure.errors and await self._editor.put_off():
             if failure.errors:
-                await self._editor.run()
+                await self._editor.run(self._until)
         if failure.errors or await self._draft.signature_fault(failure, failure.edits):
             failure.edits, failure.errors, failure.is_stopgap = edits, errors, False
+        if failure.errors and self._may_leave_the_proof:
+            self.stopgap = await stopgaps.find(
+                self._draft, failure.command, failure.edits, failure.errors, self._seconds
+            )
+            if self.stopgap is not None:
+                failure.errors = []
 
     async def _admit(self, first_errors: Sequence[Diagnostic]) -> list[Edit]:
         """With the faults that were mended, unless more of the old proof stays without them. Even

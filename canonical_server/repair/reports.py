@@ -29,13 +29,14 @@ _RULES = {
     "renaming": ("warning", "A statement has a deprecated name."),
     "transparency": ("error", "Several proofs fail since one definition no longer unfolds."),
     "instance": ("error", "Lean no longer takes this for an instance."),
+    "command": ("error", "A command needs an option or a modifier, or names one that is gone."),
     "deprecation": ("warning", "A proof has a deprecated name."),
 }
 _PARTS = {
     "deprecations": ("Deprecated names in proofs (--deprecations).", ("deprecation",)),
     "statements": (
         "Changes beyond proofs (--statements).",
-        ("duplicate", "renaming", "transparency", "instance"),
+        ("duplicate", "renaming", "transparency", "instance", "command"),
     ),
 }
 """The parts of the patch that come after the proofs, each on top of the one before."""

@@ -36,7 +36,8 @@ def holes_around(scene: Scene) -> Iterator[Edit]:
         yield new_field
     if error.end <= body.start or body.end != body.tree.end:
         return
-    around = steps.around(outline.lines, body.tree, error.start, error.end, leaves_goals(error))
+    left = error.message.count("⊢") if leaves_goals(error) else 0
+    around = steps.around(outline.lines, body.tree, error.start, error.end, left)
     for hole in dict.fromkeys(around):
         # It cannot begin or end within text that an earlier edit put there.
         cuts = any(e.start < at < e.end for e in scene.edits for at in (hole.start, hole.end))

@@ -169,6 +169,10 @@ class Session(ABC):
         """The tactics are given by their start and end. `None` also if the command has an error."""
         return None
 
+    def old_ways(self, outline: Outline) -> list[str]:
+        """The options that keep an old behaviour, each with its value, as far as this can tell."""
+        return []
+
     @abstractmethod
     def state_at(
         self,

@@ -174,6 +174,9 @@ class LiveSession(Session):
             return None
         return SeenProof([*map(tuple, answer["targets"])], read_names(answer["constants"]))
 
+    def old_ways(self, outline: Outline) -> list[str]:
+        return sorted(self._on(outline).ask("oldWays", patient=False))
+
     def _hole(
         self, outline: Outline, hole: Hole, thorough: bool = False, granted: Collection[str] = ()
     ) -> dict[str, Any]:

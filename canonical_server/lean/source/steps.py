@@ -68,13 +68,13 @@ def separator(lines: Lines, sequence: Node) -> str:
     return lines.newline + " " * column
 
 
-def around(lines: Lines, tree: Node, start: int, end: int, is_open: bool) -> Iterator[Edit]:
+def around(lines: Lines, tree: Node, start: int, end: int, left: int) -> Iterator[Edit]:
     """Each edit puts a `sorry` in place of a larger part: the term at the error, or its tactic
-    with the rest of the block. `is_open`: the error is that goals are left, so a step is added."""
+    with the rest of the block. If the error is that some goals are `left`, a step is added."""
     node = tree.covering(start, max(end, start + 1))
-    if is_open and (sequence := left_open(tree, start, end)):
+    if left and (sequence := left_open(tree, start, end)):
         node = tactics_of(sequence)[-1]
-        joint = " <;> " if node.kind == ALL_GOALS else separator(lines, sequence)
+        joint = " <;> " if node.kind == ALL_GOALS and left > 1 else separator(lines, sequence)
         yield Edit(node.end, node.end, f"{joint}sorry")
     for part in node.ancestors():
         if is_tactic(part) and part.parent is not None:

@@ -43,9 +43,9 @@ def renamed(scene: Scene) -> Iterator[Remedy]:
 
 
 def removed(scene: Scene) -> Iterator[Remedy]:
-    """The structure no longer asks for it."""
+    """The structure no longer asks for it. Where it asks for others, renaming goes first."""
     instance = next((node for node in scene.around if node.kind in _INSTANCES), None)
-    if instance and _NO_FIELD.search(scene.error.message) and not missing_fields(scene):
+    if instance and _NO_FIELD.search(scene.error.message):
         fields = _fields(instance)
         for field in (node for node in scene.around if node in fields and len(fields) > 1):
             yield Remedy("drop the field", scene.without(field, fields), is_likely=True)

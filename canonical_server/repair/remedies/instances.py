@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from canonical_server.kernel.expr import BinderInfo, Pi
 from canonical_server.lean.source import steps
 from canonical_server.lean.source.syntax import IDENT
 from canonical_server.lean.source.text import Edit
@@ -12,6 +13,7 @@ from canonical_server.repair.causes import missing_instance
 from canonical_server.repair.remedies.scene import Remedy, Scene
 
 MAX_TYPES, MAX_LEMMAS = 2, 3
+MAX_INSTANCES, MAX_MOVED = 2, 2
 _TYPE_VARIABLE = re.compile(r"[α-κA-Z][₀-₉']?")
 _PROOFS = ("⟨‹_›⟩", "⟨by simp_all⟩", "⟨by grind⟩", "⟨by aesop⟩")
 
@@ -42,3 +44,32 @@ def provided(scene: Scene) -> Iterator[Remedy]:
         for proof in _PROOFS:
             edit = Edit(tactic.start, tactic.start, f"have : {wanted} := {proof}{joint}")
             yield Remedy("prove the instance", edit, is_likely=True)
+
+
+def from_an_argument(scene: Scene) -> Iterator[Remedy]:
+    """A hypothesis of the lemma has become a class, and the old argument makes the instance."""
+    for term in (node for node in scene.around[:4] if node.kind == "Term.app"):
+        head, *given = term.children
+        name = scene.vocabulary.resolve(scene.text(head), scene.failure.heading)
+        found = scene.vocabulary.library.find(name) if name else None
+        if found is None or any(node.kind == "Term.namedArgument" for node in given):
+            continue
+        kinds, statement = [], found[1].type
+        while isinstance(statement, Pi):
+            kinds.append(statement.info)
+            statement = statement.body
+        places = [at for at, kind in enumerate(kinds) if kind is BinderInfo.INSTANCE]
+        for place in places[-MAX_INSTANCES:]:
+            for moved in given[:MAX_MOVED]:
+                rest = [scene.atomic(node) for node in given if node is not moved]
+                words = [f"@{scene.text(head)}"]
+                for at, kind in enumerate(kinds):
+                    if at == place:
+                        words.append(f"⟨{scene.text(moved)}⟩")
+                    elif kind is not BinderInfo.EXPLICIT:
+                        words.append("_")
+                    elif rest or at < place:
+                        words.append(rest.pop(0) if rest else "_")
+                    else:
+                        break
+                yield scene.put("make an instance of an argument", term, " ".join([*words, *rest]))

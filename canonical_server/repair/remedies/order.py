@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from canonical_server.lean.session.probing import has_tactics
 from canonical_server.repair.remedies import branches, fields, instances, tactics, terms, words
 from canonical_server.repair.remedies.scene import Remedy, Scene
+from canonical_server.repair.stopgaps import FIRST_GUESSES, ranked
 
 Source = Callable[[Scene], Iterator[Remedy]]
 
-_ON_TERMS: tuple[Source, ...] = (words.relatives, terms.arguments, terms.direction, terms.wrapped)
+_ON_TERMS: tuple[Source, ...] = (
+    words.relatives,
+    terms.arguments,
+    instances.from_an_argument,
+    terms.direction,
+    terms.wrapped,
+)
 _LARGE: tuple[Source, ...] = (tactics.in_place_of_a_term, tactics.closers)
 _BY_CAUSE: dict[str, tuple[Source, ...]] = {
     "unknown name": (words.renamed, words.hinted, tactics.needless),
@@ -58,9 +65,14 @@ def for_a_proof(scene: Scene, is_large: bool) -> list[Remedy]:
     return [remedy for remedy in found if "by" not in remedy.name.split()]
 
 
-def stopgaps(scene: Scene) -> list[Remedy]:
-    is_about_unfolding = scene.cause not in _LARGE_BY_CAUSE
-    return list(tactics.old_ways(scene)) if is_about_unfolding else []
+def stopgaps(scene: Scene, old_ways: Sequence[str]) -> list[Remedy]:
+    if scene.cause in _LARGE_BY_CAUSE:
+        return []  # No option brings back a name or a piece of syntax.
+    ways = ranked(old_ways, f"{scene.text(scene.tactic or scene.node)} {scene.error.summary}")
+    choices = [[way] for way in ways]
+    if len(first := [way for way in ways if way.split()[0] in FIRST_GUESSES]) > 1:
+        choices.insert(len(first), first)
+    return list(tactics.old_ways(scene, choices))
 
 
 def for_any_body(scene: Scene) -> list[Remedy]:

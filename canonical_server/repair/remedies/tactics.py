@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from canonical_server.kernel import names
 from canonical_server.lean.source import steps
@@ -37,11 +37,6 @@ _VARIANTS = (
     (r"^simp(?: only)? (\[.*\])$", r"grind \1", ("simp",)),
 )
 """A pattern, its replacement, and the tactics that it is for."""
-_OLD_WAYS = (
-    "backward.isDefEq.respectTransparency false",
-    "backward.defeqAttrib.useBackward true",
-)
-"""Options with which Lean keeps a behaviour of earlier versions."""
 _SIMPA = re.compile(r"simpa\b(.*?)\s+using!?\s+(.*)", re.DOTALL)
 _NAME = re.compile(names.IDENTIFIER)
 
@@ -92,7 +87,9 @@ def _suspects(scene: Scene) -> list[Node]:
     if tactic is None or tactic.parent is None:
         return []
     siblings = steps.tactics_of(tactic.parent)
-    found = siblings[: siblings.index(tactic) + 1][:-3:-1]
+    found = [tactic]
+    if at := siblings.index(tactic):
+        found.append(siblings[at - 1])
     return [part for t in found for part in _operands(t)[::-1]][:3]
 
 
@@ -180,11 +177,11 @@ def further_step(scene: Scene) -> Iterator[Remedy]:
             yield scene.put(f"then {closer}", last, f"{text}{joint}all_goals {closer}")
 
 
-def old_ways(scene: Scene) -> Iterator[Remedy]:
-    """The last resort, since it only puts the work off."""
+def old_ways(scene: Scene, choices: Sequence[Sequence[str]]) -> Iterator[Remedy]:
+    """The last resort, since it only puts the work off. Each choice is of options to set."""
     lines = scene.outline.lines
     outermost = [n for n in scene.around if n.kind in steps.SEQUENCES and steps.tactics_of(n)][-1:]
-    for options in (*([option] for option in _OLD_WAYS), _OLD_WAYS):
+    for options in choices:
         for sequence in outermost:
             joint = steps.separator(lines, sequence).replace("; ", " ")
             before = "".join(f"set_option {option} in{joint}" for option in options)

@@ -117,4 +117,12 @@ def replay (stations : Array Station) (offset : Nat) (text : String) (describes 
     unless isClosed do break
   return answer
 
+/-- Each switch for an old behaviour, with the value that it does not have by default. -/
+def oldWays : IO (Array String) := do
+  let mut found := #[]
+  for (name, option) in ← getOptionDeclsArray do
+    if let (`backward, .ofBool usual) := (name.getRoot, option.defValue) then
+      found := found.push s!"{name} {!usual}"
+  return found
+
 end CanonicalHelper

@@ -197,6 +197,7 @@ def Server.answer (server : Server) (request : Json) (cancel : IO.CancelToken) :
   | "replay" =>
     replay (← server.stations.get) (← field request "offset") (← field request "text")
       (← field request "describes") cancel
+  | "oldWays" => toJson <$> oldWays
   | "forget" =>
     let numbers : Array Nat ← field request "states"
     server.states.modify (numbers.foldl (·.erase ·))

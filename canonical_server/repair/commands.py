@@ -1,0 +1,112 @@
+"""Errors in a command's own words, which Lean's message says how to mend: an option or a namespace
+that is gone, and a definition that can no longer be compiled."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.syntax import IDENT, Node
+from canonical_server.lean.source.text import Edit
+from canonical_server.repair.drafts import Draft
+from canonical_server.repair.failures import error_key
+from canonical_server.repair.findings import WAS, Findings
+
+_GONE_OPTION = re.compile(r"unknown option|invalid 'set_option' command", re.IGNORECASE)
+_GONE_NAMESPACE = re.compile(r"unknown namespace", re.IGNORECASE)
+_NOT_COMPILED = re.compile(r"consider marking .{0,20}noncomputable")
+_BLANK_LINES = re.compile(r"(?:[ \t]*\r?\n)*")
+_AFTER_NONCOMPUTABLE = ("unsafe", "partial", "nonrec", "local", "scoped")
+"""The modifiers that Lean wants after it."""
+
+
+async def mend(
+    draft: Draft, command: Command, errors: Sequence[Diagnostic], findings: Findings
+) -> list[Diagnostic]:
+    """Gives the errors that the command then has, some of which the old ones may have hidden."""
+    outline, left = draft.document.outline, list(errors)
+    while found := _first_edit(outline, command, left):
+        error, edit = found
+        if any(edit.start < other.end and other.start < edit.end for other in draft.edits):
+            break
+        is_gone = edit.start <= command.start and command.end <= edit.end
+        after = [] if is_gone else await draft.errors_of(command, [edit])
+        if error_key(error) in map(error_key, after):
+            break
+        draft.edits.append(edit)
+        findings.reporter.expect(1, "mending")
+        label = command.headings[0].label if command.headings else ""
+        findings.beyond_a_proof(label, "command", edit, WAS + error.summary)
+        left = after
+    return left
+
+
+def _first_edit(
+    outline: Outline, command: Command, errors: Sequence[Diagnostic]
+) -> tuple[Diagnostic, Edit] | None:
+    tree = outline.tree_of(command)
+    if tree is None:
+        return None
+    for error in errors:
+        around = list(tree.covering(error.start, error.start + 1).ancestors())
+        edit = None
+        if _GONE_OPTION.match(error.message):
+            edit = _without(outline, command, _of_kind(around, "Command.set_option"))
+        elif _GONE_NAMESPACE.match(error.message):
+            edit = _without_namespace(outline, command, around)
+        elif _NOT_COMPILED.search(error.message):
+            edit = _noncomputable(command)
+        if edit is not None:
+            return error, edit
+    return None
+
+
+def _of_kind(nodes: Sequence[Node], kind: str) -> Node | None:
+    return next((node for node in nodes if node.kind == kind), None)
+
+
+def _without(outline: Outline, command: Command, part: Node | None) -> Edit | None:
+    """The part is the whole command, or stands before an `in`."""
+    if part is None:
+        return None
+    if part.parent is None:
+        return removal(outline, command)
+    if part.parent.kind != "Command.in" or part is not part.parent.children[0]:
+        return None
+    rest = part.parent.children[-1].start
+    comments = (c.start for c in outline.comments if part.start <= c.start < rest)
+    return Edit(part.start, min(comments, default=rest), "")
+
+
+def _without_namespace(outline: Outline, command: Command, around: Sequence[Node]) -> Edit | None:
+    opening = _of_kind(around, "Command.open")
+    listing = _of_kind(around, "Command.openSimple") or _of_kind(around, "Command.openScoped")
+    if opening is None or listing is None:
+        return None
+    word, spaces = around[0], [node for node in listing.children if node.kind == IDENT]
+    if spaces == [word]:
+        return _without(outline, command, opening)
+    before = outline.tokens[outline.token_index(word.start) - 1]
+    return Edit(before.end, word.end, "")
+
+
+def _noncomputable(command: Command) -> Edit | None:
+    if len(command.headings) != 1:
+        return None
+    heading = command.headings[0]
+    later = (token for token in heading.modifiers if token.text in _AFTER_NONCOMPUTABLE)
+    first = next(later, heading.keyword)
+    return Edit(first.start, first.end, f"noncomputable {first.text}")
+
+
+def removal(outline: Outline, command: Command) -> Edit:
+    """With its lines, and the blank ones below it, if nothing else is on them."""
+    row, column = outline.lines.position(command.start)
+    below = _BLANK_LINES.match(outline.text, command.end)
+    if below and below[0] and not outline.lines.line(row)[:column].strip():
+        is_apart = row == 0 or not outline.lines.line(row - 1).strip()
+        end = below.end() if is_apart else outline.text.index("\n", command.end) + 1
+        return Edit(command.start - column, end, "")
+    return Edit(command.start, command.end, "")

@@ -1,0 +1,111 @@
+"""The last resort: one of the options with which Lean keeps an old behaviour. Lean lists them.
+
+Within a proof, `remedies/tactics.py` sets it. Here it goes before a command, which also serves a
+statement or a program, or at the top of the file, which also serves what the command rests on.
+"""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from canonical_server.lean.project.compiling import Diagnostic, blame, margin
+from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.text import Edit
+from canonical_server.repair.drafts import Draft
+
+FIRST_GUESSES = ("backward.isDefEq.respectTransparency", "backward.defeqAttrib.useBackward")
+"""Most upgrades need these, and some both."""
+_RAISED_LIMITS = {"maxRecDepth": 4096, "maxHeartbeats": 400_000}
+"""For an error whose hint names one."""
+_WORD = re.compile(r"[A-Z]?[a-z]+")
+
+
+@dataclass(frozen=True, slots=True)
+class Stopgap:
+    edit: Edit
+    reach: str
+    """What it is set for, as the report says it."""
+
+
+def ranked(old_ways: Sequence[str], words: str) -> list[str]:
+    """`old_ways` are options with their values. Those about one of the words go early."""
+
+    def rank(way: str) -> tuple[bool, bool]:
+        return way.split()[0] not in FIRST_GUESSES, not _is_about(way, words)
+
+    return sorted(old_ways, key=rank)
+
+
+def _is_about(way: str, words: str) -> bool:
+    """As `backward.grind.inferPattern` is about `grind`, and `backward.privateInPublic` about
+    `private`."""
+    topic = way.split()[0].split(".")[1]
+    first = _WORD.findall(topic)[:1]
+    wanted = [topic, *(word for word in first if len(word) > len("is"))]
+    return any(re.search(rf"\b{re.escape(word)}\b", words) for word in wanted)
+
+
+async def find(
+    draft: Draft,
+    command: Command,
+    edits: Sequence[Edit],
+    errors: Sequence[Diagnostic],
+    seconds: float,
+) -> Stopgap | None:
+    """One with which the command has no error, once these edits within it are made. No try of
+    either kind begins after that many seconds."""
+    outline = draft.document.outline
+    # Lean skips what it cannot parse, so the helper would see no error in what is before that.
+    is_whole = not outline.between(command.end, outline.reach(command))
+    if not is_whole or not await draft.errors_of(command, edits):
+        return None
+    words = " ".join([outline.text[command.start : command.end], *(e.summary for e in errors)])
+    old_ways = ranked(await draft.old_ways(), words)
+    deadline = time.monotonic() + seconds
+    for way in (*_raised_limits(errors), *old_ways):
+        before = f"set_option {way} in{outline.lines.newline}{margin(outline, command)}"
+        edit = Edit(command.start, command.start, before)
+        if not await draft.errors_of(command, [edit, *edits]):
+            return Stopgap(edit, "this command")
+        if time.monotonic() >= deadline:
+            break
+    deadline = time.monotonic() + seconds
+    for way in (way for way in old_ways if _is_about(way, words)):
+        edit = _at_the_top(outline, way)
+        if edit not in draft.edits and await _serves(draft, command, edit, edits):
+            return Stopgap(edit, "the whole file")
+        if time.monotonic() >= deadline:
+            break
+    return None
+
+
+def _raised_limits(errors: Sequence[Diagnostic]) -> Iterator[str]:
+    for option, limit in _RAISED_LIMITS.items():
+        if any(f"set_option {option}" in error.message for error in errors):
+            yield f"{option} {limit}"
+
+
+def _at_the_top(outline: Outline, way: str) -> Edit:
+    """Below the module's docstring, which a library may want first."""
+    newline, setting = outline.lines.newline, f"set_option {way}"
+    first = outline.commands[0]
+    end = first.end if outline.text.startswith("/-!", first.start) else outline.header_end
+    if not end:
+        return Edit(0, 0, setting + newline * 2)
+    row = outline.lines.position(end)[0]
+    at = outline.lines.offset(row, len(outline.text))
+    is_alone = not outline.text[end:at].strip() or outline.text[end:at].lstrip().startswith("--")
+    return Edit(at, at, newline * 2 + setting) if is_alone else Edit(end, end, f" {setting} ")
+
+
+async def _serves(draft: Draft, command: Command, edit: Edit, edits: Sequence[Edit]) -> bool:
+    """The command then has no error, and no other command has come to have one."""
+    trial = Draft(draft.document, draft.search, [*draft.edits, edit], draft.unseen_below)
+    if await trial.errors_of(command, edits):
+        return False
+    outline = draft.document.outline
+    failing = {blame(outline, error) for error in await trial.errors(edits)}
+    return not failing or failing < {blame(outline, error) for error in await draft.errors()}

@@ -1,0 +1,131 @@
+"""What `--statements` changes in a command apart from its proof, and the stopgaps."""
+
+import pytest
+
+from canonical_server.repair.stopgaps import ranked
+from canonical_server.repair.successors import similar
+from tests.repair.test_upgrades import changed_lines
+from tests.support.lean import complaints
+
+
+def repair(product, folder, *flags, timeout=60):
+    return product.run("repair", "--write", "--timeout", timeout, *flags, cwd=folder)
+
+
+@pytest.mark.toolchain
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_options_and_namespaces_that_are_gone_and_what_cannot_be_compiled(full, tmp_path, newline):
+    old = (
+        "open Nat Gone List\n"
+        "set_option gone.option true\n"
+        "open Lost in -- why\n"
+        "theorem first (n : Nat) : n < succ n := Nat.lt_succ_slf n\n"
+        "set_option lost.option false in\n"
+        "/-- Any. -/\n"
+        "private def any : Nat := Classical.choice ⟨1⟩\n"
+    ).replace("\n", newline)
+    (file := tmp_path / "Old.lean").write_bytes(old.encode())
+    assert repair(full, tmp_path, timeout=1).status == 1
+    assert file.read_bytes() == old.encode()
+    assert repair(full, tmp_path, "--statements").status == 0
+    assert file.read_bytes().decode() == (
+        "open Nat List\n"
+        "-- why\n"
+        "theorem first (n : Nat) : n < succ n := lt_succ_self n\n"
+        "/-- Any. -/\n"
+        "private noncomputable def any : Nat := Classical.choice ⟨1⟩\n"
+    ).replace("\n", newline)
+
+
+@pytest.mark.toolchain
+def test_a_theorem_whose_name_is_taken_gets_another_and_so_do_its_uses(full, tmp_path):
+    (tmp_path / "Lib.lean").write_text("theorem taken : 1 = 1 := rfl\ndef value := 1\n")
+    own = (
+        "import Lib\n"
+        "inductive Good : Nat → Prop | one : Good 1\n"
+        "theorem taken : Good 1 := .one\n"
+        "theorem again : Good 1 ∧ True := ⟨taken, trivial⟩\n"
+        "def value := 2\n"
+    )
+    use = "import Own\ntheorem above : True ∧ Good 1 := ⟨trivial, taken⟩\n"
+    (tmp_path / "Own.lean").write_text(own)
+    (tmp_path / "Use.lean").write_text(use)
+    ran = repair(full, tmp_path, "--statements", "--json")
+    assert [r["decl"] for r in ran.records if r["status"] != "solved"] == ["value"]
+    assert (tmp_path / "Own.lean").read_text() == own.replace("taken", "taken'")
+    assert (tmp_path / "Use.lean").read_text() == use.replace("taken", "taken'")
+
+
+@pytest.mark.toolchain
+def test_a_stopgap_before_a_command_serves_its_statement(full, tmp_path):
+    old = (
+        "-- Deep.\ntheorem deep : (by exact " + "id (" * 400 + "True" + ")" * 401 + " := trivial\n"
+    )
+    (file := tmp_path / "Deep.lean").write_text(old)
+    ran = repair(full, tmp_path, "--statements")
+    assert (ran.status, "stopgap: Deep.lean:2 deep" in ran.err) == (0, True)
+    assert changed_lines(old, file.read_text()) == ["+set_option maxRecDepth 4096 in"]
+
+
+@pytest.mark.toolchain
+def test_a_stopgap_for_the_file_is_set_once(full, tmp_path):
+    old = (
+        "module\n\n/-! Numbers. -/\n\npublic section\nprivate def secret := 1\n"
+        "theorem one : secret = secret := rfl\ntheorem two : secret ≤ secret := Nat.le_refl _\n"
+    ).replace("public section\n", "public section\nset_option autoImplicit false\n")
+    (file := tmp_path / "Secret.lean").write_text(old)
+    ran = repair(full, tmp_path, "--statements", "--json")
+    assert [(r["kind"], r["status"]) for r in ran.records] == [("command", "solved")]
+    setting = "set_option backward.privateInPublic true"
+    assert file.read_text() == old.replace("-/\n", f"-/\n\n{setting}\n")
+
+
+@pytest.mark.toolchain
+def test_an_argument_that_became_an_instance_and_fields_that_were_exchanged(full, tmp_path):
+    library = (
+        "opaque Hard : Nat → Prop\n"
+        "class Known (n : Nat) : Prop where out : Hard n\n"
+        "axiom next {n : Nat} [Known n] (m : Nat) : Hard (n + m)\n"
+        "structure Bounds (n : Nat) where\n  width : Nat\n  both : n ≤ n + 1 ∧ 0 ≤ n\n"
+    )
+    old = (
+        "import Lib\n"
+        "theorem up (n : Nat) (h : Hard n ∧ True) : Hard (n + 2) := next h.1 2\n"
+        "def bounds (n : Nat) : Bounds n where\n"
+        "  width := 3\n  upper := Nat.le_succ n\n  lower := Nat.zero_le n\n"
+    )
+    (tmp_path / "Lib.lean").write_text(library)
+    (file := tmp_path / "Use.lean").write_text(old)
+    assert repair(full, tmp_path).status == 0
+    mended = file.read_text()
+    assert "@next _ ⟨h.1⟩ 2" in mended
+    assert "width := 3" in mended
+    assert complaints(library + mended.removeprefix("import Lib\n"), full=True) == []
+
+
+@pytest.mark.toolchain
+def test_a_failure_is_not_also_reported_as_a_sorry(full, tmp_path):
+    (tmp_path / "Twice.lean").write_text(
+        "opaque Hard : Prop\n"
+        "def data : Nat := gone\n"
+        "theorem hard : Hard ∧ Hard := ⟨gone, by stop trivial⟩\n"
+    )
+    ran = repair(full, tmp_path, "--json", timeout=1)
+    assert [(r["decl"], r["kind"]) for r in ran.records] == [
+        ("data", "failure"),
+        ("hard", "failure"),
+    ]
+
+
+def test_options_about_the_failing_words_are_tried_early():
+    ways = [
+        "backward.do.legacy true",
+        "backward.grind.inferPattern true",
+        "backward.isDefEq.respectTransparency false",
+    ]
+    assert ranked(ways, "intro h; grind [done]") == [ways[2], ways[1], ways[0]]
+
+
+def test_a_word_of_a_name_may_have_become_its_namespace():
+    existing = ["Hom.finite_of_surjective", "IsFiniteMonoid.of_injective", "List.of_injective"]
+    assert similar("Hom.isFiniteMonoid_of_injective", existing, 1) == [existing[1]]
