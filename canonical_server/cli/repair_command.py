@@ -36,8 +36,8 @@ def repair(
         bool,
         typer.Option(
             "--statements",
-            help="Also remove what the imports now declare, and rename deprecated names in "
-            "statements, where Lean confirms the same meaning.",
+            help="Also make the changes beyond proofs that Lean confirms: to what the imports now "
+            "declare, to deprecated names in statements, and to options and modifiers.",
         ),
     ] = False,
     deprecations: Annotated[
