@@ -11,7 +11,7 @@ from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.syntax import IDENT, Node
 from canonical_server.lean.source.text import Edit
 from canonical_server.repair.drafts import Draft
-from canonical_server.repair.failures import error_key
+from canonical_server.repair.failures import error_key, is_among
 from canonical_server.repair.findings import WAS, Findings
 
 _GONE_OPTION = re.compile(r"unknown option|invalid 'set_option' command", re.IGNORECASE)
@@ -35,12 +35,21 @@ async def mend(
         after = [] if is_gone else await draft.errors_of(command, [edit])
         if error_key(error) in map(error_key, after):
             break
+        if _GONE_NAMESPACE.match(error.message) and await _binds_words(draft, command, edit):
+            break
         draft.edits.append(edit)
         findings.reporter.expect(1, "mending")
         label = command.headings[0].label if command.headings else ""
         findings.beyond_a_proof(label, "command", edit, WAS + error.summary)
         left = after
     return left
+
+
+async def _binds_words(draft: Draft, command: Command, edit: Edit) -> bool:
+    """Whether Lean takes an unknown word in a later statement for a variable. It may have come from
+    the namespace, and then the file would compile with another statement than its author's."""
+    strict = Edit(command.start, command.start, "set_option relaxedAutoImplicit false ")
+    return not is_among(await draft.errors([strict, edit]), await draft.errors([edit]))
 
 
 def _first_edit(

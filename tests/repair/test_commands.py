@@ -38,6 +38,14 @@ def test_options_and_namespaces_that_are_gone_and_what_cannot_be_compiled(full, 
 
 
 @pytest.mark.toolchain
+def test_a_namespace_stays_if_a_name_of_it_would_become_a_variable(full, tmp_path):
+    old = "open Gone\ntheorem bounded (n : Nat) (h : n < limit) : n ≤ limit := by omega\n"
+    (file := tmp_path / "Old.lean").write_text(old)
+    assert repair(full, tmp_path, "--statements", timeout=1).status == 1
+    assert file.read_text() == old
+
+
+@pytest.mark.toolchain
 def test_a_theorem_whose_name_is_taken_gets_another_and_so_do_its_uses(full, tmp_path):
     (tmp_path / "Lib.lean").write_text("theorem taken : 1 = 1 := rfl\ndef value := 1\n")
     own = (

@@ -85,11 +85,11 @@ theorem used : size [] + 0 = 0 := size_empty
         "# Deprecated names in proofs (--deprecations).",
         "# Changes beyond proofs (--statements).",
     ]
-    assert "does not confirm" in ran.err
+    assert "says something else" in ran.err
     subprocess.run(["git", "init", "-q"], cwd=upgraded, check=True)
     subprocess.run(["git", "apply", "-"], input=ran.raw, cwd=upgraded, check=True)
     assert file.read_text() == (
-        "import Library\n\ntheorem twice_one : twice 2 = 4 := rfl\n"
+        "import Library\n\ntheorem twice_one' : twice 2 = 4 := rfl\n"
         "theorem same (n : Nat) : twice n = n + n := rfl\ntheorem other : thrice 0 = 0 := rfl\n"
         "theorem used : size [] + 0 = 0 := size_nil\n"
     )
