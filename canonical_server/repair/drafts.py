@@ -26,6 +26,10 @@ class Draft:
     _above: tuple[Document, list[Edit], Document] | None = None
     """The last document that was made of the edits above some command."""
 
+    def with_edit(self, edit: Edit) -> Draft:
+        """A copy, to try an edit that later commands may depend on."""
+        return Draft(self.document, self.search, [*self.edits, edit], self.unseen_below)
+
     async def errors(self, more: Sequence[Edit] = (), end: int | None = None) -> list[Diagnostic]:
         """Lean starts again at the first change, so going through the file in order is cheap."""
         text = self.document.outline.text

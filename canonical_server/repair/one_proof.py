@@ -3,8 +3,10 @@ place of a part. Then the whole proof is searched. The last resorts are a stopga
 
 from __future__ import annotations
 
+import logging
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.source.text import Edit
@@ -32,6 +34,8 @@ PATIENCE = 12.0
 """In timeouts. After that no further fault of a proof is taken up, since in one that is slow to
 check each may cost many times the timeout."""
 
+log = logging.getLogger(__name__)
+
 
 class ProofMender:
     def __init__(
@@ -52,8 +56,8 @@ class ProofMender:
         self._may_leave_the_proof = params.statements and not params.within
         self.stopgap: stopgaps.Stopgap | None = None
         """One outside of the proof, which the edits then need."""
-        parts = ProofParts(draft, failure.is_theorem or params.definitions)
-        self._editor = ProofEditor(draft, failure, vocabulary, lessons, seconds, parts)
+        self._lessons, self._mends_data = lessons, params.definitions
+        self._editor = self._editor_of(draft, failure)
         self._outcome = Outcome("solved")
         """Of the last search that ran out of time or found a proof."""
         self._false_step: str | None = None
@@ -75,8 +79,16 @@ class ProofMender:
             return outcome, failure.edits
         return outcome, await self._admit(first_errors) if self._admits else []
 
+    def _editor_of(self, draft: Draft, failure: BrokenProof) -> ProofEditor:
+        parts = ProofParts(draft, failure.is_theorem or self._mends_data)
+        return ProofEditor(draft, failure, self._vocabulary, self._lessons, self._seconds, parts)
+
     def _scene(self, edits: Sequence[Edit], errors: Sequence[Diagnostic]) -> Scene:
         return Scene(self._draft.document.outline, self._failure, self._vocabulary, edits, errors)
+
+    def _log(self, part: str, outcome: Outcome) -> None:
+        label, seconds = self._failure.heading.label, outcome.seconds or 0.0
+        log.debug("%s: the search for %s: %s in %.1f s", label, part, outcome.status, seconds)
 
     async def _mend_faults(self) -> None:
         failure = self._failure
@@ -99,6 +111,7 @@ class ProofMender:
         for rank, plan in enumerate(dict.fromkeys(map(tuple, self._plans()))):
             share = LATER_PART_SHARE if rank else 1.0
             ((outcome, edits),) = await self._filler.fill({failure: list(plan)}, share)
+            self._log(f"part {rank + 1}", outcome)
             is_as_written = len(plan) == 1
             if outcome.counterexample is not None and is_as_written:
                 self._false_step = self._false_step or outcome.counterexample
@@ -114,6 +127,7 @@ class ProofMender:
     async def _search_whole(self) -> Outcome:
         failure = self._failure
         ((outcome, edits),) = await self._filler.fill({failure: [whole(failure)]})
+        self._log("the whole proof", outcome)
         if edits and (errors := await self._draft.errors_in(failure, edits)):
             return Outcome("error", message=errors[0].summary)
         if edits and (fault := await self._draft.signature_fault(failure, edits)):
@@ -143,6 +157,25 @@ class ProofMender:
             )
             if self.stopgap is not None:
                 failure.errors = []
+            elif len(failure.errors) > 1 or failure.edits or self._editor.furthest:
+                await self._edit_under_a_stopgap()
+
+    async def _edit_under_a_stopgap(self) -> None:
+        """The proof has several faults, and an option for the whole file may take away some. Then
+        the edits so far may be needless or wrong, so it starts again from the old text."""
+        failure, draft = self._failure, self._draft
+        for edit in await stopgaps.for_the_file(draft, failure.command, failure.errors):
+            trial = draft.with_edit(edit)
+            anew = replace(failure, edits=[], errors=await trial.errors_in(failure, ()))
+            if anew.errors:
+                await self._editor_of(trial, anew).run(time.monotonic() + self._seconds)
+            failure.seconds = anew.seconds
+            if anew.errors or await trial.signature_fault(anew, anew.edits):
+                continue
+            if await stopgaps.serves(draft, failure.command, edit, anew.edits):
+                failure.edits, failure.errors = anew.edits, []
+                self.stopgap = stopgaps.Stopgap(edit, stopgaps.WHOLE_FILE)
+                return
 
     async def _admit(self, first_errors: Sequence[Diagnostic]) -> list[Edit]:
         """With the faults that were mended, unless more of the old proof stays without them. Even

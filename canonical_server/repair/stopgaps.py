@@ -20,6 +20,7 @@ FIRST_GUESSES = ("backward.isDefEq.respectTransparency", "backward.defeqAttrib.u
 """Most upgrades need these, and some both."""
 _RAISED_LIMITS = {"maxRecDepth": 4096, "maxHeartbeats": 400_000}
 """For an error whose hint names one."""
+WHOLE_FILE = "the whole file"
 _WORD = re.compile(r"[A-Z]?[a-z]+")
 
 
@@ -62,8 +63,7 @@ async def find(
     is_whole = not outline.between(command.end, outline.reach(command))
     if not is_whole or not await draft.errors_of(command, edits):
         return None
-    words = " ".join([outline.text[command.start : command.end], *(e.summary for e in errors)])
-    old_ways = ranked(await draft.old_ways(), words)
+    old_ways = ranked(await draft.old_ways(), _words(outline, command, errors))
     deadline = time.monotonic() + seconds
     for way in (*_raised_limits(errors), *old_ways):
         before = f"set_option {way} in{outline.lines.newline}{margin(outline, command)}"
@@ -73,13 +73,25 @@ async def find(
         if time.monotonic() >= deadline:
             break
     deadline = time.monotonic() + seconds
-    for way in (way for way in old_ways if _is_about(way, words)):
-        edit = _at_the_top(outline, way)
-        if edit not in draft.edits and await _serves(draft, command, edit, edits):
-            return Stopgap(edit, "the whole file")
+    for edit in await for_the_file(draft, command, errors):
+        if await serves(draft, command, edit, edits):
+            return Stopgap(edit, WHOLE_FILE)
         if time.monotonic() >= deadline:
             break
     return None
+
+
+async def for_the_file(draft: Draft, command: Command, errors: Sequence[Diagnostic]) -> list[Edit]:
+    """Each sets an option that is about a word of the command or of its errors."""
+    outline = draft.document.outline
+    words = _words(outline, command, errors)
+    ways = [way for way in ranked(await draft.old_ways(), words) if _is_about(way, words)]
+    edits = (_at_the_top(outline, way) for way in ways)
+    return [edit for edit in edits if edit not in draft.edits]
+
+
+def _words(outline: Outline, command: Command, errors: Sequence[Diagnostic]) -> str:
+    return " ".join([outline.text[command.start : command.end], *(e.summary for e in errors)])
 
 
 def _raised_limits(errors: Sequence[Diagnostic]) -> Iterator[str]:
@@ -101,9 +113,9 @@ def _at_the_top(outline: Outline, way: str) -> Edit:
     return Edit(at, at, newline * 2 + setting) if is_alone else Edit(end, end, f" {setting} ")
 
 
-async def _serves(draft: Draft, command: Command, edit: Edit, edits: Sequence[Edit]) -> bool:
+async def serves(draft: Draft, command: Command, edit: Edit, edits: Sequence[Edit]) -> bool:
     """The command then has no error, and no other command has come to have one."""
-    trial = Draft(draft.document, draft.search, [*draft.edits, edit], draft.unseen_below)
+    trial = draft.with_edit(edit)
     if await trial.errors_of(command, edits):
         return False
     outline = draft.document.outline

@@ -53,7 +53,7 @@ async def mend(draft: Draft, errors: list[Diagnostic], findings: Findings) -> li
 
 
 async def _mends_any(draft: Draft, edit: Edit, sample: Sequence[Command]) -> bool:
-    trial = Draft(draft.document, draft.search, [*draft.edits, edit])
+    trial = draft.with_edit(edit)
     for command in sample:
         if not await trial.errors_of(command):
             return True

@@ -89,6 +89,18 @@ def test_a_stopgap_for_the_file_is_set_once(full, tmp_path):
 
 
 @pytest.mark.toolchain
+def test_what_a_stopgap_for_the_file_leaves_is_edited(full, tmp_path):
+    old = (
+        "module\n\n/-! Numbers. -/\n\nprivate def secret := 1\n"
+        "@[expose] public def pair : Nat ×' 0 < 1 := ⟨secret, Nat.lt_succ_slf 0⟩\n"
+    )
+    (file := tmp_path / "Secret.lean").write_text(old)
+    assert repair(full, tmp_path, "--statements", timeout=10).status == 0
+    new = old.replace("-/\n", "-/\n\nset_option backward.privateInPublic true\n")
+    assert file.read_text() == new.replace("_slf", "_self")
+
+
+@pytest.mark.toolchain
 def test_an_argument_that_became_an_instance_and_fields_that_were_exchanged(full, tmp_path):
     library = (
         "opaque Hard : Nat → Prop\n"
