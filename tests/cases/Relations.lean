@@ -29,3 +29,9 @@ example {a b c : α} (h : Below a b) : Below (op c a) (op c b) := sorry
 example {a b c : α} (h : Update a b) (s : ∀ d, Same (op b d) (op c d)) :
     Update a c := sorry
 example {n} {a b c : α} (h : Update a b) (v : Valid n (op c a)) : Valid n b := sorry
+
+inductive Reaches : α → α → Prop
+  | same {a b} (h : Same a b) : Reaches a b
+  | step {a b} (c) (h : Reaches a b) : Reaches (op a c) b
+
+example {a b c : α} (h : Same a b) : Reaches (op (op c b) a) (op c a) := sorry

@@ -23,7 +23,7 @@ from canonical_server.kernel.expr import (
     unapply,
 )
 from canonical_server.kernel.names import quoted
-from canonical_server.kernel.structures import projections
+from canonical_server.kernel.structures import has_projections, projections
 from canonical_server.kernel.substitution import occurs, subterms
 from canonical_server.learning.prices import MoveKind, Trait
 from canonical_server.provers.tactics.eliminating import (
@@ -131,7 +131,7 @@ def _laws(goal: GoalFacts, _offered: frozenset[str]) -> Iterator[Move]:
     laws: dict[MoveKind, list[str]] = {MoveKind.USERS_LAWS: [], MoveKind.LIBRARY_LAWS: []}
     for variable in goal.data:
         found = None if isinstance(variable.type, Pi) else goal.inductive(variable.type)
-        if found is None or not found[0].is_structure or found[0].name in NUMBERS:
+        if found is None or not has_projections(goal.env, found[0]) or found[0].name in NUMBERS:
             continue
         is_own = goal.env.is_users(found[0].name) or found[0].name == "Subtype"
         if found[0].is_class and not is_own:

@@ -12,7 +12,7 @@ from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Inductive, KernelError
 from canonical_server.kernel.expr import Const, Expr, head_name
 from canonical_server.kernel.names import quoted
-from canonical_server.kernel.structures import projections
+from canonical_server.kernel.structures import has_projections, projections
 from canonical_server.kernel.substitution import arrow
 from canonical_server.provers.tactics.features import GoalFacts
 from canonical_server.steps.matching import binders
@@ -118,7 +118,8 @@ class Composer:
             own = [name for name in laws if name in self._env and self._is_usable(name)]
             if isinstance(found, Inductive) and (predicate not in LOGIC or predicate == "Eq"):
                 own += found.constructors[:MAX_CONSTRUCTORS]
-                own += projections(self._env, found)
+                if has_projections(self._env, found):
+                    own += projections(self._env, found)
             facts = [fact for name in dict.fromkeys(own) for fact in self._lemma(name)]
             if self._vocabulary.is_unfoldable(predicate):
                 with suppress(KernelError):

@@ -25,4 +25,4 @@ def test_the_engine_composes_lemmas_on_subgoals(full, tmp_path):
             script = next(one for one in scripts if one.is_closed)
             assert hole.check(render_script(script), script.whole_basis)
             found.append(any(step.strategy == "terms" for step in script.steps()))
-    assert found == [True] * 6
+    assert found == [True] * 7
