@@ -41,11 +41,11 @@ def ranked(old_ways: Sequence[str], words: str) -> list[str]:
 
 
 def _is_about(way: str, words: str) -> bool:
-    """As `backward.grind.inferPattern` is about `grind`, and `backward.privateInPublic` about
-    `private`."""
-    topic = way.split()[0].split(".")[1]
-    first = _WORD.findall(topic)[:1]
-    wanted = [topic, *(word for word in first if len(word) > len("is"))]
+    """As `backward.grind.inferPattern` is about `grind`, `backward.privateInPublic` about
+    `private`, and `backward.isDefEq.respectTransparency` about `transparency`."""
+    _, topic, *details = way.split()[0].split(".")
+    parts = _WORD.findall(topic)[:1] + _WORD.findall(" ".join(details[:1]))[-1:]
+    wanted = [topic, *(word.lower() for word in parts if len(word) > len("is"))]
     return any(re.search(rf"\b{re.escape(word)}\b", words) for word in wanted)
 
 

@@ -144,6 +144,8 @@ def test_options_about_the_failing_words_are_tried_early():
         "backward.isDefEq.respectTransparency false",
     ]
     assert ranked(ways, "intro h; grind [done]") == [ways[2], ways[1], ways[0]]
+    ways = ["backward.do.legacy true", "backward.rfl.anyTransparency true"]
+    assert ranked(ways, "not type-correct under the `implicit` transparency level") == ways[::-1]
 
 
 def test_a_word_of_a_name_may_have_become_its_namespace():
