@@ -90,13 +90,18 @@ class ProofEditor:
 
     async def put_off(self) -> bool:
         """Whether one of Lean's options for its old ways takes the first error away."""
-        failure, self._deadline = self._failure, time.monotonic() + self._seconds
-        state = Edited(failure.edits, failure.errors)
-        better = await self._mend_first(state, state.errors[1:], 0, (_Tier.STOPGAPS,))
+        failure = self._failure
+        better = await self.with_stopgap(self._seconds)
         if better is not None:
             failure.edits, failure.errors = list(better.edits), list(better.errors)
             failure.is_stopgap = True
         return better is not None
+
+    async def with_stopgap(self, seconds: float) -> Edited | None:
+        """What `put_off` would leave, if it is found in that time. The failure stays as it is."""
+        self._deadline = time.monotonic() + seconds
+        state = Edited(self._failure.edits, self._failure.errors)
+        return await self._mend_first(state, state.errors[1:], 0, (_Tier.STOPGAPS,))
 
     def _adopt(self, better: Edited) -> bool:
         """Whether any error is left."""

@@ -28,6 +28,10 @@ EDIT_SHARE = 1.0
 """Of the timeout, for the edits at one error."""
 LATER_PART_SHARE = 0.4
 """Of the timeout, for each part after the first. That and the whole proof get all of it."""
+PROBE_SHARE = 0.1
+"""Of the timeout, to see before a search whether one of the likeliest stopgaps would serve."""
+HURRIED_SHARE = 0.3
+"""What is left to each search if one would. Such a search mostly ends early or not at all."""
 MAX_SEARCHED = 8
 """Faults of one proof."""
 PATIENCE = 12.0
@@ -61,6 +65,7 @@ class ProofMender:
         self._outcome = Outcome("solved")
         """Of the last search that ran out of time or found a proof."""
         self._false_step: str | None = None
+        self._search_share = 1.0
 
     async def run(self) -> tuple[Outcome, list[Edit]]:
         """There are edits with an outcome that is not `solved` if the proof is admitted."""
@@ -96,6 +101,9 @@ class ProofMender:
             await self._editor.run(self._until)
             if not failure.errors or time.monotonic() >= self._until:
                 return
+            if await self._editor.with_stopgap(self._seconds * PROBE_SHARE):
+                log.debug("%s: a stopgap would serve", failure.heading.label)
+                self._search_share = HURRIED_SHARE
             if not (await self._search_part() and failure.errors):
                 return
 
@@ -109,7 +117,7 @@ class ProofMender:
         """Whether the first error is gone."""
         failure = self._failure
         for rank, plan in enumerate(dict.fromkeys(map(tuple, self._plans()))):
-            share = LATER_PART_SHARE if rank else 1.0
+            share = self._search_share * (LATER_PART_SHARE if rank else 1.0)
             ((outcome, edits),) = await self._filler.fill({failure: list(plan)}, share)
             self._log(f"part {rank + 1}", outcome)
             is_as_written = len(plan) == 1
@@ -126,7 +134,9 @@ class ProofMender:
 
     async def _search_whole(self) -> Outcome:
         failure = self._failure
-        ((outcome, edits),) = await self._filler.fill({failure: [whole(failure)]})
+        ((outcome, edits),) = await self._filler.fill(
+            {failure: [whole(failure)]}, self._search_share
+        )
         self._log("the whole proof", outcome)
         if edits and (errors := await self._draft.errors_in(failure, edits)):
             return Outcome("error", message=errors[0].summary)
