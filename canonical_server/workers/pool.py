@@ -7,10 +7,9 @@ import logging
 import os
 import sys
 
+from canonical_server.memory import WEIGHING_SECONDS
 from canonical_server.workers.remote import LocalWorker
 from canonical_server.workers.scheduler import Scheduler
-
-WEIGHING_SECONDS = 2.0
 
 log = logging.getLogger(__name__)
 
@@ -46,4 +45,5 @@ class Pool(Scheduler):
             for worker in self._local:
                 if worker.busy_with is not None and worker.is_too_large():
                     log.warning("a worker outgrew CANONICAL_WORKER_MB, and is replaced")
+                    worker.has_outgrown = True
                     worker.kill()

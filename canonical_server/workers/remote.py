@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import os
 import pickle
 import sys
 import time
@@ -15,13 +14,10 @@ from pathlib import Path
 import psutil
 
 import canonical_server
-from canonical_server.workers.memory import private_bytes
+from canonical_server import memory
 from canonical_server.workers.slices import Order
 from canonical_server.workers.tasks import Report
 from canonical_server.workers.worker import LENGTH_BYTES, pack
-
-MEMORY_BYTES = int(float(os.environ.get("CANONICAL_WORKER_MB") or 6144) * (1 << 20))
-"""Of a worker with its Lean processes, without the files that they map."""
 
 
 class WorkerLost(Exception):
@@ -40,6 +36,8 @@ class Worker(ABC):
         self.statistics: dict[str, int] = {}
         self.busy_with: str | None = None
         self.last_used = time.monotonic()
+        self.has_outgrown = False
+        """Its last process was ended for the memory that it took."""
 
     def forget(self) -> None:
         self.loaded.clear()
@@ -65,6 +63,7 @@ class LocalWorker(Worker):
 
     async def start(self) -> asyncio.subprocess.Process:
         if self.process is None:
+            self.has_outgrown = False
             self.process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-m", "canonical_server.workers.worker"),
                 stdin=asyncio.subprocess.PIPE,
@@ -94,17 +93,10 @@ class LocalWorker(Worker):
     def _family(self) -> list[psutil.Process]:
         if self.process is None or self.process.returncode is not None:
             return []
-        with contextlib.suppress(psutil.Error):
-            own = psutil.Process(self.process.pid)
-            return [*own.children(recursive=True), own]
-        return []
+        return memory.family(self.process.pid)
 
     def is_too_large(self) -> bool:
-        total = 0
-        for process in self._family():
-            with contextlib.suppress(psutil.Error):
-                total += private_bytes(process)
-        return total > MEMORY_BYTES
+        return memory.is_too_large(self._family())
 
     def kill(self) -> None:
         for process in self._family():

@@ -295,7 +295,8 @@ class Scheduler(ABC):
         if report is None:
             entry.crashes += 1
             if entry.crashes >= MAX_CRASHES:
-                error = WorkerError(f"workers died {MAX_CRASHES} times in a row on this goal")
+                fate = "outgrew CANONICAL_WORKER_MB" if worker.has_outgrown else "died"
+                error = WorkerError(f"workers {fate} {MAX_CRASHES} times in a row on this goal")
                 job.absorb(Report(is_over=True, is_complete=False, error=error))
         if order.seconds is None:
             team.loading -= 1

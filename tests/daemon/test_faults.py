@@ -136,6 +136,16 @@ def test_lean_misbehaving(alone, source, wrapped_lean, argument, misdeed, cause)
     eventually(lambda: are_gone(children))
 
 
+@pytest.mark.parametrize("argument", ["--json", "--worker"])
+def test_a_lean_that_outgrows_its_memory_is_ended(alone, source, wrapped_lean, argument):
+    lean = wrapped_lean(argument, "held = b'x' * (700 << 20); time.sleep(600)")
+    settings = {"CANONICAL_LEAN": lean, "CANONICAL_WORKER_MB": "600"}
+    alone.run("prove", source(EASY), **settings).fails_with("CANONICAL_WORKER_MB")
+    children = psutil.Process(alone.status()["pid"]).children(recursive=True)
+    alone.run("stop")
+    eventually(lambda: are_gone(children))
+
+
 def test_rubbish_among_leans_messages_is_skipped(alone, source, wrapped_lean):
     lean = wrapped_lean("--json", "print('rubbish\\n[1]\\n{}', flush=True)")
     assert alone.run("prove", source(EASY), CANONICAL_LEAN=lean).status == 0

@@ -55,7 +55,7 @@ async def test_a_job_rests_between_answers(pool):
 
 
 async def test_a_worker_that_outgrows_its_memory_costs_one_attempt(pool, monkeypatch):
-    monkeypatch.setattr("canonical_server.workers.remote.MEMORY_BYTES", 1)
+    monkeypatch.setattr("canonical_server.memory.MEMORY_BYTES", 1)
     with ExitStack() as stack:
         job, before = submit(pool, stack, ENDLESS), set(pool.pids())
         await until(lambda: set(pool.pids()) - before)

@@ -56,6 +56,7 @@ class LeanServer:
         self._setup, self._uri = setup, file.as_uri()
         self._process: asyncio.subprocess.Process | None = None
         self._reader: asyncio.Task[None] | None = None
+        self._weighing: asyncio.Task[bool] | None = None
         self._turn = asyncio.Lock()
         self._version = 0
         self._published: list[dict[str, Any]] = []
@@ -74,15 +75,12 @@ class LeanServer:
         async with self._turn:
             try:
                 async with asyncio.timeout(processes.LEAN_SECONDS):
-                    try:
-                        published = await self._elaborate(text)
-                    except _Crashed:
-                        await self.close()
-                        published = await self._elaborate(text)
+                    published = await self._elaborate_or_restart(text)
             except (TimeoutError, _Crashed) as error:
+                what = self._complaint(error)
                 await self.close()
-                what = "crashed twice" if isinstance(error, _Crashed) else "did not finish in time"
-                raise SetupError(f"Lean {what} while checking {self._setup.module}") from None
+                place = f"{self._setup.module} at line {self._reached + 1}"
+                raise SetupError(f"Lean {what} while checking {place}") from None
             except asyncio.CancelledError:
                 self._abandon()
                 raise
@@ -100,6 +98,25 @@ class LeanServer:
             with TemporaryDirectory(prefix="canonical-") as folder:
                 found = await compile_text(self._setup, text, Path(folder, "check.olean"))
         return sorted(found, key=lambda error: error.start)
+
+    async def _elaborate_or_restart(self, text: str) -> list[dict[str, Any]]:
+        is_fresh = self._process is None
+        try:
+            return await self._elaborate(text)
+        except _Crashed:
+            # One that has seen many texts may have grown with them.
+            if is_fresh and self._was_too_large():
+                raise
+            await self.close()
+            return await self._elaborate(text)
+
+    def _was_too_large(self) -> bool:
+        return self._weighing is not None and processes.was_too_large(self._weighing)
+
+    def _complaint(self, error: Exception) -> str:
+        if isinstance(error, TimeoutError):
+            return "did not finish in time"
+        return processes.TOO_LARGE if self._was_too_large() else "crashed twice"
 
     async def admissions(self, text: str) -> list[Diagnostic]:
         """Lean's warnings that a declaration uses `sorry`, each at the declaration's name."""
@@ -163,6 +180,7 @@ class LeanServer:
                 command, self._setup.root, self._setup.env, asyncio.subprocess.DEVNULL
             )
             self._reader = asyncio.create_task(self._read(self._process))
+            self._weighing = asyncio.create_task(processes.kill_if_too_large(self._process))
             self._send(id=0, method="initialize", params={"capabilities": {}})
             opened = {"textDocument": {**document, "languageId": "lean4", "text": text}}
             self._send(method="textDocument/didOpen", params=opened)
@@ -212,8 +230,9 @@ class LeanServer:
     async def close(self) -> None:
         """The next text starts a new process."""
         process, reader, self._process, self._reader = self._process, self._reader, None, None
-        if self._watch is not None:
-            self._watch.cancel()
+        for task in (self._watch, self._weighing):
+            if task is not None:
+                task.cancel()
         if process is not None and reader is not None:
             processes.kill(process)
             await asyncio.gather(reader, process.wait())
