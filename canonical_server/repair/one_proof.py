@@ -32,6 +32,9 @@ PROBE_SHARE = 0.1
 """Of the timeout, to see before a search whether one of the likeliest stopgaps would serve."""
 HURRIED_SHARE = 0.3
 """What is left to each search if one would. Such a search mostly ends early or not at all."""
+ANEW_PATIENCE = 2.0
+"""In timeouts. After that the edits start anew under no further option for the file, since each
+has Lean elaborate all that is above the proof again."""
 MAX_SEARCHED = 8
 """Faults of one proof."""
 PATIENCE = 12.0
@@ -174,7 +177,10 @@ class ProofMender:
         """The proof has several faults, and an option for the whole file may take away some. Then
         the edits so far may be needless or wrong, so it starts again from the old text."""
         failure, draft = self._failure, self._draft
+        deadline = time.monotonic() + self._seconds * ANEW_PATIENCE
         for edit in await stopgaps.for_the_file(draft, failure.command, failure.errors):
+            if time.monotonic() >= deadline:
+                return
             trial = draft.with_edit(edit)
             anew = replace(failure, edits=[], errors=await trial.errors_in(failure, ()))
             if anew.errors:
