@@ -289,6 +289,8 @@ class Trait(_Row):
     UNFOLDS_WHAT_HAS_LEMMAS = 0.75, 0.25
     SECOND_TRY = 1
     """With all its seconds, after a hasty first try has run out of time."""
+    PATIENT_TRY = 3
+    """With several times its seconds, after it has used them up on the goal itself."""
     GRINDING_SUBGOAL = 0.75
     """With lemmas it takes a tenth of the search's time there, and seldom closes one."""
     MANY_RULES_ON_SUBGOAL = 0.5

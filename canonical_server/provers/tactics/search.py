@@ -21,7 +21,7 @@ from canonical_server.provers.tactics.graph import Branch, Frontier, Subgoal
 from canonical_server.provers.tactics.moves import Family, Move
 from canonical_server.provers.tactics.teamwork import Fate, Team
 from canonical_server.provers.tactics.track_record import TrackRecord
-from canonical_server.steps.running import StepRunner
+from canonical_server.steps.running import LONG, StepRunner
 from canonical_server.steps.tactics import Tactic
 
 LEVEL = 0.5
@@ -32,6 +32,9 @@ REPRICING = 0.125
 HASTY_SECONDS, HASTE_MARGIN = 0.12, 2.0
 """A first try on a subgoal gets those seconds, or that multiple of the slowest step that has closed
 a goal of this hole. Nearly every step of a proof is quicker, and what fails is often far slower."""
+PATIENCE, AMPLE_SECONDS = 4.0, 10.0
+"""A closer that has used up its seconds on the goal itself later gets that multiple of them, if the
+search has those seconds left. Else a slow or busy machine would never find some one-line proofs."""
 MAX_WAITS = 2
 """So often a move is put off for another worker that is running it."""
 
@@ -201,14 +204,15 @@ class TacticSearch:
         return moves
 
     def _run(self, goal: Subgoal, move: Move, traits: Traits) -> Branch | None:
-        state, seconds = goal.state, move.kind.seconds
-        if not (move.is_safe or state.key in self._adviser.top or Trait.SECOND_TRY in traits):
-            seconds = min(seconds, self._hasty_seconds)
+        state, seconds = goal.state, self._seconds(goal.state, move)
         tactic, step = self._step(state, move, seconds)
-        if isinstance(step, Failure) and step.limit and seconds < move.kind.seconds:
-            self._plan(goal, replace(move, traits={**move.traits, Trait.SECOND_TRY: 1}))
-            self._team.note_fate(state, move, Fate.LEADS_ON)
-            return None
+        if isinstance(step, Failure) and step.limit:
+            if seconds < move.kind.seconds:
+                self._plan(goal, replace(move, traits={**move.traits, Trait.SECOND_TRY: 1}))
+                self._team.note_fate(state, move, Fate.LEADS_ON)
+                return None
+            if self._deserves_patience(state, move):
+                self._plan(goal, replace(move, traits={**move.traits, Trait.PATIENT_TRY: 1}))
         self._record.note_ending(state, move, isinstance(step, Step))
         if isinstance(step, Failure) or not move.allows(len(step.states)):
             self._team.note_fate(state, move, Fate.FAILS)
@@ -217,6 +221,19 @@ class TacticSearch:
         if any(case.key == state.key for case in step.states):
             return None
         return self._branch(goal, replace(move, tactic=tactic, traits=traits), step)
+
+    def _seconds(self, state: ProofState, move: Move) -> float:
+        if Trait.PATIENT_TRY in move.traits:
+            return min(PATIENCE * move.kind.seconds, LONG)
+        if move.is_safe or state.key in self._adviser.top or Trait.SECOND_TRY in move.traits:
+            return move.kind.seconds
+        return min(move.kind.seconds, self._hasty_seconds)
+
+    def _deserves_patience(self, state: ProofState, move: Move) -> bool:
+        is_closer_at_top = move.kind.toll is None and state.key in self._adviser.top
+        has_had_less = Trait.PATIENT_TRY not in move.traits and move.kind.seconds < LONG
+        has_time = self._runner.deadline() - time.monotonic() >= AMPLE_SECONDS
+        return is_closer_at_top and has_had_less and has_time
 
     def _step(self, state: ProofState, move: Move, seconds: float) -> tuple[Tactic, Step | Failure]:
         while (tactic := self._adviser.usable(move.tactic)) is not None:

@@ -73,4 +73,5 @@ class Team:
 
 def _subject(state: ProofState, move: Move | Family) -> str:
     tactic = move.tactic if isinstance(move, Move) else ""
-    return f"{state.key} {move.kind.name} {Trait.SECOND_TRY in move.traits} {tactic}"
+    tries = Trait.SECOND_TRY in move.traits, Trait.PATIENT_TRY in move.traits
+    return f"{state.key} {move.kind.name} {tries} {tactic}"

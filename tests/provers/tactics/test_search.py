@@ -2,6 +2,7 @@
 
 import mmap
 import random
+import time
 from dataclasses import replace
 from itertools import cycle
 
@@ -160,6 +161,17 @@ def test_a_slow_step_on_a_subgoal_is_put_off_and_not_lost():
     edges = {(0, "split"): [1], (1, "grind"): edge(seconds=0.2)}
     assert proof(Graph(edges)) == ["split", "grind"]
     assert proof(Graph(edges | {(0, "induction"): [2], (2, "omega"): []})) == ["induction", "omega"]
+
+
+@pytest.mark.parametrize(
+    ("takes", "left", "is_proved"), [(0.9, 600, True), (0.9, 5, False), (1.1, 600, False)]
+)
+def test_a_slow_closer_of_the_goal_gets_more_time_if_plenty_is_left(takes, left, is_proved):
+    graph, adviser = Graph({(0, "grind"): edge(seconds=takes)}), SameMoves()
+    adviser.top.add(0)
+    runner = StepRunner(graph, Allowance(), lambda: time.monotonic() + left)
+    search = TacticSearch(runner, adviser, Team(mmap.mmap(-1, 1 << 16)), Prices({}))
+    assert (finish(deepening(search)) is not None) == is_proved
 
 
 def test_an_outline_prefers_an_induction_and_keeps_what_is_closed():
