@@ -95,7 +95,9 @@ def test_doctor(alone, tmp_path):
 
 @pytest.mark.toolchain
 def test_doctor_says_whether_tactics_work(full, tmp_path):
-    assert "ok       tactics: they work\n" in full.run("doctor", tmp_path).out
+    well = full.run("doctor", tmp_path).out
+    assert "ok       tactics: they work" in well
+    assert "this Lean lacks" not in well
     (verdict,) = (path for path in full.home.glob("helper/*/verdict") if not path.read_text())
     verdict.write_text("the helper does not compile with this Lean")
     try:

@@ -48,7 +48,7 @@ def test_random_programs_give_what_lean_gives(tmp_path):
     (file := tmp_path / "Programs.lean").write_text(text, encoding="utf-8")
     logic = logic_of(statements(file, tmp_path, full=True)["last"].env)
     ours = [str(items(logic.function((), Const(f"p{n}"))())) for n in range(len(programs))]
-    text += "".join(f"#eval p{n}\n" for n in range(len(programs)))
+    text += "".join(f"#eval! p{n}\n" for n in range(len(programs)))
     ran = subprocess.run(
         [full_toolchain(), "--stdin"], input=text, capture_output=True, text=True, check=True
     )

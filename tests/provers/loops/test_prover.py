@@ -23,6 +23,12 @@ def filled(full, folder, name):
     return ran
 
 
+def needs_proofs_of(folder, module, theorem):
+    (file := folder / "Probe.lean").write_text(f"import {module}\n#print axioms {theorem}\n")
+    if "sorryAx" in subprocess.check_output([full_toolchain(), file], text=True):
+        pytest.skip(f"this toolchain's `{module}` was built without its proofs")
+
+
 def test_each_shape_of_loop_is_proved(full, tmp_path):
     ran = filled(full, tmp_path, "Loops.lean")
     records = ran.by_decl
@@ -51,6 +57,7 @@ def test_a_conjunct_gets_its_invariant_although_the_other_has_none(full, tmp_pat
 
 
 def test_sets_and_maps_get_invariants(full, tmp_path):
+    needs_proofs_of(tmp_path, "Std.Data.HashSet", "Std.HashSet.mem_insert")
     ran = filled(full, tmp_path, "Tables.lean")
     assert "∀ e, e ∈ t ↔ e ∈ done" in ran.by_decl["hasDup_iff"]["suggestions"][0]
 
@@ -95,10 +102,7 @@ def test_an_invariant_whose_proof_is_not_finished_is_stated_in_the_outline(full,
 
 
 def test_mvcgen_gets_its_invariants(full, tmp_path):
-    probe = "import Std.Do\n#print axioms Std.Do.Triple.iff\n"
-    (file := tmp_path / "Probe.lean").write_text(probe)
-    if "sorryAx" in subprocess.check_output([full_toolchain(), file], text=True):
-        pytest.skip("this toolchain's `Std.Do` was built without its proofs")
+    needs_proofs_of(tmp_path, "Std.Do", "Std.Do.Triple.iff")
     file = shutil.copy(ROOT / "tests/cases/Mvcgen.lean", tmp_path / "Mvcgen.lean")
     ran = full.run("prove", file, "--json", "--write", "--timeout", 120)
     assert ran.status == 0, ran.out
