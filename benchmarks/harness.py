@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import os
+import shutil
 import sys
 from collections.abc import AsyncIterator, Iterable, Sequence
 from pathlib import Path
@@ -45,6 +46,14 @@ async def fresh_daemon(*flags: str, is_installed: bool = False) -> AsyncIterator
         finally:
             daemon.terminate()
             await daemon.wait()
+
+
+def full_lean() -> Path:
+    """The toolchain that a benchmark runs by itself, which is the one that the daemon takes."""
+    found = shutil.which(os.environ.get("CANONICAL_LEAN") or "lean")
+    if found is None:
+        raise SystemExit("this benchmark needs a full toolchain, in CANONICAL_LEAN or on PATH")
+    return Path(found).absolute()
 
 
 async def prove(client: Client, file: Path, **params: object) -> ProveResult:

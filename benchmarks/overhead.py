@@ -10,8 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.goals import WARMING
-from benchmarks.harness import COMMAND, fresh_daemon, prove, table
-from canonical_server.daemon.access import lean_environment
+from benchmarks.harness import COMMAND, fresh_daemon, full_lean, prove, table
 from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.source.text import read_source
 
@@ -52,7 +51,7 @@ async def small_files(count: int) -> float:
 
 
 async def main(files: Sequence[Path], count: int) -> None:
-    lean, rows = Path(lean_environment()["CANONICAL_LEAN"]), []
+    lean, rows = full_lean(), []
     async with fresh_daemon(is_installed=True) as client:
         for file in files:
             await prove(client, file.with_name("Warming.lean"), text=WARMING)

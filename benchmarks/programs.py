@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks import twins
 from benchmarks.goals import Case, flags, run
-from canonical_server.daemon.access import lean_environment
+from benchmarks.harness import full_lean
 from canonical_server.kernel import names
 from canonical_server.lean.source.holes import body_start
 from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command, Outline
@@ -70,7 +70,7 @@ def cases(file: Path) -> Iterator[tuple[Case, set[str]]]:
 
 def compiles(case: Case) -> bool:
     """With this Lean, which may be newer than the file. It must import nothing of its project."""
-    command = [lean_environment()["CANONICAL_LEAN"], "--stdin"]
+    command = [str(full_lean()), "--stdin"]
     done = subprocess.run(command, input=case.text.encode(), capture_output=True, check=False)
     return done.returncode == 0
 

@@ -17,9 +17,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.goals import WARMING
-from benchmarks.harness import COMMAND, fresh_daemon, prove, table
+from benchmarks.harness import COMMAND, fresh_daemon, full_lean, prove, table
 from benchmarks.upgrades import lines_changed
-from canonical_server.daemon.access import lean_environment
 from canonical_server.lean.project.setup import lean_files
 from canonical_server.lean.source.text import Edit, apply_edits, read_source
 from canonical_server.repair.findings import STOPGAP
@@ -36,7 +35,7 @@ async def timed(command: Sequence[object], folder: Path) -> tuple[float, int, st
 
 
 async def measure(project: Path, flags: Sequence[str]) -> list[object]:
-    lake = Path(lean_environment()["CANONICAL_LEAN"]).with_name("lake")
+    lake = full_lean().with_name("lake")
     repair = [*COMMAND, "repair", "--write", "--json", *flags]
     old = {str(file.relative_to(project)): read_source(file) for file in lean_files(project)}
     with TemporaryDirectory(prefix="canonical-bench-") as folder:
