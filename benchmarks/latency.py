@@ -17,7 +17,7 @@ import psutil
 from lsprotocol import types
 from pygls.lsp.client import LanguageClient
 
-from benchmarks.harness import COMMAND, ROOT, fresh_daemon, percentile, prove, table
+from benchmarks.harness import COMMAND, ROOT, fresh_daemon, full_lean, percentile, prove, table
 from protocol_schemas import methods
 from protocol_schemas.base import Params
 from protocol_schemas.client import Client
@@ -175,7 +175,7 @@ async def large_import(client: Client, folder: Path) -> Rows:
 
 
 async def main() -> None:
-    lean = os.environ.get("CANONICAL_LEAN", "lean")
+    lean = str(full_lean())
     with TemporaryDirectory() as name:
         async with fresh_daemon() as client:
             rows = await engine(client) + await editor(Path(name)) + await tactic(lean)

@@ -13,7 +13,7 @@ import subprocess
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import LEAN_FILES, table
+from benchmarks.harness import LEAN_FILES, full_lean, table
 from benchmarks.lemmas import absolute, results
 
 MODULES = (
@@ -26,10 +26,10 @@ OTHER_PROVERS = ["refinement", "congruence", "tactics", "lemmas"]
 
 
 def mutated(seed: int, count: int) -> str:
-    lean = os.environ.get("CANONICAL_LEAN", "lean")
+    lean = full_lean()
     command = [lean, "--run", LEAN_FILES / "Mutations.lean", str(seed), str(count), *MODULES]
     # The program asks the `lean` on its path where the library is.
-    env = os.environ | {"PATH": os.pathsep.join([os.path.dirname(lean), os.environ["PATH"]])}
+    env = os.environ | {"PATH": os.pathsep.join([str(lean.parent), os.environ["PATH"]])}
     done = subprocess.run(command, stdout=subprocess.PIPE, encoding="utf-8", check=True, env=env)
     return done.stdout
 
