@@ -1,5 +1,6 @@
 import json
 import stat
+from pathlib import Path
 
 import pytest
 
@@ -95,9 +96,9 @@ def test_doctor(alone, tmp_path):
 
 @pytest.mark.toolchain
 def test_doctor_says_whether_tactics_work(full, tmp_path):
-    well = full.run("doctor", tmp_path).out
-    assert "ok       tactics: they work" in well
-    assert "this Lean lacks" not in well
+    has_leanc = Path(full.variables["CANONICAL_LEAN"]).with_name("leanc").exists()
+    remark = "" if has_leanc else "; files open slower, as `leanc` does not work"
+    assert f"ok       tactics: they work{remark}\n" in full.run("doctor", tmp_path).out
     (verdict,) = (path for path in full.home.glob("helper/*/verdict") if not path.read_text())
     verdict.write_text("the helper does not compile with this Lean")
     try:
