@@ -17,7 +17,7 @@ from canonical_server.pipeline.combining import combine
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
 from canonical_server.pipeline.filling import Filling
-from canonical_server.pipeline.listing import unlisted_sorries, with_leans_holes
+from canonical_server.pipeline.listing import skipped_sorries, unlisted_sorries, with_leans_holes
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.suggesting import Pipeline
@@ -115,17 +115,30 @@ class Proving:
                 label = heading.label if heading else ""
                 self.reporter.finish(warning.start, warning.end, label, "sorry", filling)
 
+    async def _report_skipped(self, part: Part) -> set[int]:
+        """Gives the start of each."""
+        skipped = await skipped_sorries(self.document, part)
+        for fault in skipped:
+            self.reporter.expect(1, "asking Lean for the goals")
+            filling = Filling(Outcome("error", message=fault.message))
+            self.reporter.finish(fault.start, fault.end, "", "sorry", filling)
+        return {fault.start for fault in skipped}
+
     def _results(self) -> list[HoleResult]:
         return sorted(self.reporter.results, key=lambda result: result.span.start)
 
     async def _run(self) -> ProveResult:
         params, reporter = self.params, self.reporter
         is_urgent = params.priority == "interactive"
+        part = self._part()
         self.document, may_hide = await with_leans_holes(
-            self._pipeline, self.document, self._part(), is_urgent
+            self._pipeline, self.document, part, is_urgent
         )
         self._mender = Mender(self.document, params, self._search, self.is_selected, reporter)
         holes, document = self.holes(), self.document
+        if not params.mend:  # A repair reports the syntax error itself.
+            skipped = await self._report_skipped(part)
+            holes = [hole for hole in holes if hole.start not in skipped]
         reporter.expect(len(holes), "asking Lean for the goals")
         await self._find_failures()
         mender = self._mender

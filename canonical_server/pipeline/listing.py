@@ -8,7 +8,7 @@ from dataclasses import replace
 from canonical_server.lean.project.compiling import Diagnostic, is_admission
 from canonical_server.lean.session.interface import Listing
 from canonical_server.lean.source.holes import hole_spans
-from canonical_server.lean.source.outline import HOLE_WORDS, Command, Span
+from canonical_server.lean.source.outline import HOLE_WORDS, Command, Outline, Span
 from canonical_server.lean.source.text import Edit
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_tasks import ListingHoles
@@ -38,11 +38,35 @@ async def with_leans_holes(
     guessed = hole_spans(outline)
     kept = [span for span in guessed if not _is_within(span, listing.commands)]
     holes = sorted({*kept, *listing.holes})
-    if holes != guessed:
+    is_unparsed = any(not _is_within(span, listing.commands) for span in _sorries(outline, part))
+    if holes != guessed or is_unparsed:
         # Whatever misled the tokens may have misled the guess at the commands too.
         document = document if outline.syntax else await document.parsed()
         document = replace(document, outline=document.outline.with_holes(holes))
     return document, listing.may_hide
+
+
+def _sorries(outline: Outline, part: Span) -> list[Span]:
+    return [(token.start, token.end) for token in outline.between(*part) if token.text == "sorry"]
+
+
+async def skipped_sorries(document: Document, part: Span) -> list[Diagnostic]:
+    """Each `sorry` in text that Lean passes over after a syntax error, with that error."""
+    outline, skipped = document.outline, []
+    for start, end in _sorries(outline, part):
+        above = outline.command_at(start)
+        if above is None or above.end <= start:
+            skipped.append((above.start if above else 0, start, end))
+    if not skipped:
+        return []
+    errors, found = await document.errors(end=skipped[-1][2]), []
+    for first, start, end in skipped:
+        # Below an `#exit` there is none.
+        if own := [error for error in errors if first <= error.start <= start]:
+            line = outline.lines.position(own[-1].start)[0] + 1
+            message = f"Lean skips this `sorry` after an error on line {line}: {own[-1].summary}"
+            found.append(Diagnostic(start, end, message))
+    return found
 
 
 def _is_within(span: Span, commands: Sequence[Span]) -> bool:

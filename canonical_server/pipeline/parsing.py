@@ -11,7 +11,7 @@ from pathlib import Path
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.session.tracing import traced_commands
-from canonical_server.lean.source.outline import Outline
+from canonical_server.lean.source.outline import Extent, Outline
 from canonical_server.lean.source.syntax import Event, Offsets, read_trees
 from canonical_server.pipeline.file_tasks import ListingTrees
 from canonical_server.pipeline.subjects import Place, Source, Subject
@@ -33,9 +33,11 @@ class Parser:
         async with self._turn:
             if (found := self._known.pop(text, None)) is None:
                 commands = await self._from_helper(text)
+                # A trace may be empty because Lean failed, and then the tokens are the best guess.
+                extents = None if commands is None else ()
                 if commands is None:
                     commands = await traced_commands(self._setup, text)
-                found = await asyncio.to_thread(_outline, text, commands)
+                found = await asyncio.to_thread(_outline, text, commands, extents)
             self._known[text] = found
             if len(self._known) > MAX_REMEMBERED:
                 self._known.popitem(last=False)
@@ -53,5 +55,8 @@ class Parser:
         return None
 
 
-def _outline(text: str, commands: Sequence[Sequence[Event]]) -> Outline:
-    return Outline(text, read_trees(commands, Offsets(text)))
+def _outline(
+    text: str, commands: Sequence[Sequence[Event]], extents: Sequence[Extent] | None
+) -> Outline:
+    """`extents` stand in if there is no command."""
+    return Outline(text, read_trees(commands, Offsets(text)), extents)

@@ -144,6 +144,24 @@ def test_a_sorry_that_is_no_hole_is_reported(full, case, flags):
     }
 
 
+@toolchain
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("\x1b[32mtheorem\x1b[0m a : 1 = 1 := sorry\n\ntheorem b : 1 = 1 := rfl\n", 1),
+        ("theorem b : 1 = 1 := rfl\n\nlemma a : 1 = 1 := sorry\n", 3),
+        ("theorem a (n\xa0: Nat) : n = n := by\n  sorry\n", 1),
+        ("#check Nat\ntheorm a : 1 = 1 := by\n  sorry\n", 2),
+        ("theorm a : 1 = 1 := by\n  sorry\n", 1),
+    ],
+)
+def test_a_sorry_that_lean_skips_is_reported_with_the_syntax_error(full, tmp_path, text, line):
+    (file := tmp_path / "Skipped.lean").write_text(text)
+    ran = full.run("prove", file, "--json")
+    assert (ran.status, [record["status"] for record in ran.records]) == (1, ["error"])
+    assert f"skips this `sorry` after an error on line {line}: " in ran.records[0]["message"]
+
+
 def test_without_the_helper_a_sorry_that_is_no_hole_is_reported(bare, source):
     ran = bare.run("prove", source("theorem hidden : False := sorryAx _ Bool.false\n"), "--json")
     assert (ran.status, [r["decl"] for r in ran.records]) == (1, ["hidden"])
