@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import logging
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from canonical_server.kernel.expr import Expr
@@ -14,6 +17,11 @@ from canonical_server.learning.past import OF_GREEN_COMMAND, Past, command_key
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
 from canonical_server.repair.failures import BrokenProof, in_order, tightened
+
+LOGGED_SECONDS = 0.5
+"""The debug log names each question that Lean takes longer over."""
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
@@ -34,11 +42,13 @@ class Draft:
         """Lean starts again at the first change, so going through the file in order is cheap."""
         text = self.document.outline.text
         edits = [e for e in (*self.edits, *more) if end is None or e.end <= end]
-        return await self.document.errors([narrowed(text, edit) for edit in edits], end)
+        with self._timed("the file" if end is None else "a part of the file"):
+            return await self.document.errors([narrowed(text, edit) for edit in edits], end)
 
     async def errors_of(self, command: Command, edits: Sequence[Edit] = ()) -> list[Diagnostic]:
         """With these edits within it, and the accepted ones."""
-        errors = await self._errors_by_helper(command, edits)
+        with self._timed("a command", command):
+            errors = await self._errors_by_helper(command, edits)
         if errors is None:
             errors = await self.errors(edits, self.document.outline.reach(command))
         return [error for error in errors if error.start >= command.start]
@@ -60,7 +70,8 @@ class Draft:
 
         offset, last = placed(resumption.offset), placed(resumption.last)
         resumption = replace(resumption, edits=tuple(edits), offset=offset, last=last)
-        return await self.search.replay(document, moved, resumption)
+        with self._timed("a replay", command):
+            return await self.search.replay(document, moved, resumption)
 
     async def declared(self, command: Command, edits: Sequence[Edit]) -> Mapping[str, Expr]:
         return await self.search.declared(*await self._moved(command, edits))
@@ -84,6 +95,16 @@ class Draft:
         return await self.search.signature_fault(
             *await self._moved(failure.command, every), granted
         )
+
+    @contextmanager
+    def _timed(self, what: str, command: Command | None = None) -> Iterator[None]:
+        started = time.monotonic()
+        try:
+            yield
+        finally:
+            if (seconds := time.monotonic() - started) >= LOGGED_SECONDS:
+                row = self.document.outline.lines.position(command.start)[0] if command else 0
+                log.debug("%s:%d: %s took %.1f s", self.document.file.name, row + 1, what, seconds)
 
     async def _errors_by_helper(
         self, command: Command, edits: Sequence[Edit]

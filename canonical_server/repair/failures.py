@@ -75,6 +75,11 @@ def is_about_instance(error: Diagnostic) -> bool:
     return any(sign in error.message for sign in _NO_INSTANCE)
 
 
+def is_out_of_heartbeats(error: Diagnostic) -> bool:
+    """Each check of such a command takes as long as Lean's limit."""
+    return "set_option maxHeartbeats" in error.message
+
+
 def leaves_goals(error: Diagnostic) -> bool:
     return error.message.startswith(UNSOLVED)
 
@@ -146,7 +151,11 @@ def classify(outline: Outline, errors: Sequence[Diagnostic]) -> Iterator[BrokenP
 
 def in_order(body: Body, errors: Sequence[Diagnostic]) -> list[Diagnostic]:
     """Those outside of the body come last, as they mostly follow from the others."""
-    return sorted(causes(errors), key=lambda error: error.end <= body.start)
+
+    def is_outside(error: Diagnostic) -> bool:
+        return (error.start + 1 if is_out_of_heartbeats(error) else error.end) <= body.start
+
+    return sorted(causes(errors), key=is_outside)
 
 
 def named_in(outline: Outline, failure: BrokenProof) -> list[str]:

@@ -96,7 +96,8 @@ class Mender:
             if params.statements and await self._rename():
                 errors = await self._draft.errors()
             if params.statements and not params.within:
-                errors = await transparency.mend(self._draft, errors, self._findings)
+                seconds = params.options.timeout * transparency.PATIENCE
+                errors = await transparency.mend(self._draft, errors, self._findings, seconds)
         while await self._go_down(errors) and not params.within:
             errors = await self._check()
         if params.deprecations or params.statements:
@@ -131,7 +132,7 @@ class Mender:
             if command in self._seen or not self._wants(command):
                 continue
             now = own
-            if command is not None and len(draft.edits) > before:
+            if command is not None and not draft.unseen_below.issuperset(draft.edits[before:]):
                 now = await draft.errors_of(command)
                 # The helper says nothing of the text that Lean skips after the command.
                 now += [e for e in own if e.start > command.end and not is_among([e], now)]

@@ -16,7 +16,7 @@ from canonical_server.repair import stopgaps
 from canonical_server.repair.admitting import admitted
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.editing import ProofEditor
-from canonical_server.repair.failures import BrokenProof, gets_further
+from canonical_server.repair.failures import BrokenProof, gets_further, is_out_of_heartbeats
 from canonical_server.repair.lessons import Lessons
 from canonical_server.repair.proof_parts import ProofParts
 from canonical_server.repair.remedies.scene import Scene
@@ -35,6 +35,8 @@ HURRIED_SHARE = 0.3
 ANEW_PATIENCE = 2.0
 """In timeouts. After that the edits start anew under no further option for the file, since each
 has Lean elaborate all that is above the proof again."""
+MAX_GROWTH = 200
+"""In characters. Nobody merges a proof that grows by more, if one line keeps the old one."""
 MAX_SEARCHED = 8
 """Faults of one proof."""
 PATIENCE = 12.0
@@ -63,21 +65,26 @@ class ProofMender:
         self._may_leave_the_proof = params.statements and not params.within
         self.stopgap: stopgaps.Stopgap | None = None
         """One outside of the proof, which the edits then need."""
+        self._first_errors = tuple(failure.errors)
+        self._reserve: Sequence[Edit] = ()
+        """It sets an option within the old proof, which then works as it is."""
         self._lessons, self._mends_data = lessons, params.definitions
         self._editor = self._editor_of(draft, failure)
         self._outcome = Outcome("solved")
         """Of the last search that ran out of time or found a proof."""
         self._false_step: str | None = None
-        self._search_share = 1.0
+        self._search_share, self._is_probed = 1.0, False
 
     async def run(self) -> tuple[Outcome, list[Edit]]:
         """There are edits with an outcome that is not `solved` if the proof is admitted."""
         failure = self._failure
-        first_errors = list(failure.errors)
         await self._mend_faults()
         if not failure.errors and await self._draft.signature_fault(failure, failure.edits):
-            failure.edits, failure.errors = [], first_errors
+            failure.edits, failure.errors = [], list(self._first_errors)
         outcome = await self._search_whole() if failure.errors else self._outcome
+        if self._reserve and _growth(failure.edits) > MAX_GROWTH:
+            failure.edits, failure.errors = [], list(self._first_errors)
+            outcome = Outcome("solved")
         if failure.errors and outcome.counterexample is None:
             await self._put_off()
         if not failure.errors:
@@ -85,7 +92,7 @@ class ProofMender:
         outcome.seconds, outcome.outline = failure.seconds, None
         if not failure.errors:
             return outcome, failure.edits
-        return outcome, await self._admit(first_errors) if self._admits else []
+        return outcome, await self._admit() if self._admits else []
 
     def _editor_of(self, draft: Draft, failure: BrokenProof) -> ProofEditor:
         parts = ProofParts(draft, failure.is_theorem or self._mends_data)
@@ -104,11 +111,25 @@ class ProofMender:
             await self._editor.run(self._until)
             if not failure.errors or time.monotonic() >= self._until:
                 return
-            if await self._editor.with_stopgap(self._seconds * PROBE_SHARE):
+            if await self._stopgap_would_serve():
                 log.debug("%s: a stopgap would serve", failure.heading.label)
                 self._search_share = HURRIED_SHARE
             if not (await self._search_part() and failure.errors):
                 return
+
+    async def _stopgap_would_serve(self) -> bool:
+        """The old text is asked first, as an edit that took one error away may have led astray."""
+        failure, seconds = self._failure, self._seconds * PROBE_SHARE
+        if not self._is_probed:
+            self._is_probed = True
+            old = replace(failure, edits=[], errors=list(self._first_errors))
+            editor = self._editor_of(self._draft, old) if failure.edits else self._editor
+            found = await editor.with_stopgap(seconds)
+            if found is not None and not found.errors:
+                self._reserve = found.edits
+            if not failure.edits:
+                return found is not None
+        return bool(self._reserve or await self._editor.with_stopgap(seconds))
 
     def _plans(self) -> Iterator[list[Edit]]:
         """First from where edits have brought the old proof."""
@@ -159,6 +180,8 @@ class ProofMender:
     async def _put_off(self) -> None:
         failure = self._failure
         edits, errors = failure.edits, failure.errors
+        if self._reserve:
+            failure.edits, failure.errors, failure.is_stopgap = list(self._reserve), [], True
         while failure.errors and await self._editor.put_off():
             if failure.errors:
                 await self._editor.run(self._until)
@@ -168,9 +191,10 @@ class ProofMender:
             self.stopgap = await stopgaps.find(
                 self._draft, failure.command, failure.edits, failure.errors, self._seconds
             )
+            has_several_faults = len(failure.errors) > 1 or failure.edits or self._editor.furthest
             if self.stopgap is not None:
                 failure.errors = []
-            elif len(failure.errors) > 1 or failure.edits or self._editor.furthest:
+            elif has_several_faults and not any(map(is_out_of_heartbeats, failure.errors)):
                 await self._edit_under_a_stopgap()
 
     async def _edit_under_a_stopgap(self) -> None:
@@ -193,14 +217,18 @@ class ProofMender:
                 self.stopgap = stopgaps.Stopgap(edit, stopgaps.WHOLE_FILE)
                 return
 
-    async def _admit(self, first_errors: Sequence[Diagnostic]) -> list[Edit]:
+    async def _admit(self) -> list[Edit]:
         """With the faults that were mended, unless more of the old proof stays without them. Even
         with `definitions`, no data becomes a `sorry`."""
         failure, draft = self._failure, self._draft
         parts = ProofParts(draft, failure.is_theorem)
         scenes = [self._scene(failure.edits, failure.errors)]
         if failure.edits:
-            scenes.append(self._scene([], first_errors))
+            scenes.append(self._scene([], self._first_errors))
         ways = [edits for scene in scenes if (edits := await admitted(draft, scene, parts))]
         best = min(ways, key=lambda edits: sum(e.end - e.start for e in edits), default=[])
         return [] if not best or await draft.signature_fault(failure, best) else best
+
+
+def _growth(edits: Sequence[Edit]) -> int:
+    return sum(len(edit.text) - (edit.end - edit.start) for edit in edits)

@@ -15,12 +15,15 @@ from canonical_server.lean.project.compiling import Diagnostic, blame, margin
 from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.text import Edit
 from canonical_server.repair.drafts import Draft
+from canonical_server.repair.failures import is_out_of_heartbeats
 
 FIRST_GUESSES = ("backward.isDefEq.respectTransparency", "backward.defeqAttrib.useBackward")
 """Most upgrades need these, and some both."""
 _RAISED_LIMITS = {"maxRecDepth": 4096, "maxHeartbeats": 400_000}
 """For an error whose hint names one."""
 WHOLE_FILE = "the whole file"
+_ONLY_REPORTS = re.compile(r"\.(warn|check)\w* ")
+"""Such a switch changes what Lean says, and not what it accepts."""
 _WORD = re.compile(r"[A-Z]?[a-z]+")
 
 
@@ -37,7 +40,7 @@ def ranked(old_ways: Sequence[str], words: str) -> list[str]:
     def rank(way: str) -> tuple[bool, bool]:
         return way.split()[0] not in FIRST_GUESSES, not _is_about(way, words)
 
-    return sorted(old_ways, key=rank)
+    return sorted((way for way in old_ways if not _ONLY_REPORTS.search(way)), key=rank)
 
 
 def _is_about(way: str, words: str) -> bool:
@@ -60,18 +63,42 @@ async def find(
     either kind begins after that many seconds."""
     outline = draft.document.outline
     # Lean skips what it cannot parse, so the helper would see no error in what is before that.
-    is_whole = not outline.between(command.end, outline.reach(command))
-    if not is_whole or not await draft.errors_of(command, edits):
+    if outline.between(command.end, outline.reach(command)):
         return None
+    found = await _for_the_command(draft, command, edits, errors, seconds)
+    if found is None and not any(map(is_out_of_heartbeats, errors)):
+        found = await _for_all_commands(draft, command, edits, errors, seconds)
+    # The helper skips the proofs above, so it may not meet the error at all.
+    return found if found and await draft.errors_of(command, edits) else None
+
+
+async def _for_the_command(
+    draft: Draft,
+    command: Command,
+    edits: Sequence[Edit],
+    errors: Sequence[Diagnostic],
+    seconds: float,
+) -> Stopgap | None:
+    outline = draft.document.outline
     old_ways = ranked(await draft.old_ways(), _words(outline, command, errors))
     deadline = time.monotonic() + seconds
     for way in (*_raised_limits(errors), *old_ways):
-        before = f"set_option {way} in{outline.lines.newline}{margin(outline, command)}"
-        edit = Edit(command.start, command.start, before)
+        setting = f"set_option {way} in{outline.lines.newline}{margin(outline, command)}"
+        edit = Edit(command.start, command.start, setting)
         if not await draft.errors_of(command, [edit, *edits]):
             return Stopgap(edit, "this command")
         if time.monotonic() >= deadline:
             break
+    return None
+
+
+async def _for_all_commands(
+    draft: Draft,
+    command: Command,
+    edits: Sequence[Edit],
+    errors: Sequence[Diagnostic],
+    seconds: float,
+) -> Stopgap | None:
     deadline = time.monotonic() + seconds
     for edit in await for_the_file(draft, command, errors):
         if await serves(draft, command, edit, edits):

@@ -4,6 +4,7 @@ one instance that Lean used to find through it."""
 from __future__ import annotations
 
 import re
+import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -14,28 +15,39 @@ from canonical_server.lean.source.text import Edit
 from canonical_server.lean.source.tokens import DOC_COMMENT
 from canonical_server.repair.causes import cause_of, missing_instance
 from canonical_server.repair.drafts import Draft
-from canonical_server.repair.failures import is_about_instance
+from canonical_server.repair.failures import is_about_instance, is_out_of_heartbeats
 from canonical_server.repair.findings import Findings
 from canonical_server.repair.vocabulary import LibraryNames
 
 MIN_MENDED = 3
 """Fewer proofs are mended one by one."""
 MAX_DEFINITIONS = 3
+PATIENCE = 2.0
+"""In timeouts. Each try has Lean elaborate all that is below the definition again."""
 _ATTRIBUTES = ("implicit_reducible", "reducible")
 """The one that changes least comes first."""
 _UNRELATED = ("declared twice", "renamed case", "unknown name", "syntax or unknown tactic")
 _NAME = re.compile(names.IDENTIFIER)
 
 
-async def mend(draft: Draft, errors: list[Diagnostic], findings: Findings) -> list[Diagnostic]:
-    """Gives the errors that the file then has."""
-    outline = draft.document.outline
+async def mend(
+    draft: Draft, errors: list[Diagnostic], findings: Findings, seconds: float
+) -> list[Diagnostic]:
+    """Gives the errors that the file then has. No try begins that long after the last success."""
+    outline, deadline = draft.document.outline, time.monotonic() + seconds
+    slow = {blame(outline, error) for error in errors if is_out_of_heartbeats(error)}
     of_unfolding = [
-        e for e in errors if cause_of(e.message) not in _UNRELATED and not is_about_instance(e)
+        e
+        for e in errors
+        if cause_of(e.message) not in _UNRELATED
+        and not is_about_instance(e)
+        and blame(outline, e) not in slow
     ]
     for name, failing in _suspects(draft, of_unfolding):
         first = failing[0]
         for edit in (*_instances(outline, name, first, errors), *_attributes(outline, name, first)):
+            if time.monotonic() >= deadline:
+                return errors
             before = {blame(outline, error) for error in errors}
             if not await _mends_any(draft, edit, failing[:MIN_MENDED]):
                 continue
@@ -47,7 +59,7 @@ async def mend(draft: Draft, errors: list[Diagnostic], findings: Findings) -> li
                 message = f"{len(before - left)} declarations fail unless `{name}` unfolds"
                 findings.reporter.expect(1, "mending")
                 findings.beyond_a_proof(name, "transparency", edit, message)
-                errors = after
+                errors, deadline = after, time.monotonic() + seconds
                 break
     return errors
 

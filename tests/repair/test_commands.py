@@ -65,6 +65,24 @@ def test_a_theorem_whose_name_is_taken_gets_another_and_so_do_its_uses(full, tmp
 
 
 @pytest.mark.toolchain
+def test_a_stopgap_keeps_the_old_proof_where_an_edit_leads_astray(full, tmp_path):
+    old = (
+        "def Key := Nat deriving BEq\n"
+        "opaque Near : Key → Key → Prop\n"
+        "axiom near_self (k : Key) : Near k k\n"
+        "theorem near_or_not (j k : Key) : Near j k ∨ (j == k) = false := by\n"
+        "  cases h : j == k\n"
+        "  · exact .inr rfl\n"
+        "  · simp at h\n    subst h\n    exact .inl (near_self j)\n"
+    )
+    (file := tmp_path / "Key.lean").write_text(old)
+    ran = repair(full, tmp_path, timeout=10)
+    assert (ran.status, "stopgap: Key.lean:5 near_or_not" in ran.err) == (0, True)
+    setting = "+set_option backward.isDefEq.respectTransparency false in"
+    assert changed_lines(old, file.read_text()) == [setting]
+
+
+@pytest.mark.toolchain
 def test_a_stopgap_before_a_command_serves_its_statement(full, tmp_path):
     old = (
         "-- Deep.\ntheorem deep : (by exact " + "id (" * 400 + "True" + ")" * 401 + " := trivial\n"
@@ -146,6 +164,12 @@ def test_options_about_the_failing_words_are_tried_early():
     assert ranked(ways, "intro h; grind [done]") == [ways[2], ways[1], ways[0]]
     ways = ["backward.do.legacy true", "backward.rfl.anyTransparency true"]
     assert ranked(ways, "not type-correct under the `implicit` transparency level") == ways[::-1]
+
+
+def test_options_that_only_report_are_no_stopgaps():
+    kept = "backward.grind.inferPattern true"
+    ways = ["backward.grind.checkPatterns true", kept, "backward.privateInPublic.warn false"]
+    assert ranked(ways, "grind") == [kept]
 
 
 def test_a_word_of_a_name_may_have_become_its_namespace():
