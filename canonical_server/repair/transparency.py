@@ -49,7 +49,7 @@ async def mend(
             if time.monotonic() >= deadline:
                 return errors
             before = {blame(outline, error) for error in errors}
-            if not await _mends_any(draft, edit, failing[:MIN_MENDED]):
+            if not await _mends_any(draft, edit, failing):
                 continue
             after = await draft.errors([edit])
             left = {blame(outline, error) for error in after}
@@ -64,9 +64,11 @@ async def mend(
     return errors
 
 
-async def _mends_any(draft: Draft, edit: Edit, sample: Sequence[Command]) -> bool:
+async def _mends_any(draft: Draft, edit: Edit, failing: Sequence[Command]) -> bool:
+    """Of the shortest few, which Lean checks soonest."""
     trial = draft.with_edit(edit)
-    for command in sample:
+    sample = sorted(failing, key=lambda command: command.end - command.start)[:MIN_MENDED]
+    for command in sorted(sample, key=lambda command: command.start):
         if not await trial.errors_of(command):
             return True
     return False
