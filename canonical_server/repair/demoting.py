@@ -8,6 +8,7 @@ from canonical_server.kernel import names
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.source.outline import Command
 from canonical_server.lean.source.text import Edit
+from canonical_server.lean.source.tokens import DOC_COMMENT
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.failures import is_about_instance, is_among
 from canonical_server.repair.findings import WAS, Findings
@@ -26,7 +27,12 @@ async def demote(
         # It keeps the name that Lean gave it, which the project may use.
         declared = (names.user_name(one) for one in await draft.declared(command, ()))
         name = " " + names.last(min(declared, key=len, default=""))
-    exposing = "@[expose] " if draft.document.outline.header.is_module else ""
+    outline = draft.document.outline
+    # An attribute cannot follow a modifier, or a list of others.
+    is_bare = all(
+        t.text == DOC_COMMENT for t in outline.between(command.start, heading.keyword.start)
+    )
+    exposing = "@[expose] " if outline.header.is_module and is_bare else ""
     for keyword in dict.fromkeys(("theorem", f"{exposing}def", "def")):
         edit = Edit(heading.keyword.start, heading.keyword.end, keyword + name)
         after = await draft.errors_of(command, [edit])

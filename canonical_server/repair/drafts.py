@@ -7,12 +7,19 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
 from canonical_server.kernel.expr import Expr
 from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.session.interface import Replayed, Resumption
-from canonical_server.lean.source.outline import Command
-from canonical_server.lean.source.text import Edit, edited_offset, original_offset, shared_length
+from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.text import (
+    Edit,
+    apply_edits,
+    edited_offset,
+    original_offset,
+    shared_length,
+)
 from canonical_server.learning.past import OF_GREEN_COMMAND, Past, command_key
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
@@ -58,6 +65,29 @@ class Draft:
         errors = await self.errors_of(command, edits)
         own = [e for e in errors if command.heading_at(e.start) in (failure.heading, None)]
         return in_order(failure.body, [tightened(self.document.outline, error) for error in own])
+
+    async def accepts(
+        self, command: Command, edits: Sequence[Edit], end: int, tests: Sequence[str]
+    ) -> bool:
+        """The command with these edits, and the commands `tests` if they come at its `end`."""
+        added = Edit(end, end, "".join(f"\n{test}" for test in tests))
+        every = [*self._edits_within(command), *edits, added]
+        document, moved, placed = await self._moved(command, every)
+        text = apply_edits(document.outline.text, placed)
+        trial = replace(document, outline=await document.thread.run(Outline, text))
+        first = edited_offset(placed[-1].start, placed[:-1]) + 1
+        starts = accumulate((len(test) + 1 for test in tests[:-1]), initial=first)
+        for start in (moved.start, *starts):
+            found, errors = trial.outline.command_at(start), None
+            if found is not None and found.start == start:
+                with self._timed("a test", command):
+                    errors = await self.search.errors_in(trial, found, ())
+            if errors is None:
+                errors = await self.errors([*edits, added], end)
+                return all(error.start < command.start for error in errors)
+            if errors:
+                return False
+        return True
 
     async def replay(self, command: Command, resumption: Resumption) -> Replayed | None:
         """Its edits and its offsets are of the text as it was given."""

@@ -106,23 +106,23 @@ async def _relation(draft: Draft, command: Command, declared: str) -> str:
         Edit(name.end, name.end, _OWN),
     ]
     ours, theirs = f"_root_.{declared}{_OWN}", f"_root_.{declared}"
-    tests = {f"\nexample : Eq @{ours} @{theirs} := Eq.refl ..": _SAME}
+    tests: dict[tuple[str, ...], str] = {(f"example : Eq @{ours} @{theirs} := Eq.refl ..",): _SAME}
     if body is not None and keyword.text in PROOF_KEYWORDS:
         edits.append(Edit(body.start, body.end, ":= sorry"))
         tests = {
-            _follows(ours, theirs, way) + _follows(theirs, ours, way): _SAME for way in _DERIVATIONS
+            (_follows(ours, theirs, way), _follows(theirs, ours, way)): _SAME
+            for way in _DERIVATIONS
         }
-        tests[_follows(ours, theirs, _DERIVATIONS[-1])] = "is more general"
+        tests[(_follows(ours, theirs, _DERIVATIONS[-1]),)] = "is more general"
     end = max(command.end, body.end if body else 0)
     for test, relation in tests.items():
-        errors = await draft.errors([*edits, Edit(end, end, test)], end)
-        if all(error.start < command.start for error in errors):
+        if await draft.accepts(command, edits, end, test):
             return relation
     return ""
 
 
 def _follows(claim: str, lemma: str, derivation: str) -> str:
-    return f"\nexample : type_of% @{claim} := {derivation.format(lemma)}"
+    return f"example : type_of% @{claim} := {derivation.format(lemma)}"
 
 
 async def _is_same_type(draft: Draft, command: Command, renamed: Edit, declared: str) -> bool:

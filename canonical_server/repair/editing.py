@@ -94,7 +94,6 @@ class ProofEditor:
         better = await self.with_stopgap(self._seconds)
         if better is not None:
             failure.edits, failure.errors = list(better.edits), list(better.errors)
-            failure.is_stopgap = True
         return better is not None
 
     async def with_stopgap(self, seconds: float) -> Edited | None:

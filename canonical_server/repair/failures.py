@@ -34,7 +34,6 @@ class BrokenProof:
     seconds: float = 0.0
     first_error: Diagnostic | None = None
     past: Past = field(default_factory=Past)
-    is_stopgap: bool = False
 
     @property
     def is_theorem(self) -> bool:

@@ -15,7 +15,7 @@ from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.subjects import Found
 from canonical_server.repair.failures import BrokenProof
-from canonical_server.repair.stopgaps import Stopgap
+from canonical_server.repair.stopgaps import Stopgap, sets_one
 from protocol_schemas.files import Kind
 
 WAS = "Lean's error was: "
@@ -53,7 +53,7 @@ class Findings:
             start = max(outline.tokens[outline.token_index(start) - 1].start, failure.body.start)
         whole = Edit(start, end, apply_edits(outline.text[:end], edits)[start:])
         self.taken.append(whole)
-        if failure.is_stopgap:
+        if sets_one(outline.text[start:end], whole.text):
             outcome.note(STOPGAP)
         self._waiting.append(
             _Mend(failure.heading.label, kind, _with_error(failure, outcome), whole)

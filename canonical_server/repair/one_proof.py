@@ -181,12 +181,12 @@ class ProofMender:
         failure = self._failure
         edits, errors = failure.edits, failure.errors
         if self._reserve:
-            failure.edits, failure.errors, failure.is_stopgap = list(self._reserve), [], True
+            failure.edits, failure.errors = list(self._reserve), []
         while failure.errors and await self._editor.put_off():
             if failure.errors:
                 await self._editor.run(self._until)
         if failure.errors or await self._draft.signature_fault(failure, failure.edits):
-            failure.edits, failure.errors, failure.is_stopgap = edits, errors, False
+            failure.edits, failure.errors = edits, errors
         if failure.errors and self._may_leave_the_proof:
             self.stopgap = await stopgaps.find(
                 self._draft, failure.command, failure.edits, failure.errors, self._seconds

@@ -24,6 +24,7 @@ _RAISED_LIMITS = {"maxRecDepth": 4096, "maxHeartbeats": 400_000}
 WHOLE_FILE = "the whole file"
 _ONLY_REPORTS = re.compile(r"\.(warn|check)\w* ")
 """Such a switch changes what Lean says, and not what it accepts."""
+_SETTING = re.compile(r"\bset_option\s+backward\.")
 _WORD = re.compile(r"[A-Z]?[a-z]+")
 
 
@@ -41,6 +42,11 @@ def ranked(old_ways: Sequence[str], words: str) -> list[str]:
         return way.split()[0] not in FIRST_GUESSES, not _is_about(way, words)
 
     return sorted((way for way in old_ways if not _ONLY_REPORTS.search(way)), key=rank)
+
+
+def sets_one(old: str, new: str) -> bool:
+    """A search may take the option over from a similar theorem's proof."""
+    return len(_SETTING.findall(new)) > len(_SETTING.findall(old))
 
 
 def _is_about(way: str, words: str) -> bool:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from canonical_server.repair.stopgaps import ranked
+from canonical_server.repair.stopgaps import ranked, sets_one
 from canonical_server.repair.successors import similar
 from tests.repair.test_upgrades import changed_lines
 from tests.support.lean import complaints
@@ -170,6 +170,22 @@ def test_options_that_only_report_are_no_stopgaps():
     kept = "backward.grind.inferPattern true"
     ways = ["backward.grind.checkPatterns true", kept, "backward.privateInPublic.warn false"]
     assert ranked(ways, "grind") == [kept]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_stopgap"),
+    [
+        ("by grind", "by set_option backward.split false in grind", True),
+        (
+            "set_option backward.split false in simp",
+            "set_option backward.split false in rfl",
+            False,
+        ),
+        ("by grind", "by exact backward.step", False),
+    ],
+)
+def test_a_mend_is_a_stopgap_by_its_text_whoever_found_it(old, new, is_stopgap):
+    assert sets_one(old, new) is is_stopgap
 
 
 def test_a_word_of_a_name_may_have_become_its_namespace():
