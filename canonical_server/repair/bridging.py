@@ -109,6 +109,8 @@ class Bridges:
         else:
             # Some of the next would close the goal by these, and hide that.
             yield from ("rfl", "assumption")
+        if goals.methods:
+            yield f"simp only [{', '.join(goals.methods)}]"
         yield from _RESHAPING
         for definition in goals.definitions[:MAX_DEFINITIONS]:
             yield f"simp only [{definition}]"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from canonical_server.kernel import names
 from canonical_server.kernel.declarations import Inductive
@@ -13,6 +14,7 @@ from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.source.outline import PROOF_KEYWORDS, Command
 from canonical_server.lean.source.proofs import body_of
 from canonical_server.lean.source.text import Edit
+from canonical_server.lean.source.tokens import Token
 from canonical_server.repair.commands import removal
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.failures import DECLARED_TWICE
@@ -93,18 +95,15 @@ async def _relation(draft: Draft, command: Command, declared: str) -> str:
         return ""
     after = [token for token in tokens if token.start >= keyword.end]
     name = next((t for t in after if f".{declared}".endswith(f".{_bare(t.text)}")), None)
-    # `alias ⟨a, b⟩` declares more than the one name.
-    if name is None or not (heading or name is after[0]):
+    if name is None or not (heading or _aliased(after) == [name]):
         return ""
+    inside = name.end - name.text.endswith("»")
+    renamed = Edit(inside, inside, _OWN)
     if keyword.text in _TYPES:
-        renamed = Edit(name.end, name.end, _OWN)
         return _SAME if await _is_same_type(draft, command, renamed, declared) else ""
     modifiers = heading.modifiers if heading else tokens[: tokens.index(keyword)]
     kept = "noncomputable " * any(m.text == "noncomputable" for m in modifiers)
-    edits = [
-        Edit((*modifiers, keyword)[0].start, keyword.start, kept),
-        Edit(name.end, name.end, _OWN),
-    ]
+    edits = [Edit((*modifiers, keyword)[0].start, keyword.start, kept), renamed]
     ours, theirs = f"_root_.{declared}{_OWN}", f"_root_.{declared}"
     tests: dict[tuple[str, ...], str] = {(f"example : Eq @{ours} @{theirs} := Eq.refl ..",): _SAME}
     if body is not None and keyword.text in PROOF_KEYWORDS:
@@ -146,4 +145,10 @@ async def _is_same_type(draft: Draft, command: Command, renamed: Edit, declared:
 
 
 def _bare(word: str) -> str:
-    return word.removeprefix("_root_.")
+    return word.removeprefix("_root_.").replace("«", "").replace("»", "")
+
+
+def _aliased(after_keyword: Sequence[Token]) -> list[Token]:
+    """The names that an `alias` declares: two in `alias ⟨a, b⟩`, and one in `alias ⟨_, b⟩`."""
+    left = takewhile(lambda token: token.text != ":=", after_keyword)
+    return [token for token in left if token.text not in ("⟨", ",", "⟩", "_")]

@@ -302,12 +302,14 @@ class _ImportMender:
 def _needs_of(outline: Outline, error: Diagnostic) -> Iterator[_Need]:
     command = outline.command_at(error.start)
     heading = command and command.heading_at(error.start)
-    if word := gone_name(error.message):
+    # A name that a notation brings in has a dagger.
+    if word := (gone_name(error.message) or "").rstrip("✝"):
         if not outline.declares(word):
             for name in filter(None, dict.fromkeys((word, names.parent(word)))):
                 is_whole = name == word
                 if is_whole or not word[0].isupper() or "." in name:
-                    yield _Need(word, tuple(readings(name, heading)) if heading else (name,))
+                    meant = readings(name, heading) if heading else [name.removeprefix("_root_.")]
+                    yield _Need(word, tuple(meant))
     elif attribute := _ATTRIBUTE.search(error.message):
         yield _Need(attribute[1], ())
     elif "has not been implemented" in error.message:

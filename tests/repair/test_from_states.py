@@ -35,6 +35,20 @@ def test_a_bridge_leads_back_to_the_old_proof(full, tmp_path, newline):
     ]
 
 
+def test_a_bridge_unfolds_the_notation_for_a_field_that_is_being_defined(full, tmp_path):
+    old = (
+        "class Repeats (α : Type) extends SMul Nat α where\n"
+        "  once (a : α) : (1 : Nat) • a = a\n"
+        "instance : Repeats (List Nat) where\n"
+        "  smul n l := (List.replicate n l).flatten\n"
+        "  once l := by\n"
+        "    rw [List.replicate_one, List.flatten_singleton]\n"
+    )
+    (file := tmp_path / "Repeats.lean").write_text(old)
+    assert repair(full, tmp_path, "--write").status == 0
+    assert changed_lines(old, file.read_text()) == ["+simp only [HSMul.hSMul, SMul.smul]"]
+
+
 def test_admit_keeps_what_runs_and_the_old_step(full, tmp_path):
     old = (
         "opaque Hard : Nat → Prop\n"
@@ -132,6 +146,15 @@ def test_types_and_more_general_theorems_that_the_imports_now_have(full, tmp_pat
     ran = repair(full, tmp_path, "--write", "--statements", "--deprecations")
     assert file.read_text() == f"import Lib\n{kept}", ran.err
     assert "is more general" in ran.err
+
+
+def test_a_duplicate_with_a_quoted_name_goes_and_a_stronger_one_stays(full, tmp_path):
+    quoted = "theorem Box.«forall» (n : Nat) : n ≤ n + 1 := Nat.le_succ n\n"
+    (tmp_path / "Lib.lean").write_text(f"{quoted}theorem Box.«exists» : 0 < 1 := by decide\n")
+    stronger = "theorem Box.«exists» (n : Nat) : n < n + 1 := Nat.lt_succ_self n\n"
+    (file := tmp_path / "Use.lean").write_text(f"import Lib\n{quoted}{stronger}")
+    assert repair(full, tmp_path, "--write", "--statements", timeout=1).status == 1
+    assert file.read_text() == f"import Lib\n{stronger}"
 
 
 def test_a_definition_that_is_no_longer_exposed(full, tmp_path):

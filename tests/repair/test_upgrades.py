@@ -130,6 +130,16 @@ def test_modules_that_moved_or_were_split_and_a_name_whose_import_is_gone(bare, 
     assert "each of these files compiles" in ran.err
 
 
+@pytest.mark.toolchain
+def test_a_notation_whose_name_has_lost_its_import(full, tmp_path):
+    (tmp_path / "Near.lean").write_text("def near := 0\n")
+    (tmp_path / "Far.lean").write_text("def far := 1\n")
+    body = 'notation "one" => _root_.far\ntheorem t : one = one := rfl\n'
+    (file := tmp_path / "Use.lean").write_text(f"import Near\n{body}")
+    assert repair(full, tmp_path, "--write").status == 0
+    assert file.read_text() == f"import Near\nimport Far\n{body}"
+
+
 def test_fields_and_proofs_within_data(bare, source, folder):
     file = source(
         "structure Pair where\n  value : Nat\n  is_same : Eq value value\n"

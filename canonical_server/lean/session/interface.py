@@ -94,6 +94,8 @@ class Goals:
     """In the first one's target, as they are written there."""
     hypotheses: Mapping[str, Sequence[str]]
     """Those of the first that have a name, with their definitions."""
+    methods: Sequence[str] = ()
+    """Of classes. They unfold the target's notation for an operation that is just being defined."""
 
 
 @dataclass(frozen=True, slots=True)

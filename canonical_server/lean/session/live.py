@@ -347,7 +347,10 @@ def _read_replayed(answer: dict[str, Any], sent: str, column: int) -> Replayed:
         return Replayed(_diagnostics(answer["messages"], Lines(f"\n{sent}"), margin, True)[0])
     goals = answer["goals"]
     if goals is not None:
-        goals = Goals(goals["tags"], goals["key"], goals["definitions"], dict(goals["hypotheses"]))
+        hypotheses = dict(goals["hypotheses"])
+        goals = Goals(
+            goals["tags"], goals["key"], goals["definitions"], hypotheses, goals["methods"]
+        )
     return Replayed(None, answer["left"], goals)
 
 

@@ -68,19 +68,37 @@ def definitionsIn (e : Expr) : MetaM (Array String) := do
   (plain ++ instances.filter own.contains).mapM fun name =>
     return toString (← unresolveNameGlobalAvoidingLocals name)
 
+/-- While a structure is being built, its operations stand in a goal as notation over an instance
+that is written out. These are the class methods that lead from that notation to the value. -/
+def methodsIn (e : Expr) : MetaM (Array String) := do
+  let env ← getEnv
+  let method? (e : Expr) := e.getAppFn.constName?.filter fun name =>
+    (env.getProjectionFnInfo? name).any (·.fromClass)
+  let isWrittenOut (e : Expr) := match e.getAppFn.constName?.bind env.find? with
+    | some (.ctorInfo info) => isClass env info.induct && e.getAppArgs.any (·.isLambda)
+    | _ => false
+  let some use := (← instantiateMVars e).find? fun part =>
+      let info := (method? part).bind env.getProjectionFnInfo?
+      let instance? := info.bind (part.getAppArgs[·.numParams]?)
+      !part.hasLooseBVars && (instance?.bind (·.find? isWrittenOut)).isSome
+    | return #[]
+  let inner := (← unfoldProjInst? use).bind (method? ·.headBeta)
+  ((method? use).toArray ++ inner.toArray).mapM fun name =>
+    return toString (← unresolveNameGlobalAvoidingLocals name)
+
 def describeGoals (goals : List MVarId) : MetaM Json := do
   let tags ← goals.mapM fun goal => return (← goal.getTag).eraseMacroScopes.toString
   let key := hash (← goals.mapM (closedGoal ·))
-  let (definitions, hypotheses) ← match goals with
-    | [] => pure (#[], #[])
+  let (definitions, methods, hypotheses) ← match goals with
+    | [] => pure (#[], #[], #[])
     | goal :: _ => goal.withContext do
       let named ← (← visibleLocals).filterM fun decl =>
         pure !decl.userName.hasMacroScopes <&&> isProp decl.type
-      return (← definitionsIn (← goal.getType),
+      return (← definitionsIn (← goal.getType), ← methodsIn (← goal.getType),
         ← named.mapM fun decl => return (decl.userName.toString, ← definitionsIn decl.type))
   return Json.mkObj [
     ("tags", toJson tags), ("key", toJson key.toNat), ("definitions", toJson definitions),
-    ("hypotheses", toJson hypotheses)]
+    ("methods", toJson methods), ("hypotheses", toJson hypotheses)]
 
 /-- Run tactics until the first error. The result has the goals that are left if there is none. -/
 def Station.replay (station : Station) (text : String) (describes : Bool) (cancel : IO.CancelToken) :
