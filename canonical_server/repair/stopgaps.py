@@ -71,14 +71,12 @@ async def find(
     # Lean skips what it cannot parse, so the helper would see no error in what is before that.
     if outline.between(command.end, outline.reach(command)):
         return None
-    found = await _for_the_command(draft, command, edits, errors, seconds)
-    if found is None and not any(map(is_out_of_heartbeats, errors)):
-        found = await _for_all_commands(draft, command, edits, errors, seconds)
+    found = await _narrowest(draft, command, edits, errors, seconds)
     # The helper skips the proofs above, so it may not meet the error at all.
     return found if found and await draft.errors_of(command, edits) else None
 
 
-async def _for_the_command(
+async def _narrowest(
     draft: Draft,
     command: Command,
     edits: Sequence[Edit],
@@ -95,16 +93,8 @@ async def _for_the_command(
             return Stopgap(edit, "this command")
         if time.monotonic() >= deadline:
             break
-    return None
-
-
-async def _for_all_commands(
-    draft: Draft,
-    command: Command,
-    edits: Sequence[Edit],
-    errors: Sequence[Diagnostic],
-    seconds: float,
-) -> Stopgap | None:
+    if any(map(is_out_of_heartbeats, errors)):
+        return None
     deadline = time.monotonic() + seconds
     for edit in await for_the_file(draft, command, errors):
         if await serves(draft, command, edit, edits):
