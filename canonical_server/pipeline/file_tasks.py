@@ -54,6 +54,16 @@ class ListingTrees(FileTask):
 
 
 @dataclass(frozen=True, slots=True)
+class ListingTreesLike(FileTask):
+    """The same of another text, which differs only within proofs."""
+
+    text: str
+
+    def answer(self, file: OpenFile, place: Place) -> object:
+        return file.session.trees_like(file.outline, self.text) or False
+
+
+@dataclass(frozen=True, slots=True)
 class CheckingCommand(FileTask):
     """The command's errors once it is edited, or `False` if this Lean cannot tell them."""
 

@@ -18,7 +18,7 @@ from protocol_schemas.options import Options
 
 UNLISTED = (
     "Lean says that this declaration uses `sorry`, but it has no hole to fill: "
-    "the `sorry` comes of `stop`, a macro or a tactic"
+    "the `sorry` comes of `stop`, a macro, a tactic or an error above"
 )
 
 
@@ -82,8 +82,9 @@ async def unlisted_sorries(
     """Lean's warnings of a `sorry` once the edits are made, but for the commands that are known to
     keep one."""
     admissions = filter(is_admission, await document.warnings(edits, end))
-    return [
-        Diagnostic(warning.start, warning.end, UNLISTED)
-        for warning in admissions
-        if document.outline.command_at(warning.start) not in left_open
-    ]
+    # Lean may warn at a step of a declaration as well as at its name.
+    first: dict[object, Diagnostic] = {}
+    for warning in admissions:
+        if (command := document.outline.command_at(warning.start)) not in left_open:
+            first.setdefault(command and (command.heading_at(warning.end) or command), warning)
+    return [Diagnostic(warning.start, warning.end, UNLISTED) for warning in first.values()]

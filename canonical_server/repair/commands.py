@@ -1,5 +1,5 @@
-"""Errors in a command's own words, which Lean's message says how to mend: an option or a namespace
-that is gone, and a definition that can no longer be compiled."""
+"""Errors in a command's own words, which Lean's message says how to mend: an option, a namespace
+or an attribute that is gone, a binder without a type, and a definition that cannot be compiled."""
 
 from __future__ import annotations
 
@@ -17,6 +17,10 @@ from canonical_server.repair.findings import WAS, Findings
 _GONE_OPTION = re.compile(r"unknown option|invalid 'set_option' command", re.IGNORECASE)
 _GONE_NAMESPACE = re.compile(r"unknown namespace", re.IGNORECASE)
 _NOT_COMPILED = re.compile(r"consider marking .{0,20}noncomputable")
+_GONE_ATTRIBUTE = re.compile(r"unknown attribute|linter \S+ not found", re.IGNORECASE)
+_REPEATED_ATTRIBUTE = re.compile(r"already exists entry", re.IGNORECASE)
+_NEEDS_A_TYPE = re.compile(r"use a binder with a type")
+_BINDERS = ("Term.explicitBinder", "Term.implicitBinder", "Term.strictImplicitBinder")
 _BLANK_LINES = re.compile(r"(?:[ \t]*\r?\n)*")
 _AFTER_NONCOMPUTABLE = ("unsafe", "partial", "nonrec", "local", "scoped")
 """The modifiers that Lean wants after it."""
@@ -67,6 +71,14 @@ def _first_edit(
             edit = _without_namespace(outline, command, around)
         elif _NOT_COMPILED.search(error.message):
             edit = _noncomputable(command)
+        elif _GONE_ATTRIBUTE.match(error.message):
+            edit = _without_attribute(outline, command, around)
+        elif _REPEATED_ATTRIBUTE.match(error.message):
+            # A second name in the command may still need it.
+            if sum(node.kind == IDENT for node in tree.children) == 1:
+                edit = _without_attribute(outline, command, around)
+        elif _NEEDS_A_TYPE.search(error.message):
+            edit = _with_type(around)
         if edit is not None:
             return error, edit
     return None
@@ -84,9 +96,7 @@ def _without(outline: Outline, command: Command, part: Node | None) -> Edit | No
         return removal(outline, command)
     if part.parent.kind != "Command.in" or part is not part.parent.children[0]:
         return None
-    rest = part.parent.children[-1].start
-    comments = (c.start for c in outline.comments if part.start <= c.start < rest)
-    return Edit(part.start, min(comments, default=rest), "")
+    return _up_to(outline, part.start, part.parent.children[-1].start)
 
 
 def _without_namespace(outline: Outline, command: Command, around: Sequence[Node]) -> Edit | None:
@@ -99,6 +109,36 @@ def _without_namespace(outline: Outline, command: Command, around: Sequence[Node
         return _without(outline, command, opening)
     before = outline.tokens[outline.token_index(word.start) - 1]
     return Edit(before.end, word.end, "")
+
+
+def _without_attribute(outline: Outline, command: Command, around: Sequence[Node]) -> Edit | None:
+    attribute = _of_kind(around, "Term.attrInstance")
+    if attribute is None or (listing := attribute.parent) is None:
+        return None
+    at = listing.children.index(attribute)
+    before, after = listing.children[at - 1], listing.children[at + 1]
+    if before.text == ",":
+        return Edit(before.start, attribute.end, "")
+    if after.text == ",":
+        return _up_to(outline, attribute.start, listing.children[at + 2].start)
+    if listing.kind == "Command.attribute":
+        return _without(outline, command, listing)
+    return _up_to(outline, listing.start, outline.between(listing.end, command.end)[0].start)
+
+
+def _up_to(outline: Outline, start: int, end: int) -> Edit:
+    """Removes that text, but no comment in it."""
+    comments = (c.start for c in outline.comments if start <= c.start < end)
+    return Edit(start, min(comments, default=end), "")
+
+
+def _with_type(around: Sequence[Node]) -> Edit | None:
+    """Lean then infers it, as it did when the binder had none."""
+    binder = next((node for node in around if node.kind in _BINDERS), None)
+    if binder is None:
+        return None
+    last = binder.children[-2]
+    return Edit(last.start, last.end, f"{last.text} : _") if last.text else None
 
 
 def _noncomputable(command: Command) -> Edit | None:

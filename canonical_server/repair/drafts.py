@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 from canonical_server.kernel.expr import Expr
-from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.project.compiling import HIDDEN_ERROR, Diagnostic, is_admission
 from canonical_server.lean.session.interface import Replayed, Resumption
-from canonical_server.lean.source.outline import Command, Outline
+from canonical_server.lean.source.outline import HOLE_WORDS, Command, Outline
 from canonical_server.lean.source.text import (
     Edit,
     apply_edits,
@@ -20,6 +20,7 @@ from canonical_server.lean.source.text import (
     original_offset,
     shared_length,
 )
+from canonical_server.lean.source.tokens import tokenize
 from canonical_server.learning.past import OF_GREEN_COMMAND, Past, command_key
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
@@ -38,19 +39,20 @@ class Draft:
     edits: list[Edit] = field(default_factory=list)
     unseen_below: set[Edit] = field(default_factory=set)
     """Those that change nothing for later commands, which the helper need not then read again."""
+    provisional: set[Edit] = field(default_factory=set)
+    """The mends of proofs that are not yet reported, so that a stopgap may still undo them."""
     _above: tuple[Document, list[Edit], Document] | None = None
     """The last document that was made of the edits above some command."""
 
-    def with_edit(self, edit: Edit) -> Draft:
+    def with_edit(self, edit: Edit, undone: Collection[Edit] = ()) -> Draft:
         """A copy, to try an edit that later commands may depend on."""
-        return Draft(self.document, self.search, [*self.edits, edit], self.unseen_below)
+        edits = [*(other for other in self.edits if other not in undone), edit]
+        return Draft(self.document, self.search, edits, self.unseen_below)
 
     async def errors(self, more: Sequence[Edit] = (), end: int | None = None) -> list[Diagnostic]:
         """Lean starts again at the first change, so going through the file in order is cheap."""
-        text = self.document.outline.text
-        edits = [e for e in (*self.edits, *more) if end is None or e.end <= end]
         with self._timed("the file" if end is None else "a part of the file"):
-            return await self.document.errors([narrowed(text, edit) for edit in edits], end)
+            return await self.document.errors(self._narrowed(more, end), end)
 
     async def errors_of(self, command: Command, edits: Sequence[Edit] = ()) -> list[Diagnostic]:
         """With these edits within it, and the accepted ones."""
@@ -58,7 +60,28 @@ class Draft:
             errors = await self._errors_by_helper(command, edits)
         if errors is None:
             errors = await self.errors(edits, self.document.outline.reach(command))
+            errors += await self._hidden_errors(command, edits, errors)
         return [error for error in errors if error.start >= command.start]
+
+    async def _hidden_errors(
+        self, command: Command, edits: Sequence[Edit], errors: Sequence[Diagnostic]
+    ) -> list[Diagnostic]:
+        """Without the helper, the sign of one is a warning of a `sorry` that is not written."""
+        outline, end = self.document.outline, self.document.outline.reach(command)
+        written = {token.text for token in outline.between(command.start, end)}
+        written.update(token.text for edit in edits for token in tokenize(edit.text)[0])
+        is_failing = any(error.start >= command.start for error in errors)
+        if not edits or is_failing or not written.isdisjoint(HOLE_WORDS):
+            return []
+        warnings = await self.document.warnings(self._narrowed(edits, end), end)
+        if any(is_admission(warning) and warning.start >= command.start for warning in warnings):
+            return [Diagnostic(edits[0].start, edits[0].start, HIDDEN_ERROR)]
+        return []
+
+    def _narrowed(self, more: Sequence[Edit], end: int | None) -> list[Edit]:
+        """With the accepted ones, as far as that offset."""
+        edits = (edit for edit in (*self.edits, *more) if end is None or edit.end <= end)
+        return [narrowed(self.document.outline.text, edit) for edit in edits]
 
     async def errors_in(self, failure: BrokenProof, edits: Sequence[Edit]) -> list[Diagnostic]:
         command = failure.command

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import logging
 import time
 from collections.abc import AsyncIterator, Sequence
@@ -29,7 +28,11 @@ MAX_GUESSES = 2
 MAX_BRANCHES, MAX_LIKELY = 3, 2
 MAX_EDITS = 40
 CHECK_SHARE = 0.5
-"""Of the time for an error, for one check of the declaration."""
+"""Of the time for an error, for one check of the declaration, if nothing speaks for the edit."""
+MAX_WAITS = 3
+"""For one proof: the slow edits that get as long as they need."""
+_MET_AT_ONCE = ("type mismatch", "unknown name", "missing instance", "structure field")
+"""Lean meets these before it runs the step, so a new term that makes it slow is past them."""
 
 log = logging.getLogger(__name__)
 
@@ -69,6 +72,7 @@ class ProofEditor:
         self._lessons, self._seconds, self._parts = lessons, seconds, parts
         self._deadline = time.monotonic() + seconds
         self._tried: dict[tuple[Edit, ...], list[Diagnostic] | None] = {}
+        self._waits_left = MAX_WAITS
         self.furthest: Edited | None = None
         """For the error that stays: the edits after which most of the old proof runs."""
         self._asked_for: Edited | None = None
@@ -171,20 +175,39 @@ class ProofEditor:
         edits = tuple(overlaid(state.edits, [edit]))
         if edits not in self._tried:
             self._tried[edits] = None
-            verdict = await replayer.verdict(edit)
-            if verdict and verdict.error and not _is_progress(scene, remedy, verdict.error):
-                log.debug("%s: %r stops at %.200s", remedy.name, edit.text, verdict.error)
-                return None
-            with contextlib.suppress(TimeoutError):
-                # What has run to the end of its block is all but right, however slow the rest is.
-                is_through = verdict is not None and verdict.error is None
-                async with asyncio.timeout(None if is_through else self._seconds * CHECK_SHARE):
-                    self._tried[edits] = await self._draft.errors_in(self._failure, edits)
-            log.debug("%s: %r gives %.300s", remedy.name, edit.text, self._tried[edits])
+            self._tried[edits] = await self._errors_after(scene, replayer, remedy, edits)
         errors = self._tried[edits]
         if errors is None:
             return None
         return Edited(edits, errors, (*state.lessons, lesson_of(scene, remedy)))
+
+    async def _errors_after(
+        self, scene: Scene, replayer: Replayer, remedy: Remedy, edits: Sequence[Edit]
+    ) -> list[Diagnostic] | None:
+        """`None` if the edit leads nowhere. The right one may be slow, as the rest of the proof
+        then runs for the first time, so a few that promise much are waited for."""
+        began, verdict = time.monotonic(), await replayer.verdict(remedy.edit)
+        is_promising = remedy.is_likely or (scene.cause in _MET_AT_ONCE and remedy.is_of_terms)
+        if verdict and verdict.is_too_slow and self._waits_left:
+            if is_promising or await replayer.passes_the_step(remedy.edit):
+                self._waits_left -= 1
+                verdict = await replayer.verdict(remedy.edit, is_patient=True)
+        if verdict and verdict.error and not _is_progress(scene, remedy, verdict.error):
+            log.debug("%s: %r stops at %.200s", remedy.name, remedy.edit.text, verdict.error)
+            return None
+        seconds = self._seconds * CHECK_SHARE
+        is_awaited = verdict is not None or (is_promising and self._waits_left > 0)
+        try:
+            async with asyncio.timeout(None if is_awaited else seconds):
+                errors = await self._draft.errors_in(self._failure, edits)
+        except TimeoutError:
+            return None
+        log.debug("%s: %r gives %.300s", remedy.name, remedy.edit.text, errors)
+        if (spent := time.monotonic() - began) > seconds and self._waits_left:
+            self._waits_left -= verdict is None
+            if is_promising and errors and _is_progress(scene, remedy, errors[0]):
+                self._deadline += spent
+        return errors
 
     async def _remedies(self, scene: Scene, bridges: Bridges, tier: _Tier) -> AsyncIterator[Remedy]:
         """As long as there is time."""

@@ -74,9 +74,13 @@ def is_about_instance(error: Diagnostic) -> bool:
     return any(sign in error.message for sign in _NO_INSTANCE)
 
 
+def reaches_limit(error: Diagnostic, option: str) -> bool:
+    return f"set_option {option}" in error.message
+
+
 def is_out_of_heartbeats(error: Diagnostic) -> bool:
     """Each check of such a command takes as long as Lean's limit."""
-    return "set_option maxHeartbeats" in error.message
+    return reaches_limit(error, "maxHeartbeats")
 
 
 def leaves_goals(error: Diagnostic) -> bool:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.source.guarding import keeping_comments, mending_fault
 from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import Edit, apply_edits
@@ -30,10 +30,19 @@ class _Mend:
     edit: Edit
 
 
+@dataclass(frozen=True, slots=True)
+class _Left:
+    label: str
+    kind: Kind
+    outcome: Outcome
+    error: Diagnostic
+
+
 class Findings:
     def __init__(self, reporter: Reporter) -> None:
         self.reporter = reporter
         self._waiting: list[_Mend] = []
+        self._left: list[_Left] = []
         self.taken: list[Edit] = []
         """The edits as they are reported, one for each proof."""
 
@@ -59,10 +68,33 @@ class Findings:
             _Mend(failure.heading.label, kind, _with_error(failure, outcome), whole)
         )
 
+    def withdraw(self, edits: Collection[Edit]) -> None:
+        """The mends that these edits are parts of."""
+        for mend in list(self._waiting):
+            if any(mend.edit.start <= edit.start <= mend.edit.end for edit in edits):
+                self._waiting.remove(mend)
+                self.taken.remove(mend.edit)
+                self.reporter.expect(-1, "mending")
+
     def left(self, failure: BrokenProof, outcome: Outcome) -> None:
         error = failure.first_error or failure.errors[0]
-        filling = Filling(_with_error(failure, outcome))
-        self.reporter.finish(error.start, error.end, failure.heading.label, "failure", filling)
+        label = failure.heading.label
+        self._left.append(_Left(label, "failure", _with_error(failure, outcome), error))
+
+    def left_outside(self, label: str, outcome: Outcome, error: Diagnostic) -> None:
+        self._left.append(_Left(label, "statement", outcome, error))
+
+    def report_left(self, outline: Outline, errors: Sequence[Diagnostic]) -> None:
+        """`errors` are those of the whole file. A later edit may have taken a failure away. Or only
+        the helper had it, since it skips the proofs above, without which `#eval` refuses to run."""
+        failing = {blame(outline, error) for error in errors}
+        for left in self._left:
+            if blame(outline, left.error) in failing:
+                start, end = left.error.start, left.error.end
+                self.reporter.finish(start, end, left.label, left.kind, Filling(left.outcome))
+            else:
+                self.reporter.expect(-1, "mending")
+        self._left.clear()
 
     def put_off(self, label: str, stopgap: Stopgap, error: Diagnostic) -> None:
         message = f"{WAS}{error.summary}; {STOPGAP}; it is set for {stopgap.reach}"
@@ -82,7 +114,7 @@ class Findings:
 
     async def _report(self, document: Document, mends: Sequence[_Mend]) -> None:
         before, edits = document.outline, [mend.edit for mend in mends]
-        after = await document.parser.outline(apply_edits(before.text, edits))
+        after = await document.parser.outline_like(before.text, apply_edits(before.text, edits))
         fault = mending_fault(before, after, edits)
         if fault and len(mends) > 1:
             await self._report(document, mends[: len(mends) // 2])

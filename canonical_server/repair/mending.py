@@ -16,7 +16,6 @@ from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
-from canonical_server.pipeline.filling import Filling
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.tasks import together
@@ -30,6 +29,7 @@ from canonical_server.repair import (
     stopgaps,
     transparency,
 )
+from canonical_server.repair.cascades import Cascade
 from canonical_server.repair.drafts import Draft
 from canonical_server.repair.failures import (
     BrokenProof,
@@ -61,6 +61,7 @@ class Mender:
         self._deadline = None if params.budget is None else time.monotonic() + params.budget
         self._errors: list[Diagnostic] = []
         self._seen: set[Command | None] = set()
+        self._cascade = Cascade()
         self.lessons = Lessons(params.lessons)
         self.failing: set[Command] = set()
         """Of the document as it was given."""
@@ -100,17 +101,16 @@ class Mender:
                 errors = await transparency.mend(self._draft, errors, self._findings, seconds)
         while await self._go_down(errors) and not params.within:
             errors = await self._check()
+        self._findings.report_left(self._outline, errors)
         if params.deprecations or params.statements:
             await self._rename()
         await self._findings.report(self._draft.document)
 
     async def _check(self) -> list[Diagnostic]:
-        """Meanwhile the mended text is parsed, which the guard on its edits will ask for."""
-        draft = self._draft
-        errors = asyncio.ensure_future(draft.errors())
-        await together(
-            errors, draft.document.parser.outline(apply_edits(self._outline.text, draft.edits))
-        )
+        """Meanwhile the edits so far pass the guard, and are reported."""
+        self._draft.provisional.clear()
+        errors = asyncio.ensure_future(self._draft.errors())
+        await together(errors, self._findings.report(self._draft.document))
         return errors.result()
 
     async def _rename(self) -> bool:
@@ -155,27 +155,42 @@ class Mender:
         return await demoting.demote(draft, command, errors, findings)
 
     async def _settle(self, found: BrokenProof | Diagnostic) -> None:
-        draft, params = self._draft, self._params
+        draft, params = self._draft, self._cascade.allowed(self._params)
         if isinstance(found, Diagnostic):
             return await self._settle_outside(found)
         found.past = await draft.past(found.command)
         mender = ProofMender(draft, found, params, self._vocabulary, self.lessons, self._deadline)
         outcome, edits = await mender.run()
         draft.edits += edits
+        draft.provisional.update(edits)
+        if outcome.status == "solved":
+            self._cascade.note_mended()
+        else:
+            self._note_left(outcome, found.errors[0], is_seen_below=not found.is_theorem)
         if found.is_declared_anyway:
             draft.unseen_below.update(edits)
         if edits:
             self._findings.mended(self._outline, found, "failure", outcome, edits)
         if mender.stopgap is not None and found.first_error is not None:
             self._reporter.expect(bool(edits), "mending")
-            draft.edits.append(mender.stopgap.edit)
-            self._findings.put_off(found.heading.label, mender.stopgap, found.first_error)
+            self._put_off(found.heading.label, mender.stopgap, found.first_error)
         elif not edits:
             self._findings.left(found, outcome)
 
+    def _put_off(self, label: str, stopgap: stopgaps.Stopgap, error: Diagnostic) -> None:
+        draft = self._draft
+        draft.edits = draft.with_edit(stopgap.edit, stopgap.undone).edits
+        draft.provisional -= stopgap.undone
+        self._findings.withdraw(stopgap.undone)
+        self._findings.put_off(label, stopgap, error)
+
+    def _note_left(self, outcome: Outcome, error: Diagnostic, is_seen_below: bool) -> None:
+        outcome.note(self._cascade.remark)
+        self._cascade.note_left(self._outline.lines.position(error.start)[0] + 1, is_seen_below)
+
     async def _settle_outside(self, error: Diagnostic) -> None:
         """An error that is in no proof."""
-        draft, params = self._draft, self._params
+        draft, params = self._draft, self._cascade.allowed(self._params)
         command = blame(self._outline, error)
         heading = heading_of(command, error)
         label, is_imported = (
@@ -185,8 +200,7 @@ class Mender:
         has_time = self._deadline is None or time.monotonic() < self._deadline
         if command and params.statements and has_time and not (params.within or is_imported):
             if found := await stopgaps.find(draft, command, (), [error], params.options.timeout):
-                draft.edits.append(found.edit)
-                return self._findings.put_off(label, found, error)
+                return self._put_off(label, found, error)
         outcome = Outcome("error")
         outcome.note(f"not repairable, as the error is outside of any proof: {error.summary}")
         if is_imported and params.statements:
@@ -195,7 +209,8 @@ class Mender:
             outcome.note("the imports have it; `--statements` removes it if it means the same")
         elif is_about_instance(error) and not params.statements:
             outcome.note("`--statements` makes it a `theorem` or a `def`")
-        self._reporter.finish(error.start, error.end, label, "statement", Filling(outcome))
+        self._note_left(outcome, error, is_seen_below=heading is not None)
+        self._findings.left_outside(label, outcome, error)
 
     async def minimize(self) -> None:
         """Search for each working proof anew, and keep what is shorter."""

@@ -82,8 +82,7 @@ class ProofMender:
         if not failure.errors and await self._draft.signature_fault(failure, failure.edits):
             failure.edits, failure.errors = [], list(self._first_errors)
         outcome = await self._search_whole() if failure.errors else self._outcome
-        if self._reserve and _growth(failure.edits) > MAX_GROWTH:
-            failure.edits, failure.errors = [], list(self._first_errors)
+        if _growth(failure.edits) > MAX_GROWTH and await self._keeps_the_old_text():
             outcome = Outcome("solved")
         if failure.errors and outcome.counterexample is None:
             await self._put_off()
@@ -93,6 +92,20 @@ class ProofMender:
         if not failure.errors:
             return outcome, failure.edits
         return outcome, await self._admit() if self._admits else []
+
+    async def _keeps_the_old_text(self) -> bool:
+        """It does if a stopgap alone serves."""
+        failure, errors = self._failure, list(self._first_errors)
+        if self._reserve:
+            failure.edits, failure.errors = list(self._reserve), []
+            return True
+        if self._may_leave_the_proof and not failure.errors:
+            self.stopgap = await stopgaps.find(
+                self._draft, failure.command, (), errors, self._seconds
+            )
+        if self.stopgap is not None:
+            failure.edits = []
+        return self.stopgap is not None
 
     def _editor_of(self, draft: Draft, failure: BrokenProof) -> ProofEditor:
         parts = ProofParts(draft, failure.is_theorem or self._mends_data)
@@ -212,9 +225,8 @@ class ProofMender:
             failure.seconds = anew.seconds
             if anew.errors or await trial.signature_fault(anew, anew.edits):
                 continue
-            if await stopgaps.serves(draft, failure.command, edit, anew.edits):
-                failure.edits, failure.errors = anew.edits, []
-                self.stopgap = stopgaps.Stopgap(edit, stopgaps.WHOLE_FILE)
+            if found := await stopgaps.if_it_serves(draft, failure.command, edit, anew.edits):
+                failure.edits, failure.errors, self.stopgap = anew.edits, [], found
                 return
 
     async def _admit(self) -> list[Edit]:

@@ -19,7 +19,8 @@ from canonical_server.lean.source.outline import Outline
 from canonical_server.lean.source.text import BOM, read_source
 from canonical_server.repair.vocabulary import declared_in
 
-_TOOLS = ("Lean", "Lake", "LakeMain", "Leanc", "LeanChecker")
+_LEAN = "Lean"
+_TOOLS = (_LEAN, "Lake", "LakeMain", "Leanc", "LeanChecker")
 _PARSERS = ("Lean.ParserDescr", "Lean.TrailingParserDescr")
 _DEFINES_SYNTAX = ("syntax", "macro", "elab", "notation", "infix", "infixl", "infixr", "prefix")
 
@@ -41,9 +42,8 @@ class Providers:
         found: dict[str, Path] = {}
         for root in self._setup.search_path:
             for path in root.rglob("*.olean"):
-                is_tool = path.relative_to(root).parts[0].removesuffix(".olean") in _TOOLS
                 # What we compiled from the project may have lost its source since.
-                if not is_tool and not path.with_suffix(".key").exists():
+                if not path.with_suffix(".key").exists():
                     found.setdefault(module_name(path, root), path)
         return found
 
@@ -54,7 +54,9 @@ class Providers:
 
     @cached_property
     def modules(self) -> list[str]:
-        return sorted({*self._compiled, *self._sources})
+        """Without Lean's own implementation, which only programs that extend Lean need."""
+        built = (name for name in self._compiled if name.partition(".")[0] not in _TOOLS)
+        return sorted({*built, *self._sources})
 
     def _outline(self, module: str) -> Outline:
         if module not in self._outlines:
@@ -107,7 +109,11 @@ class Providers:
             commands = self._outline(module).commands
             return any(h.name in wanted for command in commands for h in command.headings)
 
-        return self._best(filter(declares, self.modules))
+        found = self._best(filter(declares, self.modules))
+        if found or not any(name.startswith(f"{_LEAN}.") for name in wanted):
+            return found
+        of_lean = (name for name in sorted(self._compiled) if name.startswith(f"{_LEAN}."))
+        return self._best(filter(declares, of_lean))
 
     def of_syntax(self, word: str) -> list[str]:
         """A tactic may be implemented apart from its syntax; a module named above both has both."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from canonical_server.lean.project.compiling import Diagnostic
-from canonical_server.lean.session.interface import Goals, Replayed, Resumption
+from canonical_server.lean.session.interface import TOO_SLOW, Goals, Replayed, Resumption
 from canonical_server.lean.source import steps
 from canonical_server.lean.source.syntax import Node
 from canonical_server.lean.source.text import Edit, apply_edits, original_offset
@@ -16,7 +16,7 @@ from canonical_server.repair.failures import UNSOLVED, place, tightened
 from canonical_server.repair.remedies.scene import Scene
 
 FIRST_SECONDS = 30.0
-"""For the old steps as they are."""
+"""For the old steps as they are, and for those that an edit has most likely brought to run."""
 MIN_SECONDS, SLOWDOWN = 1.5, 3.0
 """Other steps get those seconds, or that multiple of what the old ones took until their error."""
 _MAY_LEAVE_GOALS = frozenset(
@@ -33,6 +33,10 @@ class Screening:
     error: Diagnostic | None
     """The first in the block. With none, Lean has yet to see the whole declaration."""
 
+    @property
+    def is_too_slow(self) -> bool:
+        return self.error is not None and self.error.message == TOO_SLOW
+
 
 class Replayer:
     """For one error."""
@@ -42,12 +46,26 @@ class Replayer:
         self._limits: dict[Node, float | None] = {}
         """The seconds for each start. `None` where Lean does not meet the error again from it."""
 
-    async def verdict(self, edit: Edit) -> Screening | None:
+    async def verdict(self, edit: Edit, is_patient: bool = False) -> Screening | None:
         """`None` if only a check of the declaration can tell."""
         start = self._start_for(edit)
         if start is None or (seconds := await self._limit(start)) is None:
             return None
-        return await self._rest(start, overlaid(self._scene.edits, [edit]), seconds)
+        edits = overlaid(self._scene.edits, [edit])
+        return await self._rest(start, edits, FIRST_SECONDS if is_patient else seconds)
+
+    async def passes_the_step(self, edit: Edit) -> bool:
+        """Whether the step that failed runs in time, whatever those after it then do."""
+        start = self._start_for(edit)
+        if start is None or start.parent is None or (seconds := await self._limit(start)) is None:
+            return False
+        reach = max(edit.end, self._scene.error.end)
+        siblings = steps.tactics_of(start.parent)
+        last = next((tactic for tactic in siblings if tactic.end >= reach), siblings[-1])
+        if last is siblings[-1]:
+            return False
+        found = await self._rest(start, overlaid(self._scene.edits, [edit]), seconds, last.end)
+        return found is not None and (found.error is None or found.error.message == UNSOLVED)
 
     async def goals(self, start: Node, tactics: Sequence[str]) -> Goals | None:
         """Those that these leave, in place of that tactic. `None` if one fails."""
@@ -87,9 +105,12 @@ class Replayer:
             self._limits[start] = seconds if is_same else None
         return self._limits[start]
 
-    async def _rest(self, start: Node, edits: Sequence[Edit], seconds: float) -> Screening | None:
+    async def _rest(
+        self, start: Node, edits: Sequence[Edit], seconds: float, end: int | None = None
+    ) -> Screening | None:
+        """Up to that offset, or else to the end of the block."""
         assert start.parent is not None
-        first, end, text = start.start, start.parent.end, self._scene.outline.text
+        first, end, text = start.start, end or start.parent.end, self._scene.outline.text
         inside = [narrowed(text, e) for e in edits if first <= e.start and e.end <= end]
         moved = [replace(e, start=e.start - first, end=e.end - first) for e in inside]
         replayed = await self._run(start, apply_edits(text[first:end], moved), seconds)

@@ -11,11 +11,12 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from canonical_server.kernel import names
 from canonical_server.lean.project.compiling import Diagnostic, blame, margin
 from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.text import Edit
 from canonical_server.repair.drafts import Draft
-from canonical_server.repair.failures import is_out_of_heartbeats
+from canonical_server.repair.failures import is_out_of_heartbeats, reaches_limit
 
 FIRST_GUESSES = ("backward.isDefEq.respectTransparency", "backward.defeqAttrib.useBackward")
 """Most upgrades need these, and some both."""
@@ -33,6 +34,8 @@ class Stopgap:
     edit: Edit
     reach: str
     """What it is set for, as the report says it."""
+    undone: frozenset[Edit] = frozenset()
+    """The mends of other proofs that it makes wrong and needless."""
 
 
 def ranked(old_ways: Sequence[str], words: str) -> list[str]:
@@ -97,17 +100,17 @@ async def _narrowest(
         return None
     deadline = time.monotonic() + seconds
     for edit in await for_the_file(draft, command, errors):
-        if await serves(draft, command, edit, edits):
-            return Stopgap(edit, WHOLE_FILE)
+        if found := await if_it_serves(draft, command, edit, edits):
+            return found
         if time.monotonic() >= deadline:
             break
     return None
 
 
 async def for_the_file(draft: Draft, command: Command, errors: Sequence[Diagnostic]) -> list[Edit]:
-    """Each sets an option that is about a word of the command or of its errors."""
+    """Each sets an option that is about a word of the command, its errors or its definitions."""
     outline = draft.document.outline
-    words = _words(outline, command, errors)
+    words = " ".join([_words(outline, command, errors), *_definitions_named(outline, command)])
     ways = [way for way in ranked(await draft.old_ways(), words) if _is_about(way, words)]
     edits = (_at_the_top(outline, way) for way in ways)
     return [edit for edit in edits if edit not in draft.edits]
@@ -117,9 +120,19 @@ def _words(outline: Outline, command: Command, errors: Sequence[Diagnostic]) -> 
     return " ".join([outline.text[command.start : command.end], *(e.summary for e in errors)])
 
 
+def _definitions_named(outline: Outline, command: Command) -> Iterator[str]:
+    """The text of each that the file has above the command. A proof about a program fails if
+    Lean elaborates the program in another way."""
+    tokens = outline.between(command.start, command.end)
+    named = {part for token in tokens for part in token.text.split(".")}
+    for other in outline.commands[: outline.commands.index(command)]:
+        if any(h.keyword.text == "def" and names.last(h.name) in named for h in other.headings):
+            yield " ".join(token.text for token in outline.between(other.start, other.end))
+
+
 def _raised_limits(errors: Sequence[Diagnostic]) -> Iterator[str]:
     for option, limit in _RAISED_LIMITS.items():
-        if any(f"set_option {option}" in error.message for error in errors):
+        if any(reaches_limit(error, option) for error in errors):
             yield f"{option} {limit}"
 
 
@@ -136,11 +149,19 @@ def _at_the_top(outline: Outline, way: str) -> Edit:
     return Edit(at, at, newline * 2 + setting) if is_alone else Edit(end, end, f" {setting} ")
 
 
-async def serves(draft: Draft, command: Command, edit: Edit, edits: Sequence[Edit]) -> bool:
-    """The command then has no error, and no other command has come to have one."""
-    trial = draft.with_edit(edit)
+async def if_it_serves(
+    draft: Draft, command: Command, edit: Edit, edits: Sequence[Edit]
+) -> Stopgap | None:
+    """The command then has no error, and no other has come to have one. Proofs that were mended
+    for the new behaviour may have to get their old text back for that."""
+    trial, outline = draft.with_edit(edit), draft.document.outline
     if await trial.errors_of(command, edits):
-        return False
-    outline = draft.document.outline
+        return None
     failing = {blame(outline, error) for error in await trial.errors(edits)}
-    return not failing or failing < {blame(outline, error) for error in await draft.errors()}
+    before = {blame(outline, error) for error in await draft.errors()} if failing else set()
+    spoilt = failing - before
+    undone = frozenset(e for e in draft.provisional if outline.command_at(e.start) in spoilt)
+    if undone:
+        errors = await draft.with_edit(edit, undone).errors(edits)
+        failing = {blame(outline, error) for error in errors}
+    return Stopgap(edit, WHOLE_FILE, undone) if not failing or failing < before else None

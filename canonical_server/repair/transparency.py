@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from canonical_server.kernel import names
+from canonical_server.kernel.expr import Sort
 from canonical_server.lean.project.compiling import Diagnostic, blame
 from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.text import Edit
@@ -26,6 +27,8 @@ PATIENCE = 2.0
 """In timeouts. Each try has Lean elaborate all that is below the definition again."""
 _ATTRIBUTES = ("implicit_reducible", "reducible")
 """The one that changes least comes first."""
+_LAWS = "LawfulBEq"
+"""What `simp` and `grind` need of a type's `==`, mostly without a word if it is missing."""
 _UNRELATED = ("declared twice", "renamed case", "unknown name", "syntax or unknown tactic")
 _NAME = re.compile(names.IDENTIFIER)
 
@@ -45,7 +48,8 @@ async def mend(
     ]
     for name, failing in _suspects(draft, of_unfolding):
         first = failing[0]
-        for edit in (*_instances(outline, name, first, errors), *_attributes(outline, name, first)):
+        instances = *_instances(outline, name, first, errors), *_laws(draft, name, first)
+        for edit in (*instances, *_attributes(outline, name, first)):
             if time.monotonic() >= deadline:
                 return errors
             before = {blame(outline, error) for error in errors}
@@ -124,6 +128,18 @@ def _instances(
         if count >= MIN_MENDED and (word := next(words, None)):
             proof = f"by unfold {word}; infer_instance"
             yield _above(outline, first_failing, f"instance : {wanted} := {proof}")
+
+
+def _laws(draft: Draft, name: str, first_failing: Command) -> Iterator[Edit]:
+    """A synonym of a type that derives its operations used to have that type's laws as well."""
+    outline = draft.document.outline
+    if command := _own_definitions(outline).get(name):
+        is_synonym = any(t.text == "deriving" for t in outline.between(command.start, command.end))
+    else:
+        found = draft.document.library.find(name)
+        is_synonym = found is not None and isinstance(found[1].type, Sort)
+    if is_synonym:
+        yield _above(outline, first_failing, f"deriving instance {_LAWS} for {name}")
 
 
 def _attributes(outline: Outline, name: str, first_failing: Command) -> Iterator[Edit]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from itertools import combinations
 from pathlib import Path
 
 from canonical_server.kernel import names
@@ -16,6 +17,8 @@ from canonical_server.premises.lemma_index import LemmaIndex
 from canonical_server.repair.successors import similar
 
 MAX_COMPARED, MAX_NEAREST = 40, 3
+MAX_CHAINED, MAX_OPENS = 3, 10
+"""So many of the last so many opened names may form one namespace, as in `open Lean Elab Term`."""
 
 
 class LibraryNames:
@@ -69,19 +72,27 @@ class LibraryNames:
         return isinstance(found[1], Definition) and found[0].is_written(name)
 
 
-def _spaces(heading: Heading) -> list[str]:
-    parts = names.components(heading.namespace)
-    return [*(names.join(parts[:n]) for n in range(len(parts), 0, -1)), *heading.opens]
+@lru_cache(maxsize=256)
+def _spaces(namespace: str, opens: tuple[str, ...]) -> tuple[str, ...]:
+    """What an `open` names may lie within the namespace, or within what was opened before."""
+    parts = names.components(namespace)
+    enclosing = [names.join(parts[:n]) for n in range(len(parts), 0, -1)]
+    within = (f"{outer}.{inner}" for inner in opens for outer in enclosing)
+    sizes = range(2, MAX_CHAINED + 1)
+    chains = (".".join(chain) for n in sizes for chain in combinations(opens[-MAX_OPENS:], n))
+    return tuple(dict.fromkeys([*enclosing, *opens, *within, *chains]))
 
 
 def readings(word: str, heading: Heading) -> list[str]:
     """The full names that a word may stand for in a declaration."""
-    return [*(f"{space}.{word}" for space in _spaces(heading)), word.removeprefix("_root_.")]
+    spaces = _spaces(heading.namespace, heading.opens)
+    return [*(f"{space}.{word}" for space in spaces), word.removeprefix("_root_.")]
 
 
 def spellings(name: str, heading: Heading) -> list[str]:
     """The ways to write a name in a declaration, the shortest first."""
-    short = (name.removeprefix(f"{s}.") for s in _spaces(heading) if name.startswith(f"{s}."))
+    spaces = _spaces(heading.namespace, heading.opens)
+    short = (name.removeprefix(f"{s}.") for s in spaces if name.startswith(f"{s}."))
     return sorted({*short, name}, key=len)
 
 

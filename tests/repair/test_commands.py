@@ -191,3 +191,67 @@ def test_a_mend_is_a_stopgap_by_its_text_whoever_found_it(old, new, is_stopgap):
 def test_a_word_of_a_name_may_have_become_its_namespace():
     existing = ["Hom.finite_of_surjective", "IsFiniteMonoid.of_injective", "List.of_injective"]
     assert similar("Hom.isFiniteMonoid_of_injective", existing, 1) == [existing[1]]
+
+
+@pytest.mark.toolchain
+def test_attributes_that_are_gone_and_a_binder_that_needs_a_type(full, tmp_path):
+    old = (
+        "variable {α : Type} {a b c : α}\n"
+        "inductive Path (r : α → α → Prop) (a : α) : α → Prop\n"
+        "  | refl : Path r a a\n"
+        "  | tail {b c} : Path r a b → r b c → Path r a c\n"
+        "@[simp, gone] theorem first : Path r a a := .refl\n"
+        "@[gone, simp] theorem second : 1 = 1 := rfl\n"
+        "/-- Doc. -/\n@[gone 3]\n-- why\ntheorem third : 2 = 2 := rfl\n"
+        "attribute [gone] first\n"
+    )
+    (file := tmp_path / "Old.lean").write_text(old)
+    assert repair(full, tmp_path, "--statements").status == 0
+    new = old.replace("{b c}", "{b c : _}").replace(", gone", "").replace("gone, ", "")
+    assert file.read_text() == new.replace("@[gone 3]\n", "").replace(
+        "attribute [gone] first\n", ""
+    )
+
+
+@pytest.mark.toolchain
+def test_what_only_fails_with_the_proofs_above_skipped_is_no_failure(full, tmp_path):
+    old = (
+        "def one : Fin 2 := ⟨1, Nat.lt_succ_slf 1⟩\n"
+        "def two : Fin 3 := ⟨2, by omega⟩\n"
+        "/-- info: 3 -/\n#guard_msgs in #eval one.val + two.val\n"
+    )
+    (tmp_path / "Run.lean").write_text(old)
+    ran = repair(full, tmp_path, "--json")
+    assert (ran.status, [record["decl"] for record in ran.records]) == (0, ["one"])
+
+
+@pytest.mark.toolchain
+def test_unfolding_a_broken_definition_hides_an_error_and_mends_nothing(full, tmp_path):
+    old = (
+        "opaque Hard : Nat → Prop\ndef data : Nat := gone\n"
+        "theorem hard : Hard (data + 1) := by simp\nexample : Hard (data + 2) := by simp\n"
+        "theorem hidden : Hard (data + 3) := by grind [data]\n"
+    )
+    (file := tmp_path / "Hidden.lean").write_text(old)
+    ran = repair(full, tmp_path, "--json", timeout=2)
+    assert file.read_text() == old
+    assert [record["kind"] for record in ran.records] == ["failure", "failure", "failure", "sorry"]
+
+
+def test_without_the_helper_a_hidden_error_mends_nothing_either(bare, source, folder):
+    file = source("def Broken : Prop := gone\ntheorem wrong : Broken := True.intro\n")
+    old = file.read_text()
+    ran = repair(bare, folder, "--json", timeout=5)
+    assert (file.read_text(), [r["decl"] for r in ran.records]) == (old, ["Broken", "wrong"])
+
+
+@pytest.mark.toolchain
+def test_failures_in_a_row_below_a_broken_definition_get_a_short_try(full, tmp_path):
+    proofs = "".join(f"theorem t{n} : Hard (data + {n}) := by simp\n" for n in range(3))
+    old = f"opaque Hard : Nat → Prop\ndef data : Nat := gone\n{proofs}"
+    (tmp_path / "Row.lean").write_text(old)
+    ran = repair(full, tmp_path, "--json", timeout=1)
+    hurried = [
+        r["decl"] for r in ran.records if "may follow from the error on line 2" in r["message"]
+    ]
+    assert (len(ran.records), hurried) == (4, ["t2"])

@@ -238,3 +238,37 @@ class TestTheVerdict:
         required = '[[require]]\nname = "gone"\ngit = "/nowhere"\n'
         project({"P.lean": "import P.A", "P/A.lean": "import Gone"}, required)
         repair(full, tmp_path).fails_with("not been fetched", "lake build")
+
+
+def test_the_laws_of_a_synonym_are_derived_once(full, tmp_path):
+    (tmp_path / "Lib.lean").write_text("def Key := Nat deriving BEq\n")
+    proofs = "".join(
+        f"theorem t{n} (k : Key) (ks : List Key) : (k :: ks).contains k := by simp\n"
+        for n in range(3)
+    )
+    (file := tmp_path / "Use.lean").write_text(f"import Lib\n{proofs}")
+    assert repair(full, tmp_path, "--write", "--statements").status == 0
+    assert file.read_text() == f"import Lib\n\nderiving instance LawfulBEq for Key\n{proofs}"
+
+
+def test_grind_gets_the_threshold_that_it_names_raised_also_after_with(full, tmp_path):
+    old = (
+        "opaque f : Nat → Nat\nopaque P : Nat → Prop\n"
+        "@[grind →] axiom next (n) : P n → P (f n)\n"
+        f"theorem far (b : Bool) (h : P 0) : P {'(f ' * 8}0{')' * 8} := by\n"
+        "  cases b with grind (gen := 30)\n"
+    )
+    (file := tmp_path / "Far.lean").write_text(old)
+    assert repair(full, tmp_path, "--write").status == 0
+    assert file.read_text() == old.replace("with grind", "with grind (ematch := 10)")
+
+
+def test_the_right_edit_is_waited_for_if_the_rest_of_the_proof_is_slow(full, tmp_path):
+    old = (
+        "opaque Hard : Nat → Prop\naxiom hard_one : Hard 1\n"
+        "theorem slow : Hard 1 ∧ True := by\n"
+        "  refine ⟨hard_onee, ?_⟩\n  sleep 2000\n  trivial\n"
+    )
+    (file := tmp_path / "Slow.lean").write_text(old)
+    assert repair(full, tmp_path, "--write", timeout=2).status == 0
+    assert file.read_text() == old.replace("hard_onee", "hard_one")

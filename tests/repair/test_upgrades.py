@@ -232,3 +232,11 @@ def test_the_report_says_which_error_outside_of_a_proof_to_mend_first(bare, proj
     assert len(advice) == 1
     assert advice[0].startswith("mend Low.lean:")
     assert advice[0].endswith("2 of those left are in its importers")
+
+
+@pytest.mark.toolchain
+def test_a_program_gets_the_module_of_lean_that_its_opened_name_is_in(full, tmp_path):
+    old = "import Lean.Expr\nopen Lean Elab Command\ndef run := @elabCommand\n"
+    (file := tmp_path / "Meta.lean").write_text(old)
+    assert full.run("repair", "--write", cwd=tmp_path).status == 0
+    assert changed_lines(old, file.read_text()) == ["+import Lean.Elab.Command"]

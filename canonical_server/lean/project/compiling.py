@@ -21,6 +21,8 @@ from canonical_server.lean.source.text import Edit, Lines, apply_edits, original
 
 MAX_ROUNDS = 12
 ADMISSION = ("declaration uses `sorry`", "declaration uses 'sorry'")
+HIDDEN_ERROR = "it rests on the value of a definition that has an error"
+"""Lean then reports no error of the proof's own, and only warns of a `sorry`."""
 DEPRECATION = "has been deprecated"
 LENIENT = ("-DwarningAsError=false", "-Dweak.warningAsError=false")
 """A project's own options come as `weak`, and Lean sets those last."""

@@ -22,6 +22,7 @@ from canonical_server.lean.source.text import Edit
 
 CHECK_SECONDS = 60.0
 """A suggestion that takes Lean longer than this is not one to merge."""
+TOO_SLOW = "Lean takes too long over it"
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,11 +145,15 @@ class Session(ABC):
     def is_running(self) -> bool: ...
 
     def listing(self, outline: Outline, part: Span) -> Listing | None:
-        """`None` if this session cannot say, as for the next four."""
+        """`None` if this session cannot say, as for the next five."""
         return None
 
     def trees(self, outline: Outline, part: Span) -> list[list[Event]] | None:
         """Of the commands that touch a part of the text."""
+        return None
+
+    def trees_like(self, outline: Outline, text: str) -> list[list[Event]] | None:
+        """Of a text that differs only within proofs from one whose trees were just listed."""
         return None
 
     def errors_in(

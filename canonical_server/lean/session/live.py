@@ -14,7 +14,7 @@ from canonical_server.kernel.goal import Scope
 from canonical_server.lean.library.environment import Basis
 from canonical_server.lean.library.imports import Library
 from canonical_server.lean.processes import LEAN_SECONDS
-from canonical_server.lean.project.compiling import Diagnostic
+from canonical_server.lean.project.compiling import HIDDEN_ERROR, Diagnostic
 from canonical_server.lean.project.setup import Setup
 from canonical_server.lean.session.helper_build import Helper
 from canonical_server.lean.session.helper_process import (
@@ -25,6 +25,7 @@ from canonical_server.lean.session.helper_process import (
 )
 from canonical_server.lean.session.interface import (
     CHECK_SECONDS,
+    TOO_SLOW,
     Denial,
     Goals,
     HoleState,
@@ -55,7 +56,6 @@ from canonical_server.lean.source.text import (
     shared_length,
 )
 
-TOO_SLOW = "Lean takes too long over it"
 REFUTING_SECONDS = 3.0
 _REFUTING = "any counterexample"
 CHECKS_KEPT = 4
@@ -75,6 +75,8 @@ class LiveSession(Session):
         self._checks: OrderedDict[tuple[str, int, str], dict[str, Any]] = OrderedDict()
         self._resumed: tuple[object, Offsets] | None = None
         """What the helper's stations are of, and the offsets in that text."""
+        self._parsed: tuple[HelperProcess, str] | None = None
+        """The text whose trees were last listed."""
         self._fatal: set[tuple[int, str]] = set()
         """What Lean has not come back from, by the key of its goal. It is not asked again."""
         self._too_slow: dict[int, float] = {}
@@ -107,10 +109,20 @@ class LiveSession(Session):
 
     def trees(self, outline: Outline, part: Span) -> list[list[Event]] | None:
         first, last = (_place(outline.lines, offset) for offset in part)
+        process, self._parsed = self._on(outline), None
         try:
-            return list(self._on(outline).ask("trees", patient=False, place=first, last=last))
+            found = list(process.ask("trees", patient=False, place=first, last=last))
         except Refused:
             return None
+        self._parsed = process, outline.text
+        return found
+
+    def trees_like(self, outline: Outline, text: str) -> list[list[Event]] | None:
+        process = self._process
+        if process is None or not process.is_running or self._parsed != (process, outline.text):
+            return None
+        found: list[list[Event]] | None = process.ask("treesLike", text=text)
+        return found
 
     def errors_in(
         self, outline: Outline, command: Command, edits: Sequence[Edit]
@@ -124,6 +136,8 @@ class LiveSession(Session):
             return None
         lines = Lines(apply_edits(outline.text, edits))
         errors = _diagnostics(answer["messages"], lines, edits, is_error=True)
+        if edits and answer["hidesError"]:
+            errors = [Diagnostic(edits[0].start, edits[0].start, HIDDEN_ERROR)]
         # A command that ends elsewhere may have errors beyond that, unless an edit is the cause.
         is_spoilt = any(error.start == edit.start for error in errors for edit in edits)
         return errors if answer["fits"] or is_spoilt else None

@@ -30,6 +30,13 @@ def is_tactic(node: Node) -> bool:
     return bool(node.children and parent and parent.kind in (*SEQUENCES, ALL_GOALS))
 
 
+def is_for_all_cases(node: Node) -> bool:
+    """The tactic in `induction n with grind`."""
+    siblings = node.parent.children if node.parent and node.children else []
+    is_after_with = len(siblings) > 1 and siblings[0].text == "with" and siblings[1] is node
+    return is_after_with and siblings[1].children[0].text != "|"
+
+
 def is_term(node: Node) -> bool:
     """One that a proof may stand in for, unlike a pattern, a name that is bound or a function."""
     parent = node.parent

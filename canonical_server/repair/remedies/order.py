@@ -13,6 +13,8 @@ Source = Callable[[Scene], Iterator[Remedy]]
 
 _ON_TERMS: tuple[Source, ...] = (
     words.relatives,
+    words.longer,
+    terms.reordered,
     terms.arguments,
     instances.from_an_argument,
     terms.direction,
@@ -20,7 +22,7 @@ _ON_TERMS: tuple[Source, ...] = (
 )
 _LARGE: tuple[Source, ...] = (tactics.in_place_of_a_term, tactics.closers)
 _BY_CAUSE: dict[str, tuple[Source, ...]] = {
-    "unknown name": (words.renamed, words.hinted, tactics.needless),
+    "unknown name": (terms.reordered, words.renamed, words.hinted, tactics.needless),
     "structure field": (fields.added,),
     "renamed case": (branches.renamed,),
     "missing instance": (instances.named_type, instances.provided, tactics.variants, *_ON_TERMS),
@@ -44,6 +46,7 @@ _LARGE_BY_CAUSE: dict[str, tuple[Source, ...]] = {
 }
 _OTHERWISE = (
     words.hinted,
+    tactics.raised_thresholds,
     tactics.variants,
     tactics.taken_apart,
     *_ON_TERMS,

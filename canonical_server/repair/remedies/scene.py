@@ -27,6 +27,8 @@ class Remedy:
     """The error all but asks for it, so an error that then appears is the next to be mended."""
     moves_goals: bool = False
     """Later steps get other goals, so an error of theirs that stays may hide a new one."""
+    is_of_terms: bool = False
+    """It brings in no tactic, which might be slow by itself."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,9 @@ class Scene:
         return text if is_closed or len(text.split()) == 1 else f"({text})"
 
     def put(self, name: str, node: Node, text: str, is_likely: bool = False) -> Remedy:
-        return Remedy(name, Edit(node.start, node.end, text), is_likely)
+        is_tactic = steps.is_tactic(node) or steps.is_for_all_cases(node)
+        is_of_terms = not is_tactic and "by" not in name.split()
+        return Remedy(name, Edit(node.start, node.end, text), is_likely, is_of_terms=is_of_terms)
 
     def put_term(self, name: str, term: Node, text: str) -> Remedy:
         """With the parentheses that an argument needs."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
-from canonical_server.lean.source.syntax import IDENT, Node
+from canonical_server.lean.source.syntax import ATOM, IDENT, Node
 from canonical_server.lean.source.text import Edit
 from canonical_server.repair.remedies.scene import Remedy, Scene
 
@@ -56,6 +56,30 @@ def arguments(scene: Scene) -> Iterator[Remedy]:
             yield scene.put("swap arguments", term, " ".join([head, given[-1], *given[:-1]]))
             yield scene.put("swap arguments", term, " ".join([head, *given[1:], given[0]]))
         yield scene.put("leave the arguments to Lean", term, f"{head} ..")
+
+
+def reordered(scene: Scene) -> Iterator[Remedy]:
+    """The parts of a tuple come in another order, as the variables of a loop's state may. So a
+    name that is at fault takes another place in the pattern that binds it."""
+    at_fault = {n.text.partition(".")[0] for n in scene.node.walk() if n.kind == IDENT}
+    within = scene.tactic or scene.failure.body.tree
+    patterns = [n for n in within.walk() if n.end <= scene.error.start and _is_pattern(n)]
+    for pattern in patterns[-1:]:
+        opener, closer = scene.text(pattern)[0], scene.text(pattern)[-1]
+        parts = [part.strip() for part in scene.text(pattern)[1:-1].split(",")]
+        orders = []
+        for at in (at for at, part in enumerate(parts) if part in at_fault):
+            rest = parts[:at] + parts[at + 1 :]
+            orders += [(*rest[:to], parts[at], *rest[to:]) for to in range(len(parts))]
+        for order in dict.fromkeys(order for order in orders if list(order) != parts):
+            yield scene.put("reorder a pattern", pattern, opener + ", ".join(order) + closer)
+
+
+def _is_pattern(node: Node) -> bool:
+    """A tuple of names and `_` alone."""
+    parts = (part for part in node.children if part.kind != ATOM)
+    is_tuple = node.kind in ("Term.anonymousCtor", "Term.tuple")
+    return is_tuple and all(part.kind in (IDENT, "Term.hole") for part in parts)
 
 
 def direction(scene: Scene) -> Iterator[Remedy]:

@@ -12,7 +12,8 @@ from canonical_server.repair.remedies.scene import Remedy, Scene
 from canonical_server.repair.successors import similar
 from canonical_server.repair.vocabulary import readings, spellings
 
-MAX_SUCCESSORS = 5
+MAX_SUCCESSORS, MAX_LONGER = 5, 2
+_NAME = re.compile(names.IDENTIFIER)
 _QUOTED = re.compile(rf"`(\.?{names.IDENTIFIER})`")
 _OPPOSITES = (("left", "right"), ("mp", "mpr"), ("1", "2"), ("inl", "inr"), ("le", "ge"))
 
@@ -80,11 +81,28 @@ def relatives(scene: Scene) -> Iterator[Remedy]:
                 yield scene.put("relative", token, variant)
 
 
+def longer(scene: Scene) -> Iterator[Remedy]:
+    """A definition keeps its old type, and one whose name says more has the type that now fits."""
+    if scene.cause != "type mismatch":
+        return
+    for head in _heads(scene):
+        stem = scene.text(head).rpartition(".")[2]
+        # Only the message says what a name with a leading dot stands for.
+        shown = (word for word in _NAME.findall(scene.error.message) if names.last(word) == stem)
+        full = scene.vocabulary.resolve(next(shown, scene.text(head)), scene.failure.heading)
+        if full is None or not scene.vocabulary.is_definition(full, scene.failure.heading):
+            continue
+        others = (name for name in scene.vocabulary.names if name.startswith(full))
+        endings = (name.removeprefix(full) for name in others)
+        for ending in sorted(filter(str.isalnum, endings), key=len)[:MAX_LONGER]:
+            yield scene.put("longer name", head, scene.text(head) + ending, is_likely=True)
+
+
 def _heads(scene: Scene) -> list[Node]:
     found = []
     for term in scene.terms[:3] or [n for n in scene.node.walk() if n.kind == IDENT][:4]:
         while term.kind in ("Term.app", "Tactic.rwRule") and term.children:
             term = term.children[0 if term.kind == "Term.app" else -1]
-        last = term.children[-1] if term.kind == "Term.proj" else term
+        last = term.children[-1] if term.kind in ("Term.proj", "Term.dotIdent") else term
         found += [last] if last.kind in (IDENT, "fieldIdx") else []
     return list(dict.fromkeys(found))

@@ -3,7 +3,7 @@
 import pytest
 
 from canonical_server.lean.session import helper_build
-from canonical_server.lean.session.live import TOO_SLOW
+from canonical_server.lean.session.interface import TOO_SLOW
 from canonical_server.lean.session.states import Failure, Step
 from canonical_server.lean.source.text import Edit
 from tests.support.goals import opened

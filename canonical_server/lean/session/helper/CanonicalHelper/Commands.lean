@@ -28,9 +28,10 @@ structure Checkpoint where
   skipped : Option Skipped := none
   /-- That it took to elaborate. -/
   millis : Nat := 0
-  /-- The last components of the names that may rest on a `sorry`, an error or an axiom. -/
+  /-- The last components of the names that may rest on a `sorry`, an error or the compiler. -/
   suspects : NameSet := {}
-  /-- One of those has an attribute, so a proof may use it without naming it. -/
+  /-- One of those has an attribute, so a proof may use it without naming it. An error of its own
+  does not count, or one broken instance would have every proof below it elaborated. -/
   isTainted : Bool := false
 
 structure File where
@@ -81,7 +82,7 @@ def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Che
   let (stx, parser, faults) := parseNext file.input last
   let has := hasKind stx
   let hasHole := (stx.find? isHole).isSome
-  let isSuspect := hasHole || has [``Parser.Command.axiom, `CanonicalClient.canonical] ||
+  let isSuspect := hasHole || has [`CanonicalClient.canonical] ||
     (stx.find? fun part => ["native_decide", "bv_decide"].contains part.getAtomVal).isSome ||
     (!last.suspects.isEmpty &&
       (stx.find? fun part => part.isIdent && part.getId.components.any last.suspects.contains).isSome)
@@ -106,13 +107,13 @@ def advance (file : File) (last : Checkpoint) (cancel : IO.CancelToken) : IO Che
     state ← run (withRecordedHoles stx false) scopes cancel
   state := { state with
     messages := faults ++ state.messages, scopes := if skips then scopes else state.scopes }
-  let isSuspect := isSuspect || state.messages.hasErrors
   let result ← IO.mkRef none
   return { next with
     state
     millis := (← IO.monoMsNow) - started
     skipped := if skips then some { run := run stx scopes, result } else none
-    suspects := if isSuspect then declaredNames stx last.suspects else last.suspects
+    suspects := if isSuspect || state.messages.hasErrors then declaredNames stx last.suspects
+      else last.suspects
     isTainted := last.isTainted ||
       (isSuspect && has [``Parser.Term.attrInstance, ``Parser.Command.instance]) }
 
@@ -188,6 +189,18 @@ def describeDeclared (before after : Environment) : Json :=
     else added.push (.axiomInfo { info.toConstantVal with isUnsafe := false })
   describeDeclarations after added
 
+def warnsOfSorry (log : MessageLog) : IO Bool :=
+  log.toList.anyM fun message =>
+    return (message.severity matches .warning) && (← message.data.toString).startsWith "declaration uses"
+
+/-- Lean keeps quiet about an error that shows the value of a broken definition. All that is left
+of it is a `sorry` that nobody wrote. An `example` leaves no declaration to look into. -/
+def hidesError (command : Syntax) (before : Environment) (after : Command.State) : IO Bool := do
+  if after.messages.hasErrors || !(← warnsOfSorry after.messages) then return false
+  if isInert command then return (holesOf command).isEmpty
+  return after.env.constants.foldStage2 (s := false) fun found name info =>
+    found || (!before.contains name && (info.value? (allowOpaque := true)).any (·.hasSyntheticSorry))
+
 /-- What Lean says of another text, in which only the command at this place differs. -/
 def check (ref : IO.Ref File) (place : Position) (text : String) (withDeclared : Bool)
     (cancel : IO.CancelToken) : IO Json := do
@@ -202,15 +215,14 @@ def check (ref : IO.Ref File) (place : Position) (text : String) (withDeclared :
   return Json.mkObj [
     ("fits", toJson (remaining input parser == remaining old after.parser)),
     ("declared", if withDeclared then describeDeclared before.state.env state.env else .null),
+    ("hidesError", toJson (← hidesError stx before.state.env state)),
     ("before", ← describeMessages after.state.messages),
     ("messages", ← describeMessages (faults ++ state.messages))]
 
 /-- Whether a `sorry` may come into this command's declarations other than by one of its holes. -/
 def Checkpoint.mayHideSorry (point : Checkpoint) (input : Parser.InputContext) : IO Bool := do
   if point.skipped.isNone && !isInert point.command then
-    let warnings := point.state.messages.toList.filter (·.severity matches .warning)
-    let texts ← warnings.mapM (·.data.toString)
-    unless texts.any (·.startsWith "declaration uses") do return false
+    unless ← warnsOfSorry point.state.messages do return false
     if (holesOf point.command).isEmpty then return true
   let context : Command.Context :=
     { fileName := input.fileName, fileMap := input.fileMap, snap? := none, cancelTk? := none }

@@ -25,6 +25,8 @@ structure Server where
   imported : IO.Ref (NameMap (Array Name))
   /-- Of the proof that is being repaired. -/
   stations : IO.Ref (Array Station)
+  /-- The file as it was when its trees were last listed. -/
+  parsed : IO.Ref (Option File)
 
 def field [FromJson α] (request : Json) (key : String) : IO α :=
   IO.ofExcept (request.getObjValAs? α key)
@@ -181,7 +183,13 @@ def Server.answer (server : Server) (request : Json) (cancel : IO.CancelToken) :
     return .null
   | "hole" => server.hole request cancel
   | "holes" => listHoles server.file (← place request) (← place request "last") cancel
-  | "trees" => listTrees server.file (← place request) (← place request "last") cancel
+  | "trees" =>
+    let trees ← listTrees server.file (← place request) (← place request "last") cancel
+    server.parsed.set (← server.file.get)
+    return trees
+  | "treesLike" =>
+    let some like ← server.parsed.get | return .null
+    treesLike like (← field request "text")
   | "record" => recordSteps server.file (← place request) (← field request "parts") cancel
   | "coupled" =>
     return toJson <| (coupled (← server.parts request cancel)).map (·.map (spellPlace ·.place))
@@ -229,7 +237,8 @@ unsafe def serve : IO Unit := do
     (readName (first.getObjValD "module")) options).toBaseIO
   reply out (opened.map fun _ => .null)
   let server : Server :=
-    ⟨← IO.mkRef (← IO.ofExcept opened), ← IO.mkRef {}, ← IO.mkRef 0, ← IO.mkRef {}, ← IO.mkRef #[]⟩
+    ⟨← IO.mkRef (← IO.ofExcept opened), ← IO.mkRef {}, ← IO.mkRef 0, ← IO.mkRef {}, ← IO.mkRef #[],
+      ← IO.mkRef none⟩
   let running ← IO.mkRef (0, ← IO.CancelToken.new)
   let interruptions ← IO.FS.Handle.mk (← field first "interruptions" : String) .read
   discard <| IO.asTask (prio := .dedicated) do

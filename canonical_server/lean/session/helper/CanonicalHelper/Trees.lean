@@ -28,4 +28,17 @@ def listTrees (ref : IO.Ref File) (first last : Position) (cancel : IO.CancelTok
       point.command.getPos?.any (·.byteIdx ≤ file.offsetOf last)
   return .arr (points.map fun point => .arr (flatten #[] point.command))
 
+/-- Of a text that differs from a file only within proofs. Each command is parsed with the grammar
+of its counterpart, so nothing is elaborated. `null` if the text has more commands. -/
+def treesLike (like : File) (text : String) : IO Json := do
+  let input := Parser.mkInputContext text like.input.fileName
+  let mut parser := (← Parser.parseHeader input).2.1
+  let mut found := #[]
+  for point in like.checkpoints do
+    let (command, next, _) := parseNext input { point with parser }
+    parser := next
+    unless command.isOfKind ``Parser.Command.eoi do found := found.push (.arr (flatten #[] command))
+    if Parser.isTerminalCommand command then return .arr found
+  return .null
+
 end CanonicalHelper
