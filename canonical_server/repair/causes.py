@@ -13,7 +13,7 @@ _CLASSES = {
     "unknown name": r"unknown (identifier|constant|namespace|attribute|option)|invalid field",
     "syntax or unknown tactic": (
         r"unknown tactic|has not been implemented|"
-        r"unexpected (token|end|ident)|(^|was: |proof: )expected "
+        r"unexpected (token|end|ident)|(^|was: |proof: )expected (?!structure|type)"
     ),
     "step not needed": r"no goals|made no progress",
     "goals left": r"unsolved goals",

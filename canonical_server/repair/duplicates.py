@@ -41,13 +41,14 @@ async def mend(
     if error is None or len(command.headings) > 1:
         return list(errors)
     declared = imported_name(draft, error)
-    if relation := await _relation(draft, command, declared):
+    is_proof = await _is_proof(draft, command, declared)
+    if relation := await _relation(draft, command, declared, is_proof):
         edit, after = removal(draft.document.outline, command), list[Diagnostic]()
         fate = (
             f"Lean confirms that the imported one {relation}, "
             "so this one goes, with its attributes, docstring and comments"
         )
-    elif primed := await _primed(draft, command, declared):
+    elif is_proof and (primed := await _primed(draft, command, declared)):
         edit, after = primed
         lessons.learn([renaming(names.last(declared), names.last(declared) + edit.text)])
         fate = f"the imported one says something else, so this one becomes `{declared}{edit.text}`"
@@ -65,14 +66,38 @@ def imported_name(draft: Draft, error: Diagnostic) -> str:
     return said[1] if said and said[1] in draft.document.library else ""
 
 
+async def _is_proof(draft: Draft, command: Command, declared: str) -> bool:
+    """Some authors write `def` for a theorem."""
+    if not command.headings:
+        return False
+    heading, outline = command.headings[0], draft.document.outline
+    if heading.keyword.text != "def":
+        return heading.keyword.text in PROOF_KEYWORDS
+    body, name = body_of(outline, command, heading), _name_token(draft, command, declared)
+    if body is None or name is None:
+        return False
+    edits = [_renamed(name), Edit(body.start, body.end, ":= sorry")]
+    test = f"example : Prop := type_of% @_root_.{declared}{_OWN}"
+    return await draft.accepts(command, edits, max(command.end, body.end), [test])
+
+
+def _name_token(draft: Draft, command: Command, declared: str) -> Token | None:
+    start = command.headings[0].keyword.end if command.headings else command.start
+    tokens = draft.document.outline.between(start, command.end)
+    return next((t for t in tokens if f".{declared}".endswith(f".{_bare(t.text)}")), None)
+
+
+def _renamed(name: Token) -> Edit:
+    inside = name.end - name.text.endswith("»")
+    return Edit(inside, inside, _OWN)
+
+
 async def _primed(
     draft: Draft, command: Command, declared: str
 ) -> tuple[Edit, list[Diagnostic]] | None:
     """With the errors that it then has. A definition keeps its name, or else the statements about
     it would come to be about the imported one."""
     outline = draft.document.outline
-    if not command.headings or command.headings[0].keyword.text not in PROOF_KEYWORDS:
-        return None
     name = outline.tokens[outline.token_index(command.headings[0].keyword.end)]
     if command.headings[0].name != declared or name.text.endswith("»"):
         return None
@@ -84,7 +109,7 @@ async def _primed(
     return None if any(DECLARED_TWICE in error.message for error in after) else (edit, after)
 
 
-async def _relation(draft: Draft, command: Command, declared: str) -> str:
+async def _relation(draft: Draft, command: Command, declared: str, is_proof: bool) -> str:
     """How the imported one can stand for it, if at all. It is compared under another name."""
     outline = draft.document.outline
     tokens = outline.between(command.start, command.end)
@@ -94,19 +119,22 @@ async def _relation(draft: Draft, command: Command, declared: str) -> str:
     if keyword is None or (heading and body is None and keyword.text not in _TYPES):
         return ""
     after = [token for token in tokens if token.start >= keyword.end]
-    name = next((t for t in after if f".{declared}".endswith(f".{_bare(t.text)}")), None)
+    name = _name_token(draft, command, declared)
     if name is None or not (heading or _aliased(after) == [name]):
         return ""
-    inside = name.end - name.text.endswith("»")
-    renamed = Edit(inside, inside, _OWN)
+    renamed = _renamed(name)
     if keyword.text in _TYPES:
         return _SAME if await _is_same_type(draft, command, renamed, declared) else ""
     modifiers = heading.modifiers if heading else tokens[: tokens.index(keyword)]
     kept = "noncomputable " * any(m.text == "noncomputable" for m in modifiers)
     edits = [Edit((*modifiers, keyword)[0].start, keyword.start, kept), renamed]
     ours, theirs = f"_root_.{declared}{_OWN}", f"_root_.{declared}"
-    tests: dict[tuple[str, ...], str] = {(f"example : Eq @{ours} @{theirs} := Eq.refl ..",): _SAME}
-    if body is not None and keyword.text in PROOF_KEYWORDS:
+    # The second allows for the implicit arguments in another order.
+    values = f"@{theirs}", f"({theirs} : type_of% @{ours})"
+    tests: dict[tuple[str, ...], str] = {
+        (f"example : Eq @{ours} {value} := Eq.refl ..",): _SAME for value in values
+    }
+    if body is not None and is_proof:
         edits.append(Edit(body.start, body.end, ":= sorry"))
         tests = {
             (_follows(ours, theirs, way), _follows(theirs, ours, way)): _SAME

@@ -14,7 +14,7 @@ from canonical_server.lean.source.text import Edit
 from canonical_server.repair.bridging import Bridges
 from canonical_server.repair.causes import cause_of
 from canonical_server.repair.drafts import Draft, overlaid
-from canonical_server.repair.failures import BrokenProof, is_among, place
+from canonical_server.repair.failures import BrokenProof, is_among, is_out_of_heartbeats, place
 from canonical_server.repair.lessons import Lessons, lesson_of
 from canonical_server.repair.proof_parts import ProofParts
 from canonical_server.repair.remedies import order
@@ -72,7 +72,7 @@ class ProofEditor:
         self._lessons, self._seconds, self._parts = lessons, seconds, parts
         self._deadline = time.monotonic() + seconds
         self._tried: dict[tuple[Edit, ...], list[Diagnostic] | None] = {}
-        self._waits_left = MAX_WAITS
+        self._waits_left = 0 if any(map(is_out_of_heartbeats, failure.errors)) else MAX_WAITS
         self.furthest: Edited | None = None
         """For the error that stays: the edits after which most of the old proof runs."""
         self._asked_for: Edited | None = None

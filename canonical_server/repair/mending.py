@@ -15,7 +15,7 @@ from canonical_server.lean.source.proofs import body_of
 from canonical_server.lean.source.text import Edit, apply_edits
 from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.document import Document
-from canonical_server.pipeline.file_search import FileSearch
+from canonical_server.pipeline.file_search import DATA_LEFT_ALONE, FileSearch
 from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.tasks import together
@@ -166,7 +166,8 @@ class Mender:
         if outcome.status == "solved":
             self._cascade.note_mended()
         else:
-            self._note_left(outcome, found.errors[0], is_seen_below=not found.is_theorem)
+            is_data = DATA_LEFT_ALONE in outcome.message
+            self._note_left(outcome, found.errors[0], is_seen_below=is_data)
         if found.is_declared_anyway:
             draft.unseen_below.update(edits)
         if edits:

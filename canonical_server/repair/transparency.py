@@ -60,7 +60,10 @@ async def mend(
             is_refused = any(edit.start <= error.start <= edit.end for error in after)
             if not is_refused and left <= before and len(before - left) >= MIN_MENDED:
                 draft.edits.append(edit)
-                message = f"{len(before - left)} declarations fail unless `{name}` unfolds"
+                need = f"without this instance for `{name}`"
+                if edit not in instances:
+                    need = f"unless `{name}` unfolds"
+                message = f"{len(before - left)} declarations fail {need}"
                 findings.reporter.expect(1, "mending")
                 findings.beyond_a_proof(name, "transparency", edit, message)
                 errors, deadline = after, time.monotonic() + seconds

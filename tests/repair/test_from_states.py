@@ -272,3 +272,31 @@ def test_the_right_edit_is_waited_for_if_the_rest_of_the_proof_is_slow(full, tmp
     (file := tmp_path / "Slow.lean").write_text(old)
     assert repair(full, tmp_path, "--write", timeout=2).status == 0
     assert file.read_text() == old.replace("hard_onee", "hard_one")
+
+
+def test_a_def_that_is_a_theorem_and_implicit_arguments_in_another_order(full, tmp_path):
+    (tmp_path / "Lib.lean").write_text(
+        "def Onto {α β : Type} (f : α → β) : Prop := ∀ b, ∃ a, f a = b\n"
+        "def minus (a b : Nat) : Nat := a - b\n"
+        "theorem same (n : Nat) : n + 0 = n := rfl\ntheorem taken : 1 = 1 := rfl\n"
+    )
+    onto = "def Onto {β α : Type} (f : α → β) : Prop := ∀ b, ∃ a, f a = b\n"
+    same = "def same (n : Nat) : n + 0 = n := by simp\n"
+    stays = "def minus (b a : Nat) : Nat := a - b\ndef taken : 0 < 1 := by decide\n"
+    (file := tmp_path / "Use.lean").write_text(f"import Lib\n{onto}{same}{stays}")
+    assert repair(full, tmp_path, "--write", "--statements").status == 1
+    assert file.read_text() == f"import Lib\n{stays}".replace("taken", "taken'")
+
+
+def test_what_no_longer_computes_and_instances_without_an_expected_type(full, tmp_path):
+    old = (
+        "def bits (n : Nat) : Nat := if h : n = 0 then 0 else bits (n / 2) + 1\n"
+        "decreasing_by omega\n"
+        "theorem few : bits 1000 < 11 := by decide\ntheorem ten : bits 1000 = 10 := rfl\n"
+        "class Both (α : Type) extends Add α, Mul α\n"
+        "instance : Both Nat := { inferInstanceAs (Add Nat), inferInstanceAs (Mul Nat) with }\n"
+    )
+    (file := tmp_path / "Bits.lean").write_text(old)
+    assert repair(full, tmp_path, "--write").status == 0
+    new = old.replace("decide", "decide +kernel").replace("rfl", "by with_unfolding_all rfl")
+    assert file.read_text() == new.replace("inferInstanceAs (", "(inferInstance : ")

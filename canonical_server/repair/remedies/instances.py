@@ -15,6 +15,7 @@ from canonical_server.repair.remedies.scene import Remedy, Scene
 MAX_TYPES, MAX_LEMMAS = 2, 3
 MAX_INSTANCES, MAX_MOVED = 2, 2
 _TYPE_VARIABLE = re.compile(r"[α-κA-Z][₀-₉']?")
+_NO_EXPECTED_TYPE = "`inferInstanceAs` failed"
 _PROOFS = ("⟨‹_›⟩", "⟨by simp_all⟩", "⟨by grind⟩", "⟨by aesop⟩")
 
 
@@ -32,6 +33,23 @@ def named_type(scene: Scene) -> Iterator[Remedy]:
         for letter in list(types)[:MAX_TYPES]:
             text = f"{scene.text(word)} ({letter} := {letter})"
             yield (scene.put if is_head else scene.put_term)("name the type", word, text)
+
+
+def ascribed(scene: Scene) -> Iterator[Remedy]:
+    """`inferInstanceAs C` needs an expected type. Without one it was `(inferInstance : C)`, which
+    has the same value. All change at once, as each may hide whether the others serve."""
+    places = {error.start for error in scene.errors if error.message.startswith(_NO_EXPECTED_TYPE)}
+    words = (node for node in scene.failure.body.tree.walk() if node.text == "inferInstanceAs")
+    uses = [word.parent for word in words if word.start in places and word.parent]
+    if not uses:
+        return
+    text, at = "", uses[0].start
+    for use in uses:
+        wanted = use.children[-1]
+        wanted = wanted.children[1] if wanted.kind == "Term.paren" else wanted
+        text += f"{scene.between(at, use.start)}(inferInstance : {scene.text(wanted)})"
+        at = use.end
+    yield Remedy("ascribe the instance", Edit(uses[0].start, at, text), is_likely=True)
 
 
 def provided(scene: Scene) -> Iterator[Remedy]:

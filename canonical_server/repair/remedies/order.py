@@ -80,4 +80,4 @@ def stopgaps(scene: Scene, old_ways: Sequence[str]) -> list[Remedy]:
 
 def for_any_body(scene: Scene) -> list[Remedy]:
     """Those that change no value, and so may be made in data."""
-    return [*fields.renamed(scene), *fields.removed(scene)]
+    return [*fields.renamed(scene), *fields.removed(scene), *instances.ascribed(scene)]

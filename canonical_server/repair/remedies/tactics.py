@@ -18,6 +18,8 @@ MAX_ITEMS = 8
 RAISED_BY = 2
 
 _SIMPLIFIERS = ("simp", "simpa", "dsimp", "simp_all", "grind")
+_COMPUTING = ("with_unfolding_all rfl", "cbv")
+"""They unfold what `rfl` no longer does, such as a definition by well-founded recursion."""
 _VARIANTS = (
     (r"\busing(?=\s)", "using!", ("simpa",)),
     (r"^convert\b(?!!)", "convert!", ("convert",)),
@@ -30,6 +32,9 @@ _VARIANTS = (
     (r"^rw\b", "simp only", ("rw",)),
     (r"^rw\b", "erw", ("rw",)),
     (r"^(simp_rw|simp only)\b", "rw", ("simp_rw", "simp")),
+    (r"^decide$", "decide +kernel", ("decide",)),
+    (r"^decide\b.*", "decide_cbv", ("decide",)),
+    *((r"^rfl$", tactic, ("rfl",)) for tactic in _COMPUTING),
     (r"^exact\b", "apply", ("exact",)),
     (r"^exact\b", "simpa using", ("exact",)),
     (r"^(apply|refine)\b", "exact", ("apply", "refine")),
@@ -212,6 +217,8 @@ def old_ways(scene: Scene, choices: Sequence[Sequence[str]]) -> Iterator[Remedy]
 
 def in_place_of_a_term(scene: Scene) -> Iterator[Remedy]:
     for term in scene.terms[:2]:
+        if scene.text(term) == "rfl":
+            yield from (scene.put_term(f"by {way}", term, f"by {way}") for way in _COMPUTING)
         if term.parent and term.parent.kind not in ("Tactic.rwRule", "Tactic.simpLemma"):
             if "\n" not in (text := scene.text(term)) and term.kind != "Term.byTactic":
                 for tactic in ("simpa using", "exact", "apply"):
