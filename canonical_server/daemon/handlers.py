@@ -30,7 +30,8 @@ from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.solving import Json, solve
 from canonical_server.pipeline.subjects import Subject
 from canonical_server.pipeline.suggesting import RequestPolicy
-from canonical_server.repair.imports import is_healthy, mend_imports
+from canonical_server.repair.health import is_healthy
+from canonical_server.repair.imports import mend_imports
 from canonical_server.workers.jobs import WorkerError
 from canonical_server.writing.rendering import Rendering
 from protocol_schemas import methods
@@ -200,7 +201,7 @@ class Handlers:
         if params.sources is not None:
             with contextlib.suppress(SetupError):  # mending the imports meets it again
                 async with self._open(params) as document:
-                    if await is_healthy(document, params):
+                    if await is_healthy(document, params, self.state.has_a_free_core):
                         return ImportsResult(is_healthy=True)
         return await mend_imports(self._path(params.file), params, open_text, self._path)
 

@@ -22,7 +22,7 @@ from canonical_server.pipeline.outcomes import Outcome
 from canonical_server.pipeline.reporting import Reporter
 from canonical_server.pipeline.suggesting import Pipeline
 from canonical_server.pipeline.tasks import together
-from canonical_server.repair.imports import errors_left
+from canonical_server.repair.health import errors_left
 from canonical_server.repair.mending import Mender
 from protocol_schemas.files import HoleResult, Prepared, ProveParams, ProveResult, Span, TextEdit
 

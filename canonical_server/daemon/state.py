@@ -73,6 +73,10 @@ class State:
         self.stop_by = min(self.stop_by, time.monotonic() + grace)
         self.stopping.set()
 
+    def has_a_free_core(self) -> bool:
+        """By the requests in flight. A cluster's workers are not counted on."""
+        return not self.settings.scheduler and self.active < self.scheduler.size
+
     def finish_request(self) -> None:
         self.active -= 1
         self.served += 1

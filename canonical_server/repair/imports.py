@@ -13,15 +13,13 @@ from pathlib import Path
 from canonical_server.kernel import names
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.imports import module_path
-from canonical_server.lean.project.compiling import Diagnostic, is_admission
-from canonical_server.lean.project.lean_arguments import fails_on_warnings
+from canonical_server.lean.project.compiling import Diagnostic
 from canonical_server.lean.project.manifest import lake_root
 from canonical_server.lean.project.setup import module_name
-from canonical_server.lean.source.holes import Hole, find_holes, is_in_statement
+from canonical_server.lean.source.holes import Hole, is_in_statement
 from canonical_server.lean.source.outline import Outline, import_lines
 from canonical_server.lean.source.text import BOM, Edit, apply_edits, original_offset, read_source
 from canonical_server.pipeline.document import Document
-from canonical_server.repair import deprecations
 from canonical_server.repair.causes import cause_of, gone_name
 from canonical_server.repair.failures import DECLARED_TWICE
 from canonical_server.repair.findings import WAS
@@ -57,25 +55,6 @@ class _Need:
     word: str
     readings: tuple[str, ...]
     """The names that it may stand for; none if it is syntax."""
-
-
-async def is_healthy(document: Document, params: ProveParams) -> bool:
-    """Whether a repair has nothing to do."""
-    if params.minimize or params.deprecations or find_holes(document.outline):
-        return False
-    if await errors_left(document, ()):
-        return False
-    warnings = await document.warnings()
-    has_renamings = params.statements and any(map(deprecations.is_deprecation, warnings))
-    return not has_renamings and not any(map(is_admission, warnings))
-
-
-async def errors_left(document: Document, edits: Sequence[Edit]) -> int:
-    """As many as would fail the project's own build."""
-    count = len(await document.errors(edits))
-    if fails_on_warnings(document.setup.arguments):
-        count += len(await document.warnings(edits))
-    return count
 
 
 async def mend_imports(
