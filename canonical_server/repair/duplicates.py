@@ -77,7 +77,8 @@ async def _is_proof(draft: Draft, command: Command, declared: str) -> bool:
     if body is None or name is None:
         return False
     edits = [_renamed(name), Edit(body.start, body.end, ":= sorry")]
-    test = f"example : Prop := type_of% @_root_.{declared}{_OWN}"
+    # Only in a binder does Lean make up the universes.
+    test = f"example (_ : (type_of% @_root_.{declared}{_OWN} : Prop)) : True := True.intro"
     return await draft.accepts(command, edits, max(command.end, body.end), [test])
 
 

@@ -31,6 +31,9 @@ CHECK_SHARE = 0.5
 """Of the time for an error, for one check of the declaration, if nothing speaks for the edit."""
 MAX_WAITS = 3
 """For one proof: the slow edits that get as long as they need."""
+MAX_UNTIMED, SLOW_SHARE = 4, 0.2
+"""So many checks that take more than that share of the time are off the clock. Otherwise a proof
+that is slow by itself would get only a try or two."""
 _MET_AT_ONCE = ("type mismatch", "unknown name", "missing instance", "structure field")
 """Lean meets these before it runs the step, so a new term that makes it slow is past them."""
 
@@ -72,7 +75,8 @@ class ProofEditor:
         self._lessons, self._seconds, self._parts = lessons, seconds, parts
         self._deadline = time.monotonic() + seconds
         self._tried: dict[tuple[Edit, ...], list[Diagnostic] | None] = {}
-        self._waits_left = 0 if any(map(is_out_of_heartbeats, failure.errors)) else MAX_WAITS
+        is_hopeless = any(map(is_out_of_heartbeats, failure.errors))
+        self._waits_left, self._untimed_left = (0, 0) if is_hopeless else (MAX_WAITS, MAX_UNTIMED)
         self.furthest: Edited | None = None
         """For the error that stays: the edits after which most of the old proof runs."""
         self._asked_for: Edited | None = None
@@ -203,10 +207,12 @@ class ProofEditor:
         except TimeoutError:
             return None
         log.debug("%s: %r gives %.300s", remedy.name, remedy.edit.text, errors)
-        if (spent := time.monotonic() - began) > seconds and self._waits_left:
-            self._waits_left -= verdict is None
-            if is_promising and errors and _is_progress(scene, remedy, errors[0]):
-                self._deadline += spent
+        spent = time.monotonic() - began
+        if verdict is None and is_awaited and spent > seconds:
+            self._waits_left -= 1
+        if self._untimed_left and spent > self._seconds * SLOW_SHARE:
+            self._untimed_left -= 1
+            self._deadline += spent
         return errors
 
     async def _remedies(self, scene: Scene, bridges: Bridges, tier: _Tier) -> AsyncIterator[Remedy]:

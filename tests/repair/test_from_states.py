@@ -282,7 +282,7 @@ def test_a_def_that_is_a_theorem_and_implicit_arguments_in_another_order(full, t
     )
     onto = "def Onto {β α : Type} (f : α → β) : Prop := ∀ b, ∃ a, f a = b\n"
     same = "def same (n : Nat) : n + 0 = n := by simp\n"
-    stays = "def minus (b a : Nat) : Nat := a - b\ndef taken : 0 < 1 := by decide\n"
+    stays = "def minus (b a : Nat) : Nat := a - b\ndef taken (a : α) : [a] ≠ [] := nofun\n"
     (file := tmp_path / "Use.lean").write_text(f"import Lib\n{onto}{same}{stays}")
     assert repair(full, tmp_path, "--write", "--statements").status == 1
     assert file.read_text() == f"import Lib\n{stays}".replace("taken", "taken'")

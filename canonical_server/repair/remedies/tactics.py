@@ -18,7 +18,7 @@ MAX_ITEMS = 8
 RAISED_BY = 2
 
 _SIMPLIFIERS = ("simp", "simpa", "dsimp", "simp_all", "grind")
-_COMPUTING = ("with_unfolding_all rfl", "cbv")
+_COMPUTING = ("with_unfolding_all rfl", "decide +kernel", "cbv")
 """They unfold what `rfl` no longer does, such as a definition by well-founded recursion."""
 _VARIANTS = (
     (r"\busing(?=\s)", "using!", ("simpa",)),
