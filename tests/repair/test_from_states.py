@@ -251,16 +251,15 @@ def test_the_laws_of_a_synonym_are_derived_once(full, tmp_path):
     assert file.read_text() == f"import Lib\n\nderiving instance LawfulBEq for Key\n{proofs}"
 
 
-def test_grind_gets_the_threshold_that_it_names_raised_also_after_with(full, tmp_path):
+def test_the_tactic_for_all_cases_is_edited_by_itself(full, tmp_path):
     old = (
-        "opaque f : Nat → Nat\nopaque P : Nat → Prop\n"
-        "@[grind →] axiom next (n) : P n → P (f n)\n"
-        f"theorem far (b : Bool) (h : P 0) : P {'(f ' * 8}0{')' * 8} := by\n"
-        "  cases b with grind (gen := 30)\n"
+        "def count : List α → Nat | [] => 0 | _ :: xs => count xs + 1\n"
+        "theorem count_eq (xs : List α) : count xs = xs.length := by\n"
+        "  induction xs with grind\n"
     )
-    (file := tmp_path / "Far.lean").write_text(old)
+    (file := tmp_path / "Count.lean").write_text(old)
     assert repair(full, tmp_path, "--write").status == 0
-    assert file.read_text() == old.replace("with grind", "with grind (ematch := 10)")
+    assert file.read_text() == old.replace("with grind", "with grind +locals")
 
 
 def test_the_right_edit_is_waited_for_if_the_rest_of_the_proof_is_slow(full, tmp_path):

@@ -46,7 +46,6 @@ _LARGE_BY_CAUSE: dict[str, tuple[Source, ...]] = {
 }
 _OTHERWISE = (
     words.hinted,
-    tactics.raised_thresholds,
     tactics.variants,
     tactics.taken_apart,
     *_ON_TERMS,

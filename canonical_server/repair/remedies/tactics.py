@@ -15,7 +15,6 @@ CLOSERS = ("rfl", "simp", "assumption", "omega", "simp_all", "grind", "aesop")
 """Tactics that finish a goal, the plainest first. Lean refuses those that the file lacks."""
 MAX_UNFOLDED = 6
 MAX_ITEMS = 8
-RAISED_BY = 2
 
 _SIMPLIFIERS = ("simp", "simpa", "dsimp", "simp_all", "grind")
 _COMPUTING = ("with_unfolding_all rfl", "decide +kernel", "cbv")
@@ -45,7 +44,6 @@ _VARIANTS = (
 )
 """A pattern, its replacement, and the tactics that it is for."""
 _SIMPA = re.compile(r"simpa\b(.*?)\s+using!?\s+(.*)", re.DOTALL)
-_THRESHOLD = re.compile(r"threshold: `\((\w+) := (\d+)\)`")
 _NAME = re.compile(names.IDENTIFIER)
 
 
@@ -117,17 +115,6 @@ def variants(scene: Scene) -> Iterator[Remedy]:
             if keyword in keywords and new != text:
                 is_likely = replacement.endswith("!") and tactic is scene.tactic
                 yield scene.put(f"{keyword} as {replacement}", tactic, new, is_likely)
-
-
-def raised_thresholds(scene: Scene) -> Iterator[Remedy]:
-    """`grind` says at which of its thresholds it gave up."""
-    reached = dict(_THRESHOLD.findall(scene.error.message))
-    raised = "".join(f" ({name} := {int(old) * RAISED_BY})" for name, old in reached.items())
-    for tactic in _suspects(scene)[:1]:
-        text = scene.text(tactic)
-        is_set = any(f"({name} :=" in text for name in reached)
-        if raised and text.startswith("grind") and not is_set:
-            yield scene.put("raise thresholds", tactic, text.replace("grind", f"grind{raised}", 1))
 
 
 def taken_apart(scene: Scene) -> Iterator[Remedy]:
