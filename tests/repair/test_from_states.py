@@ -299,3 +299,19 @@ def test_what_no_longer_computes_and_instances_without_an_expected_type(full, tm
     assert repair(full, tmp_path, "--write").status == 0
     new = old.replace("decide", "decide +kernel").replace("rfl", "by with_unfolding_all rfl")
     assert file.read_text() == new.replace("inferInstanceAs (", "(inferInstance : ")
+
+
+def test_hypotheses_without_a_name_that_come_in_another_order(full, tmp_path):
+    old = (
+        "opaque P : Nat → Prop\n"
+        "inductive Both : Prop | of : P 1 → P 0 → P 2 → Both\n"
+        "theorem both (h : Both) : P 1 ∧ P 2 := by\n"
+        "  cases h\n  case of one two => exact ⟨one, two⟩\n"
+        "theorem first (h : Both) : P 1 ∨ False := by\n"
+        "  cases h\n  rename_i one _\n  exact .inl one\n"
+    )
+    (file := tmp_path / "Both.lean").write_text(old)
+    assert repair(full, tmp_path, "--write").status == 0
+    assert file.read_text() == old.replace("of one two", "of one _ two").replace(
+        "one _\n", "one _ _\n"
+    )

@@ -19,6 +19,7 @@ _ON_TERMS: tuple[Source, ...] = (
     instances.from_an_argument,
     terms.direction,
     terms.wrapped,
+    branches.rebound,
 )
 _LARGE: tuple[Source, ...] = (tactics.in_place_of_a_term, tactics.closers)
 _BY_CAUSE: dict[str, tuple[Source, ...]] = {
@@ -34,6 +35,7 @@ _BY_CAUSE: dict[str, tuple[Source, ...]] = {
         words.relatives,
         terms.arguments,
         tactics.variants,
+        branches.rebound,
         branches.rearranged,
     ),
     "syntax or unknown tactic": (),
