@@ -10,9 +10,10 @@ from itertools import pairwise
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.progress import INTERVAL, read_progress
 from canonical_server.lean.source.holes import Hole, find_holes
-from canonical_server.lean.source.outline import Command
+from canonical_server.lean.source.outline import HOLE_WORDS, Command
 from canonical_server.lean.source.outline import Span as Part
 from canonical_server.lean.source.text import Edit
+from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.combining import combine
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
@@ -25,6 +26,8 @@ from canonical_server.pipeline.tasks import together
 from canonical_server.repair.health import errors_left
 from canonical_server.repair.mending import Mender
 from protocol_schemas.files import HoleResult, Prepared, ProveParams, ProveResult, Span, TextEdit
+
+UNCOVERED = "this `sorry` had no goal while its proof failed; run again to search for it"
 
 
 class Proving:
@@ -103,7 +106,7 @@ class Proving:
         filled = {r.span.start for r in results if r.suggestions and _edits_of(r)[0] in edits}
         left_open = {hole.command for hole in find_holes(outline) if hole.start not in filled}
         # Lean puts a `sorry` in place of what fails, which is in the report as that.
-        broken = (r for r in results if r.kind != "sorry" and not r.suggestions)
+        broken = filter(_stays_broken, results)
         left_open.update(filter(None, (outline.command_at(r.span.start) for r in broken)))
         end = None if self.params.combine else self._part()[1]
         for warning in await unlisted_sorries(self.document, edits, end, left_open):
@@ -114,6 +117,18 @@ class Proving:
                 self.reporter.expect(1, "checking the whole file")
                 label = heading.label if heading else ""
                 self.reporter.finish(warning.start, warning.end, label, "sorry", filling)
+
+    def _report_uncovered(self, unreached: Sequence[Hole]) -> None:
+        """Those that are still there in a proof that is otherwise mended."""
+        outline, results = self.document.outline, self.reporter.results
+        broken = {outline.command_at(r.span.start) for r in results if _stays_broken(r)}
+        edits = [edit for result in results if result.suggestions for edit in _edits_of(result)]
+        for hole in (hole for hole in unreached if hole.command not in broken):
+            over = (edit for edit in edits if edit.start <= hole.start < edit.end)
+            if all(any(t.text in HOLE_WORDS for t in tokenize(edit.text)[0]) for edit in over):
+                self.reporter.expect(1, "mending")
+                filling = Filling(Outcome("error", message=UNCOVERED))
+                self.reporter.finish(hole.start, hole.end, hole.label, "sorry", filling)
 
     async def _report_skipped(self, part: Part) -> set[int]:
         """Gives the start of each."""
@@ -143,13 +158,16 @@ class Proving:
         await self._find_failures()
         mender = self._mender
         # A hole beside an error is part of a failing proof.
+        unreached = []
         for hole in [h for h in holes if self.params.mend and h.command in mender.failing]:
             if isinstance(await self._search.survey(document, hole, holes), str):
                 holes.remove(hole)
+                unreached.append(hole)
                 reporter.expect(-1, "searching")
         await self._search.fill_all(document, holes)
         if self.params.mend:
             await mender.mend()
+            self._report_uncovered(unreached)
         if self.params.minimize:
             await mender.minimize()
         if not params.combine:
@@ -170,6 +188,10 @@ class Proving:
             message = f"under `warningAsError` line {line} fails the build: {warning.summary}"
         lessons = mender.lessons.all()
         return ProveResult(holes=results, edits=wire, message=message, errors=left, lessons=lessons)
+
+
+def _stays_broken(result: HoleResult) -> bool:
+    return result.kind != "sorry" and not result.suggestions
 
 
 def _edits_of(result: HoleResult) -> list[Edit]:

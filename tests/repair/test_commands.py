@@ -255,3 +255,15 @@ def test_failures_in_a_row_below_a_broken_definition_get_a_short_try(full, tmp_p
         r["decl"] for r in ran.records if "may follow from the error on line 2" in r["message"]
     ]
     assert (len(ran.records), hurried) == (4, ["t2"])
+
+
+@pytest.mark.toolchain
+def test_a_sorry_behind_a_step_that_is_mended_is_reported(full, tmp_path):
+    old = (
+        "opaque Hard : Nat → Prop\naxiom next (n : Nat) : Hard n → Hard (n + 1)\n"
+        "theorem hard : Hard 1 := by\n  apply nextt\n  sorry\n"
+    )
+    (file := tmp_path / "Behind.lean").write_text(old)
+    ran = repair(full, tmp_path, "--json")
+    assert file.read_text() == old.replace("nextt", "next")
+    assert (ran.status, [record["kind"] for record in ran.records]) == (1, ["failure", "sorry"])
