@@ -22,7 +22,9 @@ theorem mul_comm : ∀ a b, mul a b = mul b a := by
 def test_the_lemmas_are_stated_by_name_and_lean_accepts_them(full, tmp_path):
     file = tmp_path / "Invented.lean"
     file.write_text(TEXT, encoding="utf-8")
-    records = full.run("prove", file, "--json", "--write", "--timeout", 120).by_decl
+    # The prover of loops would race for the fold.
+    flags = "--json", "--write", "--timeout", 120, "--without", "loops"
+    records = full.run("prove", file, *flags).by_decl
     assert records["totalFrom_zero"]["suggestions"][0].count("have totalFrom_eq (") == 1
     assert "have mul_s (" in records["mul_comm"]["suggestions"][0]
     assert complaints(file.read_text(encoding="utf-8"), full=True) == []
