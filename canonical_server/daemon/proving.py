@@ -9,11 +9,10 @@ from itertools import pairwise
 
 from canonical_server.lean.errors import SetupError
 from canonical_server.lean.library.progress import INTERVAL, read_progress
-from canonical_server.lean.source.holes import Hole, find_holes
-from canonical_server.lean.source.outline import HOLE_WORDS, Command
+from canonical_server.lean.source.holes import Hole, find_holes, has_hole_word
+from canonical_server.lean.source.outline import Command
 from canonical_server.lean.source.outline import Span as Part
 from canonical_server.lean.source.text import Edit
-from canonical_server.lean.source.tokens import tokenize
 from canonical_server.pipeline.combining import combine
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
@@ -125,7 +124,7 @@ class Proving:
         edits = [edit for result in results if result.suggestions for edit in _edits_of(result)]
         for hole in (hole for hole in unreached if hole.command not in broken):
             over = (edit for edit in edits if edit.start <= hole.start < edit.end)
-            if all(any(t.text in HOLE_WORDS for t in tokenize(edit.text)[0]) for edit in over):
+            if all(has_hole_word(edit.text) for edit in over):
                 self.reporter.expect(1, "mending")
                 filling = Filling(Outcome("error", message=UNCOVERED))
                 self.reporter.finish(hole.start, hole.end, hole.label, "sorry", filling)

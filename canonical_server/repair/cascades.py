@@ -9,7 +9,7 @@ from protocol_schemas.files import ProveParams
 
 MAX_IN_A_ROW = 2
 """Of the failures below it that stay, so many in a row get their whole time."""
-HURRIED_SHARE = 0.1
+SHORT_TRY_SHARE = 0.1
 """Of the timeout. That is enough for an edit that has worked elsewhere."""
 
 
@@ -35,7 +35,7 @@ class Cascade:
     def allowed(self, params: ProveParams) -> ProveParams:
         if not self.is_under_way:
             return params
-        timeout = params.options.timeout * HURRIED_SHARE
+        timeout = params.options.timeout * SHORT_TRY_SHARE
         options = params.options.model_copy(update={"timeout": timeout})
         return params.model_copy(update={"options": options})
 

@@ -12,7 +12,8 @@ from itertools import accumulate
 from canonical_server.kernel.expr import Expr
 from canonical_server.lean.project.compiling import HIDDEN_ERROR, Diagnostic, is_admission
 from canonical_server.lean.session.interface import Replayed, Resumption
-from canonical_server.lean.source.outline import HOLE_WORDS, Command, Outline
+from canonical_server.lean.source.holes import has_hole_word
+from canonical_server.lean.source.outline import Command, Outline
 from canonical_server.lean.source.text import (
     Edit,
     apply_edits,
@@ -20,7 +21,6 @@ from canonical_server.lean.source.text import (
     original_offset,
     shared_length,
 )
-from canonical_server.lean.source.tokens import tokenize
 from canonical_server.learning.past import OF_GREEN_COMMAND, Past, command_key
 from canonical_server.pipeline.document import Document
 from canonical_server.pipeline.file_search import FileSearch
@@ -68,10 +68,9 @@ class Draft:
     ) -> list[Diagnostic]:
         """Without the helper, the sign of one is a warning of a `sorry` that is not written."""
         outline, end = self.document.outline, self.document.outline.reach(command)
-        written = {token.text for token in outline.between(command.start, end)}
-        written.update(token.text for edit in edits for token in tokenize(edit.text)[0])
+        written = outline.text[command.start : end], *(edit.text for edit in edits)
         is_failing = any(error.start >= command.start for error in errors)
-        if not edits or is_failing or not written.isdisjoint(HOLE_WORDS):
+        if not edits or is_failing or any(map(has_hole_word, written)):
             return []
         warnings = await self.document.warnings(self._narrowed(edits, end), end)
         if any(is_admission(warning) and warning.start >= command.start for warning in warnings):

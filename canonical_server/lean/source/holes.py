@@ -6,8 +6,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from canonical_server.lean.source.outline import WITH_BODY, Command, Heading, Outline, Span
-from canonical_server.lean.source.tokens import CLOSERS, OPENERS, Token
+from canonical_server.lean.source.outline import (
+    HOLE_WORDS,
+    WITH_BODY,
+    Command,
+    Heading,
+    Outline,
+    Span,
+)
+from canonical_server.lean.source.tokens import CLOSERS, OPENERS, Token, tokenize
 
 _OPTIONS = re.compile(r"--\s*(?:by\s+)?canonical(?![^\s(\[+])(.*)")
 _OPEN_TACTICS = ("by", "decreasing_by")
@@ -42,6 +49,11 @@ def find_holes(outline: Outline) -> list[Hole]:
             options = _OPTIONS.match(comments.get(line_of(start)[0], ""))
             holes.append(Hole(start, end, command, options[1] if options else ""))
     return holes
+
+
+def has_hole_word(text: str) -> bool:
+    """Outside of its comments and strings."""
+    return any(token.text in HOLE_WORDS for token in tokenize(text)[0])
 
 
 def hole_spans(outline: Outline) -> list[Span]:
